@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modulation/information.h"
+
+#include <boost/math/quadrature/gauss.hpp>
+
+#include <array>
+
+namespace gr::aofdm::modulation {
+namespace {
+
+/// For one axis with `bits` bits, points 2 apart, and noise of deviation `sigma`.
+double axis_information(int bits, double sigma)
+{
+    const int levels = 1 << bits;
+    const auto gray = [](int index) { return index ^ index >> 1; };
+
+    // What stays unknown of the label when `noise` deviations are added to point `sent`.
+    const auto doubt = [&](int sent, double noise) {
+        double total = 0;
+        std::array<double, max_bits / 2> agreeing{};
+        for (int point = 0; point < levels; point++) {
+            const double distance = 2 * (sent - point) / sigma + noise;
+            if (std::abs(distance) > 12)
+                continue;
+            const double likelihood = std::exp(-distance * distance / 2);
+            total += likelihood;
+            for (int bit = 0; bit < bits; bit++)
+                if (((gray(point) ^ gray(sent)) >> bit & 1) == 0)
+                    agreeing[bit] += likelihood;
+        }
+        double sum = 0;
+        for (int bit = 0; bit < bits; bit++)
+            sum += std::log2(total / agreeing[bit]);
+        return sum;
+    };
+
+    double lost = 0;
+    for (int sent = 0; sent < levels / 2; sent++) // The other half is its mirror image.
+        lost += boost::math::quadrature::gauss<double, 30>::integrate(
+            [&](double noise) {
+                return std::exp(-noise * noise / 2) * doubt(sent, noise);
+            },
+            -6.0,
+            6.0);
+    return bits - 2 * lost / (levels * std::sqrt(two_pi));
+}
+
+} // namespace
+
+double mutual_information(qam shape, double snr)
+{
+    if (shape.bits == 0 || !(snr > 0))
+        return 0;
+    const double sigma = 1 / (shape.unit() * std::sqrt(2 * snr));
+    return axis_information((shape.bits + 1) / 2, sigma) +
+           axis_information(shape.bits / 2, sigma);
+}
+
+} // namespace gr::aofdm::modulation

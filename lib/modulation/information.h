@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modulation/qam.h"
+
+namespace gr::aofdm::modulation {
+
+/// The bit-wise mutual information of one carrier at `snr`, in bits: the most that any
+/// code carries over it when its bits are demapped one by one.
+double mutual_information(qam shape, double snr);
+
+} // namespace gr::aofdm::modulation

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modulation/qam.h"
+
+#include <array>
+#include <vector>
+
+namespace gr::aofdm::modulation {
+
+/// Maps and demaps whole OFDM symbols whose carriers have different constellations.
+///
+/// The loaded carriers are dealt in turn into stripes of at most 48, so that each stripe
+/// spans the band. A stripe is sorted by bits, largest first. It takes bit 0 of all its
+/// carriers, then bit 1 of all that have one, and so on. Every such plane is thus the
+/// start of one list, and a vector serves several constellations at once.
+class symbol_mapper
+{
+public:
+    symbol_mapper() = default;
+
+    /// Each carrier has 0..12 `bits`, and a mean `power`.
+    symbol_mapper(const std::vector<int>& bits, const std::vector<double>& power);
+
+    int bits_per_symbol() const { return d_bits_per_symbol; }
+
+    /// Reads `bits_per_symbol()` bits, one to a byte. Writes the loaded carriers only.
+    void map(const uint8_t* bits, sample* carriers) const;
+
+    /// Writes `bits_per_symbol()` max-log soft bits; positive means 1. `carriers` are
+    /// equalised to constellations of energy 1, and `snr` is 1 over the noise on each.
+    void demap(const sample* carriers, const float* snr, float* llr) const;
+
+    struct stripe {
+        static constexpr size_t capacity = 48;
+        template <typename T>
+        using for_each_carrier = std::array<T, capacity>;
+
+        size_t size = 0;
+        int planes = 0;
+        /// Where each plane starts among the stripe's bits; the last entry is their
+        /// count.
+        std::array<int, max_bits + 1> plane_start{};
+        for_each_carrier<int> carrier{};
+        std::array<for_each_carrier<float>, 2> levels{}; ///< Real, imaginary.
+        for_each_carrier<float> per_unit{}, unit_squared{}, amplitude{};
+    };
+
+private:
+    std::vector<stripe> d_stripes;
+    int d_bits_per_symbol = 0;
+};
+
+} // namespace gr::aofdm::modulation

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/rotate.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "support/rotate.cc"
+#include <hwy/foreach_target.h>
+
+#include "support/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::aofdm::HWY_NAMESPACE {
+using namespace simd::HWY_NAMESPACE;
+
+float rotate_kernel(const sample* in,
+                    const float* position,
+                    float phase,
+                    float slope,
+                    size_t count,
+                    sample* out)
+{
+    floats energy = all(0);
+    for (size_t i = 0; i < count; i += lanes()) {
+        floats re, im, by_re, by_im;
+        load(in + i, re, im);
+        energy = hn::MulAdd(re, re, hn::MulAdd(im, im, energy));
+        phasor(hn::MulAdd(load(position + i), all(slope), all(phase)), by_re, by_im);
+        multiply(re, im, by_re, by_im);
+        store(re, im, out + i);
+    }
+    return sum(energy);
+}
+
+} // namespace gr::aofdm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::aofdm {
+
+HWY_EXPORT(rotate_kernel);
+
+float rotate(const sample* in,
+             const float* position,
+             double phase,
+             double slope,
+             size_t count,
+             sample* out)
+{
+    const auto fraction = static_cast<float>(phase - std::floor(phase));
+    return HWY_DYNAMIC_DISPATCH(rotate_kernel)(
+        in, position, fraction, static_cast<float>(slope), padded(count), out);
+}
+
+} // namespace gr::aofdm
+#endif
