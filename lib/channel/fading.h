@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/profiles.h"
+
+namespace gr::aofdm::channels {
+
+using complex_vector = std::vector<std::complex<double>>;
+
+/// One random draw of a multipath channel, as a function of time.
+/// Each path is a sum of waves from all directions, which gives Jakes' Doppler spectrum.
+class fading
+{
+public:
+    fading(const std::vector<path>& paths, uint64_t seed);
+
+    /// The impulse response after `cycles` periods of the largest Doppler shift.
+    /// Paths between two samples are interpolated, which delays them all by 7 samples.
+    void taps(double cycles, complex_vector& out) const;
+
+    /// The same at `frequencies`, in cycles a sample.
+    complex_vector response(double cycles, const std::vector<double>& frequencies) const;
+
+    size_t length() const { return d_length; }
+
+    /// The power gain, averaged over all time.
+    double mean_power() const { return d_mean_power; }
+
+private:
+    struct ray {
+        std::complex<double> direct;
+        complex_vector waves;
+        std::vector<double> shifts; ///< Of each wave, as a share of the largest.
+        size_t first_tap;
+        std::vector<double> pulse;
+    };
+    std::vector<ray> d_rays;
+    size_t d_length = 0;
+    double d_mean_power = 0;
+};
+
+} // namespace gr::aofdm::channels

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/numbers.h"
+
+#include <vector>
+
+namespace gr::aofdm::channels {
+
+/// Filters change only between runs of this many samples.
+inline constexpr size_t run_length = 32;
+
+/// out[i] = sum of taps[t] * newest[i - t], for i below `run_length`.
+void filter_run(const sample* newest, const std::vector<float>& taps, sample* out);
+
+/// The tap at `offset` samples from the centre of a Kaiser-windowed sinc of `length`.
+/// With beta = 0.27 length it is flat over 82% of the band, which holds all carriers.
+double interpolation_tap(double offset, int length);
+
+} // namespace gr::aofdm::channels

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/multipath.h"
+
+#include "support/check.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::aofdm::channels {
+namespace {
+
+constexpr auto run = static_cast<int64_t>(run_length);
+
+/// A straight line over this many Doppler cycles stays 55 dB from the true gain.
+constexpr double cycles_between_knots = 0.02;
+
+} // namespace
+
+multipath::multipath(fading model, std::vector<double> carriers, double doppler)
+    : d_model(std::move(model)),
+      d_carriers(std::move(carriers)),
+      d_input(d_model.length()),
+      d_real_taps(d_model.length()),
+      d_imag_taps(d_model.length())
+{
+    set_doppler(doppler);
+}
+
+double multipath::cycles_at(double time) const
+{
+    return d_cycles_at_zero + d_doppler * time;
+}
+
+void multipath::set_doppler(double doppler)
+{
+    d_next_knot = round_up(d_input.end(), run);
+    const auto now = static_cast<double>(d_next_knot);
+    const double cycles = cycles_at(now);
+
+    double power = d_model.mean_power();
+    if (doppler == 0) {
+        power = 0;
+        for (const auto& gain : d_model.response(cycles, d_carriers))
+            power += std::norm(gain) / static_cast<double>(d_carriers.size());
+    }
+    if (!(power > 1e-12 * d_model.mean_power()))
+        refuse("the channel passes none of the carriers");
+
+    d_scale = 1 / std::sqrt(power);
+    d_doppler = doppler;
+    d_cycles_at_zero = cycles - doppler * now;
+    const double runs = cycles_between_knots / std::max(doppler * run, 1e-9);
+    d_knot_spacing = run * static_cast<int64_t>(std::max(runs, 1.0));
+    d_model.taps(cycles, d_after);
+}
+
+void multipath::start_run(int64_t time)
+{
+    if (time == d_next_knot) {
+        d_next_knot += d_knot_spacing;
+        d_before.swap(d_after);
+        d_model.taps(cycles_at(static_cast<double>(d_next_knot)), d_after);
+    } else if (d_doppler == 0) {
+        return;
+    }
+    const double remaining = (static_cast<double>(d_next_knot - time) - run / 2.0) /
+                             static_cast<double>(d_knot_spacing);
+    for (size_t i = 0; i < d_after.size(); i++) {
+        const sample tap(d_scale * (d_after[i] + remaining * (d_before[i] - d_after[i])));
+        d_real_taps[i] = tap.real();
+        d_imag_taps[i] = tap.imag();
+    }
+}
+
+void multipath::filter(const sample* in, size_t count, sample* out)
+{
+    int64_t time = d_input.end();
+    d_input.forget_before(time - static_cast<int64_t>(length()));
+    d_input.append(in, count);
+    std::array<sample, run_length> real, imag;
+    while (time < d_input.end()) {
+        if (time % run == 0)
+            start_run(time);
+        filter_run(d_input.at(time), d_real_taps, real.data());
+        filter_run(d_input.at(time), d_imag_taps, imag.data());
+        const int64_t ready = std::min(run - time % run, d_input.end() - time);
+        for (int64_t i = 0; i < ready; i++)
+            out[i] = { real[i].real() - imag[i].imag(), real[i].imag() + imag[i].real() };
+        out += ready;
+        time += ready;
+    }
+}
+
+complex_vector multipath::response(double time) const
+{
+    auto gains = d_model.response(cycles_at(time), d_carriers);
+    for (auto& gain : gains)
+        gain *= d_scale;
+    return gains;
+}
+
+} // namespace gr::aofdm::channels

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/radio_channel.h"
+
+#include "support/check.h"
+#include "support/rotate.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::aofdm::channels {
+namespace {
+
+/// Phases are floats for this many samples, and carried on in double precision.
+constexpr size_t phase_period = 256;
+
+fading draw(const settings& options)
+{
+    return { options.taps.empty() ? load_profile(options.profile, options.sample_rate)
+                                  : paths_from_taps(options.taps),
+             options.seed };
+}
+
+} // namespace
+
+radio_channel::radio_channel(const settings& options,
+                             std::vector<double> carriers,
+                             double density)
+    : d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
+      d_density(density),
+      d_multipath(draw(options), std::move(carriers), 0),
+      d_noise(~options.seed),
+      d_counts(phase_period + float_lanes)
+{
+    set_snr_db(options.snr_db);
+    set_doppler_hz(options.doppler_hz);
+    set_carrier_offset_hz(options.carrier_offset_hz);
+    if (in_range("clock_offset_ppm", options.clock_offset_ppm, -500, 500) != 0)
+        d_clock.emplace(options.clock_offset_ppm);
+    std::iota(d_counts.begin(), d_counts.end(), 0.0F);
+}
+
+void radio_channel::set_snr_db(double snr_db)
+{
+    d_noise_power = d_density / from_db(in_range("snr_db", snr_db, -50, 200));
+}
+
+void radio_channel::set_doppler_hz(double doppler_hz)
+{
+    in_range("doppler_hz", doppler_hz, 0, d_sample_rate / 1000);
+    d_multipath.set_doppler(doppler_hz / d_sample_rate);
+}
+
+void radio_channel::set_carrier_offset_hz(double offset_hz)
+{
+    in_range("carrier_offset_hz", offset_hz, -d_sample_rate / 2, d_sample_rate / 2);
+    const double offset = offset_hz / d_sample_rate;
+    d_phase += (d_offset - offset) * static_cast<double>(d_count);
+    d_offset = offset;
+}
+
+size_t radio_channel::tail() const
+{
+    return d_multipath.length() - 1 + (d_clock ? clock_offset::length : 0);
+}
+
+void radio_channel::shift_carrier(std::vector<sample>& samples)
+{
+    std::array<sample, phase_period> part;
+    for (size_t done = 0; done < samples.size();) {
+        const size_t count = std::min(samples.size() - done, phase_period - d_count);
+        std::copy_n(&samples[done], count, part.begin());
+        rotate(part.data(), &d_counts[d_count], d_phase, d_offset, count, part.data());
+        std::copy_n(part.begin(), count, &samples[done]);
+        done += count;
+        d_count = (d_count + count) % phase_period;
+        if (d_count == 0)
+            d_phase = std::fmod(d_phase + d_offset * phase_period, 1.0);
+    }
+}
+
+void radio_channel::process(const sample* in, size_t count, std::vector<sample>& out)
+{
+    auto& faded = d_clock ? d_work : out;
+    faded.resize(count);
+    d_multipath.filter(in, count, faded.data());
+    if (d_clock) {
+        out.clear();
+        d_clock->resample(faded.data(), count, out);
+    }
+    if (d_offset != 0 || d_phase != 0)
+        shift_carrier(out);
+    d_noise.add(out.data(), out.size(), d_noise_power);
+}
+
+} // namespace gr::aofdm::channels

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/clock_offset.h"
+#include "channel/multipath.h"
+#include "channel/noise.h"
+
+#include <gnuradio/aofdm/channel/settings.h>
+
+namespace gr::aofdm::channels {
+
+/// Multipath, then the receiver's clock, its carrier offset and its noise.
+/// The output depends on the seed alone, however the stream is cut into calls.
+class radio_channel
+{
+public:
+    /// The SNR is that of the `carriers`, given in cycles a sample. `density` is their
+    /// spectral density: the mean sample power, were the whole band filled like them.
+    /// \throws std::invalid_argument naming the setting that is out of range.
+    radio_channel(const settings& options, std::vector<double> carriers, double density);
+
+    void set_snr_db(double snr_db);
+    void set_doppler_hz(double doppler_hz);
+    void set_carrier_offset_hz(double offset_hz);
+
+    /// Replaces the contents of `out`. It gets `count` samples if the clocks agree.
+    void process(const sample* in, size_t count, std::vector<sample>& out);
+
+    /// The zeros that must follow the input for all of it to come out.
+    size_t tail() const;
+
+    /// The true gain of each carrier at sample `time`, to judge a link against.
+    complex_vector response(double time) const { return d_multipath.response(time); }
+
+private:
+    void shift_carrier(std::vector<sample>& samples);
+
+    double d_sample_rate, d_density;
+    multipath d_multipath;
+    std::optional<clock_offset> d_clock;
+    white_noise d_noise;
+    double d_noise_power = 0;
+    double d_offset = 0, d_phase = 0; ///< Turns a sample, and turns where the count is 0.
+    size_t d_count = 0;               ///< Samples since the phase was last advanced.
+    std::vector<float> d_counts;
+    std::vector<sample> d_work;
+};
+
+} // namespace gr::aofdm::channels
