@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace gr::aofdm::phy {
+
+inline constexpr int max_users = 64;
+inline constexpr int max_frame_symbols = 2048;
+
+/// The order in which the bits of a codeword go onto the carriers.
+enum class bit_placement { shuffled, in_order };
+
+/// How one user's payload is coded.
+struct user_coding {
+    std::string code = "wifi-1944-1/2";
+    /// Rate matching: the message bits and the sent bits of a full codeword. 0 stands
+    /// for the code's k, and for the message bits plus all parity.
+    int message_bits = 0;
+    int sent_bits = 0;
+    bit_placement placement = bit_placement::shuffled;
+};
+
+/// What the transmitter puts on each data carrier.
+struct allocation {
+    /// 0..12 on each carrier.
+    std::vector<int> bits;
+    /// A flat allocation is 1 on each carrier. On air it is rounded to steps of 0.5 dB,
+    /// and keeps its total.
+    std::vector<double> power;
+    /// The user of each carrier. Empty gives all of them to user 0.
+    std::vector<int> user;
+    /// Each carrier's inner code, by its number in the air format. Empty or 0 is none,
+    /// which is all that the blocks implement.
+    std::vector<int> inner_code;
+    /// One for each user.
+    std::vector<user_coding> users = { {} };
+
+    /// The longest frame, in OFDM symbols, with preamble, header and map.
+    int frame_symbols = max_frame_symbols;
+    /// A training symbol follows this many payload symbols; 0 for none.
+    int training_period = 0;
+    /// How often the coded map is repeated: 0, 1, 2, 3 for 1, 1.5, 2, 3 times.
+    int map_protection = 3;
+};
+
+/// Power 1 and one constellation on all `carriers`. `mode` is BITS:RATE, such as "4:3/4".
+/// \throws std::invalid_argument saying which modes there are.
+allocation fixed_allocation(size_t carriers, const std::string& mode);
+
+/// The mode that needs the least SNR.
+inline constexpr char robust_mode[] = "1:1/2";
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/timeline.h"
+#include "phy/frame_builder.h"
+
+namespace gr::aofdm::link {
+
+/// Decides which allocation a transmitter's next frame follows.
+class plan_schedule
+{
+public:
+    /// `fallback` applies before the first allocation, and after one has lapsed.
+    explicit plan_schedule(phy::transmit_plan fallback) : d_fallback(std::move(fallback))
+    {
+    }
+    void set_default(phy::transmit_plan fallback) { d_fallback = std::move(fallback); }
+
+    /// `plan` applies from sample `due`, for `lifetime_frames`, or with 0 for ever.
+    void add(phy::transmit_plan plan, int64_t due, int lifetime_frames)
+    {
+        d_waiting.add(due,
+                      { std::move(plan), lifetime_frames ? lifetime_frames : INT64_MAX });
+    }
+
+    /// Every allocation that is due before `time` has been added.
+    void mark(int64_t time) { d_waiting.mark(time); }
+    bool is_settled(int64_t time) const { return time < d_waiting.progress(); }
+
+    /// The plan for a frame that starts at sample `time`.
+    const phy::transmit_plan& advance(int64_t time)
+    {
+        while (auto next = d_waiting.take(time))
+            d_current = std::move(next);
+        return d_current ? d_current->plan : d_fallback;
+    }
+
+    void count_frame()
+    {
+        if (d_current && --d_current->frames_left == 0)
+            d_current.reset();
+    }
+
+private:
+    struct lease {
+        phy::transmit_plan plan;
+        int64_t frames_left;
+    };
+
+    phy::transmit_plan d_fallback;
+    timeline<lease> d_waiting;
+    std::optional<lease> d_current;
+};
+
+} // namespace gr::aofdm::link

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/carrier_map.h"
+
+#include "fec/wifi_codes.h"
+#include "support/check.h"
+
+#include <boost/crc.hpp>
+
+#include <algorithm>
+#include <tuple>
+
+namespace gr::aofdm::phy {
+namespace {
+
+constexpr int wifi_family = 0;
+constexpr double peak_steps_per_db = 64;
+constexpr double least_power = 1e-9, most_power = 1e6;
+constexpr int most_attenuation = 300; // In steps: the whole range of powers.
+
+/// What a map says about one carrier.
+struct setting {
+    int bits = 0;
+    int attenuation = 0; ///< Steps below the strongest carrier.
+    int user = 0;
+    int inner_code = 0;
+
+    bool operator==(const setting& o) const
+    {
+        return std::tie(bits, attenuation, user, inner_code) ==
+               std::tie(o.bits, o.attenuation, o.user, o.inner_code);
+    }
+};
+
+template <typename T>
+void require_length(const char* name, const std::vector<T>& list, size_t carriers)
+{
+    if (list.size() != carriers)
+        refuse(name,
+               " has ",
+               list.size(),
+               " entries, but there are ",
+               carriers,
+               " data carriers");
+}
+
+/// Fills in the defaults, and checks the ranges.
+user_coding complete(user_coding coding)
+{
+    const auto code = fec::load_code(coding.code);
+    if (coding.message_bits == 0)
+        coding.message_bits = code->k();
+    in_range("message_bits", coding.message_bits, 64, code->k());
+    if (coding.sent_bits == 0)
+        coding.sent_bits = coding.message_bits + code->n() - code->k();
+    in_range("sent_bits",
+             coding.sent_bits,
+             coding.message_bits + 8,
+             32.0 * coding.message_bits);
+    return coding;
+}
+
+void write_coding(const user_coding& asked, bit_writer& out)
+{
+    const user_coding coding = complete(asked);
+    const auto code = fec::load_code(coding.code);
+    const int shortened = code->k() - coding.message_bits;
+    out.put_unsigned(wifi_family);
+    out.put_unsigned(code.get() - fec::wifi_codes().data());
+    out.put_unsigned(shortened);
+    out.put_signed(coding.sent_bits - (code->n() - shortened));
+    out.put_unsigned(static_cast<uint32_t>(coding.placement));
+}
+
+user_coding read_coding(bit_reader& in)
+{
+    const auto& codes = fec::wifi_codes();
+    in_range("the code family", in.get_unsigned(), wifi_family, wifi_family);
+    const auto& code = codes[in_range(
+        "the code", in.get_unsigned(), 0, static_cast<double>(codes.size() - 1))];
+    const int shortened = in_range("the shortening", in.get_unsigned(), 0, code.k() - 1);
+    const int sent_bits =
+        in_range("sent_bits", code.n() - shortened + in.get_signed(), 1, 1e7);
+    const int placement = in_range("the bit placement", in.get_unsigned(), 0, 1);
+    return complete(
+        { code.name, code.k() - shortened, sent_bits, bit_placement{ placement } });
+}
+
+/// Rounds the powers, and sets `peak_db` so that they keep their total.
+std::vector<setting> settings_of(const allocation& plan, size_t carriers, double& peak_db)
+{
+    require_length("bits", plan.bits, carriers);
+    require_length("power", plan.power, carriers);
+    if (!plan.user.empty())
+        require_length("user", plan.user, carriers);
+    if (!plan.inner_code.empty())
+        require_length("inner_code", plan.inner_code, carriers);
+
+    double peak = 0;
+    for (size_t k = 0; k < carriers; k++)
+        if (in_range("bits", plan.bits[k], 0, modulation::max_bits) > 0)
+            peak =
+                std::max(peak, in_range("power", plan.power[k], least_power, most_power));
+    if (peak == 0)
+        refuse("bits is 0 on every carrier");
+
+    std::vector<setting> settings(carriers);
+    const auto last_user = static_cast<double>(plan.users.size() - 1);
+    double total = 0, rounded_total = 0;
+    for (size_t k = 0; k < carriers; k++) {
+        if (plan.bits[k] == 0)
+            continue;
+        settings[k] = {
+            plan.bits[k],
+            static_cast<int>(std::lround(to_db(peak / plan.power[k]) / power_step_db)),
+            plan.user.empty() ? 0 : in_range("user", plan.user[k], 0, last_user),
+            plan.inner_code.empty() ? 0
+                                    : in_range("inner_code", plan.inner_code[k], 0, 15)
+        };
+        total += plan.power[k];
+        rounded_total += from_db(-power_step_db * settings[k].attenuation);
+    }
+    peak_db = to_db(total / rounded_total);
+    return settings;
+}
+
+/// The fields of a loaded carrier are differences from the last loaded one.
+struct run_coder {
+    bool several_users, inner_codes;
+    setting last = {};
+
+    void write(const setting& s, size_t length, bit_writer& out)
+    {
+        out.put_unsigned(length - 1);
+        out.put_signed(s.bits - last.bits);
+        last.bits = s.bits;
+        if (s.bits == 0)
+            return;
+        out.put_signed(s.attenuation - last.attenuation);
+        if (several_users)
+            out.put_signed(s.user - last.user);
+        if (inner_codes)
+            out.put_signed(s.inner_code - last.inner_code);
+        last = s;
+    }
+
+    /// Reads what follows a run's length.
+    setting read(bit_reader& in)
+    {
+        last.bits =
+            in_range("bits", last.bits + in.get_signed(), 0, modulation::max_bits);
+        if (last.bits == 0)
+            return {};
+        last.attenuation = in_range(
+            "the attenuation", last.attenuation + in.get_signed(), 0, most_attenuation);
+        last.user += several_users ? in.get_signed() : 0;
+        last.inner_code += inner_codes ? in.get_signed() : 0;
+        return last;
+    }
+};
+
+} // namespace
+
+bytes encode_map(const allocation& plan, size_t carriers)
+{
+    in_range("the number of users", plan.users.size(), 1, max_users);
+    double peak_db = 0;
+    const auto settings = settings_of(plan, carriers, peak_db);
+    run_coder runs{ plan.users.size() > 1,
+                    std::any_of(settings.begin(), settings.end(), [](const setting& s) {
+                        return s.inner_code != 0;
+                    }) };
+
+    bit_writer out;
+    out.put_unsigned(plan.users.size() - 1);
+    for (const auto& coding : plan.users)
+        write_coding(coding, out);
+    out.put_unsigned(
+        in_range("training_period", plan.training_period, 0, max_frame_symbols));
+    out.put(runs.inner_codes, 1);
+    out.put_signed(static_cast<int>(std::lround(peak_db * peak_steps_per_db)));
+    for (size_t first = 0, end = 0; first < carriers; first = end) {
+        while (end < carriers && settings[end] == settings[first])
+            end++;
+        runs.write(settings[first], end - first, out);
+    }
+    return out.data();
+}
+
+carrier_map::carrier_map(bytes wire, size_t carriers) : d_wire(std::move(wire))
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(d_wire.data(), d_wire.size());
+    d_hash = crc.checksum();
+
+    bit_reader in(d_wire.data(), d_wire.size());
+    const int users =
+        in_range("the number of users", in.get_unsigned() + 1, 1, max_users);
+    d_plan.users.resize(users);
+    d_bits_per_symbol.resize(users);
+    for (auto& coding : d_plan.users)
+        coding = read_coding(in);
+    d_plan.training_period =
+        in_range("training_period", in.get_unsigned(), 0, max_frame_symbols);
+    run_coder runs{ users > 1, in.get(1) == 1 };
+    const double peak_db =
+        in_range("the peak power in dB", in.get_signed() / peak_steps_per_db, -91, 61);
+
+    while (d_plan.bits.size() < carriers) {
+        const auto left = static_cast<double>(carriers - d_plan.bits.size());
+        const int length = in_range("a run of carriers", in.get_unsigned() + 1, 1, left);
+        const setting s = runs.read(in);
+        if (s.inner_code != 0)
+            refuse("inner codes are not implemented");
+        const double power =
+            s.bits ? from_db(peak_db - power_step_db * s.attenuation) : 0;
+        d_bits_per_symbol[in_range("user", s.user, 0, users - 1)] += length * s.bits;
+        d_plan.bits.insert(d_plan.bits.end(), length, s.bits);
+        d_plan.power.insert(d_plan.power.end(), length, power);
+        d_plan.user.insert(d_plan.user.end(), length, s.user);
+    }
+    d_plan.inner_code.resize(carriers);
+}
+
+modulation::symbol_mapper carrier_map::mapper(size_t user) const
+{
+    std::vector<int> bits = d_plan.bits;
+    for (size_t k = 0; k < bits.size(); k++)
+        if (d_plan.user[k] != static_cast<int>(user))
+            bits[k] = 0;
+    return { bits, d_plan.power };
+}
+
+} // namespace gr::aofdm::phy

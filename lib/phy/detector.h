@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/fft.h"
+
+#include <gnuradio/aofdm/phy/numerology.h>
+
+#include <array>
+#include <optional>
+
+namespace gr::aofdm::phy {
+
+/// The largest carrier offset that the receiver looks for, in whole carriers.
+int largest_carrier_offset(const numerology& shape);
+
+/// A stretch of samples that may be the periodic part of a preamble.
+struct detection {
+    int64_t start;
+    double offset; ///< The carrier offset, modulo one carrier.
+};
+
+/// Finds stretches that repeat after one FFT length.
+///
+/// It compares spectra that lie one period apart, and normalises each bin by its own
+/// power. So the level doesn't matter, and a tone or DC counts for a few bins only.
+class detector
+{
+public:
+    explicit detector(const numerology& shape);
+
+    /// Forgets everything, and searches on from `position`.
+    void restart(int64_t position);
+
+    /// Where the `fft_size` samples start that `step` wants next.
+    int64_t position() const { return position_of(d_block); }
+
+    /// No detection will start before this.
+    int64_t horizon() const { return position_of(d_block - d_pairs - d_patience - 2); }
+
+    std::optional<detection> step(const sample* block);
+
+private:
+    int64_t position_of(int64_t block) const;
+    sample coherence();
+
+    int d_size, d_bins, d_pairs;
+    int d_patience; ///< A peak must stay the highest for this many blocks.
+    float d_threshold;
+    fft d_fft;
+    std::vector<sample> d_window;
+    std::array<std::vector<sample>, 2> d_spectra; ///< Of the last two blocks.
+    /// For each recent pair of spectra, the real and imaginary parts of their product,
+    /// and their mean power. The sum of all is the last entry.
+    std::vector<std::vector<float>> d_products;
+
+    int64_t d_origin = 0, d_block = 0, d_peak_block = 0;
+    sample d_peak = 0;
+};
+
+} // namespace gr::aofdm::phy

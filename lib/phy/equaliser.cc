@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/equaliser.h"
+
+#include "phy/sequences.h"
+
+#include <volk/volk.h>
+
+namespace gr::aofdm::phy {
+namespace {
+
+constexpr int longest_segment = 16;
+
+/// How far a gain is taken to wander in one symbol, over the carrier's noise. The filter
+/// then remembers some 50 symbols, which costs a still channel under 0.1 dB.
+constexpr float wander = 0.0015F;
+
+// Noise powers in lattice units. Below the first, decisions are so sure that their
+// residual is the noise. Above the second, they say nothing about a dense constellation.
+constexpr float sure_below = 0.25F, useless_above = 1;
+
+} // namespace
+
+equaliser::equaliser(const numerology& shape)
+    : d_count(shape.data_carriers().size()),
+      d_smoother(shape.data_carriers()),
+      d_decisions(d_count),
+      d_training(known_symbol(shape, 1)),
+      d_carriers(d_count),
+      d_change(d_count),
+      d_inverse(d_count),
+      d_rows(longest_segment * padded(d_count)),
+      d_snr(d_count),
+      d_measured(d_count)
+{
+}
+
+void equaliser::begin(const received_frame& f)
+{
+    d_frame = f;
+    d_symbol = 0;
+    d_symbols = f.has_payload() ? f.head.symbols : 0;
+
+    const auto symbols = static_cast<float>(f.training_symbols);
+    for (size_t k = 0; k < d_count; k++)
+        d_measured[k] = { f.noise[k], symbols - 1 };
+    d_history.add(d_measured);
+    d_history.estimate(d_noise);
+    d_measured.assign(d_count, {});
+    d_gain = f.gain;
+    d_smoother.fit(d_gain.data(), d_noise.data(), symbols);
+    if (d_symbols == 0)
+        return;
+
+    const allocation& plan = f.map->plan();
+    for (size_t k = 0; k < d_count; k++) {
+        const modulation::qam shape{ f.message_bits(plan.user[k]) > 0 ? plan.bits[k]
+                                                                      : 0 };
+        d_carriers[k] = { shape.bits ? static_cast<float>(std::sqrt(plan.power[k])) : 0,
+                          static_cast<float>(shape.unit()),
+                          static_cast<float>(std::min(shape.bits, 2)),
+                          1 / symbols };
+        d_decisions.real_top[k] = static_cast<float>(shape.real_levels() - 1);
+        d_decisions.imag_top[k] = static_cast<float>(shape.imag_levels() - 1);
+    }
+    set_coefficients();
+}
+
+int equaliser::segment_symbols() const
+{
+    return std::min(longest_segment, d_symbols - d_symbol);
+}
+
+int equaliser::segment_data_symbols() const
+{
+    const int period = d_symbols ? d_frame.map->plan().training_period : 0;
+    return data_symbols_in(d_symbol + segment_symbols(), period) -
+           data_symbols_in(d_symbol, period);
+}
+
+void equaliser::set_coefficients()
+{
+    for (size_t k = 0; k < d_count; k++) {
+        const carrier& c = d_carriers[k];
+        if (c.amplitude == 0) { // All that it holds is noise.
+            d_inverse[k] = d_snr[k] = 0;
+            d_decisions.to_lattice[k] = 1 / std::sqrt(d_noise[k]);
+            d_decisions.noise[k] = 1;
+            continue;
+        }
+        const float power = std::norm(d_gain[k]) + 1e-6F * d_noise[k];
+        d_inverse[k] = std::conj(d_gain[k]) * (1 / (power * c.amplitude));
+        d_snr[k] = power / d_noise[k] * c.amplitude * c.amplitude;
+        d_decisions.to_lattice[k] = d_inverse[k] * (1 / c.unit);
+        d_decisions.noise[k] = 1 / (d_snr[k] * c.unit * c.unit);
+    }
+}
+
+void equaliser::learn_from_data(size_t symbols)
+{
+    auto& d = d_decisions;
+    d.measure(d_rows.data(), symbols);
+    const auto count = static_cast<float>(symbols);
+    for (size_t k = 0; k < d_count; k++) {
+        carrier& c = d_carriers[k];
+        c.variance += wander * count;
+        d_change[k] = 0;
+        if (c.amplitude == 0 || d.noise[k] < sure_below) {
+            auto& m = d_measured[k];
+            m.samples += count;
+            m.power +=
+                (d.residual[k] / d.noise[k] * d_noise[k] - count * m.power) / m.samples;
+        }
+        if (c.amplitude == 0 || (d.real_top[k] > 1 && d.noise[k] > useless_above))
+            continue;
+        // Doubt about the points takes this share of the information away (Louis, 1982).
+        const float lost =
+            std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
+        const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
+        c.variance /= 1 + c.variance * (1 - lost) * d.energy[k] * scale;
+        d_change[k] = d_gain[k] * d.gain_error[k] * (c.variance * scale);
+    }
+    apply_change();
+}
+
+void equaliser::learn_from_training(const sample* cells)
+{
+    for (size_t k = 0; k < d_count; k++) {
+        float& variance = d_carriers[k].variance;
+        variance /= 1 + variance;
+        d_change[k] = variance * (cells[k] * std::conj(d_training[k]) - d_gain[k]);
+    }
+    d_smoother.smooth_change(d_change.data());
+    for (size_t k = 0; k < d_count; k++)
+        d_gain[k] += d_change[k];
+    set_coefficients();
+}
+
+void equaliser::apply_change()
+{
+    d_smoother.smooth_change(d_change.data());
+    for (size_t k = 0; k < d_count; k++)
+        if (d_carriers[k].amplitude > 0) // Nothing would hold a silent carrier in place.
+            d_gain[k] += d_change[k];
+    set_coefficients();
+}
+
+void equaliser::equalise(const sample* cells, sample* points, float* snr)
+{
+    const int symbols = segment_symbols();
+    size_t rows = 0;
+    for (int i = 0; i < symbols; i++) {
+        const sample* row = cells + i * d_count;
+        if (is_erased(row, d_count))
+            continue;
+        if (d_frame.is_training(d_symbol + i))
+            learn_from_training(row);
+        else
+            std::copy_n(row, d_count, &d_rows[rows++ * padded(d_count)]);
+    }
+    if (rows > 0)
+        learn_from_data(rows);
+
+    for (int i = 0; i < symbols; i++, cells += d_count) {
+        if (d_frame.is_training(d_symbol + i))
+            continue;
+        volk_32fc_x2_multiply_32fc_u(points, cells, d_inverse.data(), d_count);
+        points += d_count;
+        snr = is_erased(cells, d_count) ? std::fill_n(snr, d_count, 0.0F)
+                                        : std::copy(d_snr.begin(), d_snr.end(), snr);
+    }
+    d_symbol += symbols;
+}
+
+void equaliser::end()
+{
+    for (size_t k = 0; k < d_count; k++) // Rounding alone may leave no residual at all.
+        d_measured[k].power = std::max(d_measured[k].power, d_noise[k] / 10);
+    d_history.add(d_measured);
+    d_history.estimate(d_noise);
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modulation/soft_decisions.h"
+#include "phy/noise_estimate.h"
+#include "phy/received_frame.h"
+#include "phy/smoother.h"
+
+namespace gr::aofdm::phy {
+
+/// Refines a frame's channel estimate, follows it through the payload, and equalises.
+///
+/// The payload is taken in segments. Each carrier has a Kalman filter on its gain, fed by
+/// soft decisions and training symbols, and the changes are smoothed across carriers.
+class equaliser
+{
+public:
+    explicit equaliser(const numerology& shape);
+
+    void begin(const received_frame& f);
+
+    /// The symbols of the next segment, and how many of them carry data.
+    /// Both are 0 at the end of the frame.
+    int segment_symbols() const;
+    int segment_data_symbols() const;
+
+    /// Reads a segment. Writes its data symbols, scaled to constellations of energy 1,
+    /// and for each cell 1 over its noise power. Both are 0 where there is no signal.
+    void equalise(const sample* cells, sample* points, float* snr);
+
+    /// Adds what the payload showed of the noise to the estimate.
+    void end();
+
+    /// For each data carrier, at power 1.
+    const std::vector<sample>& gain() const { return d_gain; }
+    const std::vector<float>& noise() const { return d_noise; }
+
+private:
+    struct carrier {
+        float amplitude = 0; ///< The square root of its power; 0 while it is silent.
+        float unit = 0;      ///< Of its constellation.
+        float axes = 0;
+        float variance = 0; ///< Of its gain, over its noise.
+    };
+
+    void learn_from_data(size_t symbols);
+    void learn_from_training(const sample* cells);
+    void apply_change();
+    void set_coefficients();
+
+    size_t d_count;
+    smoother d_smoother;
+    noise_history d_history;
+    modulation::soft_decisions d_decisions;
+    std::vector<sample> d_training;
+
+    frame d_frame;
+    int d_symbol = 0, d_symbols = 0;
+    std::vector<carrier> d_carriers;
+    std::vector<sample> d_gain, d_change, d_inverse, d_rows;
+    std::vector<float> d_noise, d_snr;
+    std::vector<noise_measurement> d_measured;
+};
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/frame_builder.h"
+
+#include "phy/block_coding.h"
+#include "support/check.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// A new map is sent in its first frames, in case one is lost, and then now and again
+/// for a receiver that has just started.
+constexpr int first_frames_with_map = 3, map_period = 8;
+
+/// A frame outgrows its limit rather than carry less than this.
+constexpr size_t least_capacity = fragment_overhead + 16;
+
+/// Keeps a frame's count of PDUs far from wrapping the 16-bit sequence number.
+constexpr int most_pdus_in_a_frame = 8192;
+
+int data_symbols_for(const carrier_map& map, size_t user, size_t length)
+{
+    const int64_t bits =
+        sent_bits_for(map.plan().users[user], 8 * static_cast<int64_t>(length));
+    return static_cast<int>(divide_up<int64_t>(bits, map.bits_per_symbol(user)));
+}
+
+int most_payload_symbols(const numerology& shape)
+{
+    const auto carriers = static_cast<int64_t>(shape.data_carriers().size());
+    return static_cast<int>(std::min<int64_t>(max_payload_cells / carriers, UINT16_MAX));
+}
+
+} // namespace
+
+transmit_plan::transmit_plan(const allocation& asked, const numerology& shape)
+    : frame_symbols(in_range("frame_symbols", asked.frame_symbols, 1, max_frame_symbols)),
+      map_protection(in_range("map_protection", asked.map_protection, 0, 3))
+{
+    const size_t carriers = shape.data_carriers().size();
+    map = std::make_shared<carrier_map>(encode_map(asked, carriers), carriers);
+    for (size_t user = 0; user < asked.users.size(); user++)
+        if (map->bits_per_symbol(user) > 0 &&
+            symbols_holding(data_symbols_for(*map, user, least_capacity),
+                            asked.training_period) > most_payload_symbols(shape))
+            refuse("user ", user, " has too few bits for any frame to hold a fragment");
+}
+
+frame_builder::frame_builder(numerology shape, uint8_t source, uint16_t epoch)
+    : d_shape(std::move(shape))
+{
+    d_head.source = source;
+    d_head.epoch = epoch;
+}
+
+void frame_builder::add(int user, bytes pdu)
+{
+    d_queues[user].size += pdu.size() + fragment_overhead;
+    d_queues[user].pdus.push_back(std::move(pdu));
+    d_users = std::max<size_t>(d_users, user + 1);
+}
+
+size_t frame_builder::queued_bytes() const
+{
+    size_t total = 0;
+    for (size_t user = 0; user < d_users; user++)
+        total += d_queues[user].size;
+    return total;
+}
+
+size_t frame_builder::drop(bool unbegun_only)
+{
+    size_t dropped = 0;
+    for (auto& q : d_queues) {
+        const size_t kept = unbegun_only && q.offset > 0;
+        dropped += q.pdus.size() - kept;
+        q.pdus.resize(kept);
+        q.offset *= kept;
+        q.size = kept ? q.pdus[0].size() - q.offset + fragment_overhead : 0;
+    }
+    return dropped;
+}
+
+bool frame_builder::can_send(const transmit_plan& plan) const
+{
+    for (size_t user = 0; user < plan.map->plan().users.size(); user++)
+        if (d_queues[user].size > 0 && plan.map->bits_per_symbol(user) > 0)
+            return true;
+    return false;
+}
+
+header frame_builder::next_header(const transmit_plan& plan) const
+{
+    header head = d_head;
+    const int64_t age = head.map_hash == plan.map->hash() ? d_frames_with_this_map : 0;
+    const bool with_map = age < first_frames_with_map || age % map_period == 0;
+    head.map_hash = plan.map->hash();
+    head.map_bytes = with_map ? static_cast<int>(plan.map->wire().size()) : 0;
+    head.map_protection = plan.map_protection;
+    head.users = static_cast<int>(plan.map->plan().users.size());
+    return head;
+}
+
+size_t frame_builder::capacity(const transmit_plan& plan, size_t user) const
+{
+    const carrier_map& map = *plan.map;
+    if (map.bits_per_symbol(user) == 0)
+        return 0;
+    const auto lead = static_cast<int>(divide_up<int64_t>(
+        lead_samples(d_shape, next_header(plan)), d_shape.symbol_samples()));
+    const int symbols =
+        std::clamp(plan.frame_symbols - lead, 0, most_payload_symbols(d_shape));
+    const int data_symbols = data_symbols_in(symbols, map.plan().training_period);
+
+    size_t fits = least_capacity;
+    size_t too_long =
+        static_cast<size_t>(data_symbols) * map.bits_per_symbol(user) / 8 + 1;
+    while (fits + 1 < too_long) {
+        const size_t middle = (fits + too_long) / 2;
+        (data_symbols_for(map, user, middle) <= data_symbols ? fits : too_long) = middle;
+    }
+    return fits;
+}
+
+void frame_builder::fill(const header& head, size_t user, size_t room)
+{
+    queue& q = d_queues[user];
+    d_share.clear();
+    for (int count = 0; count < most_pdus_in_a_frame && !q.pdus.empty() &&
+                        d_share.size() + fragment_overhead < room;
+         count++) {
+        const bytes& pdu = q.pdus.front();
+        q.begun += q.offset == 0;
+        fragment part;
+        part.user = user;
+        part.sequence = q.begun - 1;
+        part.offset = q.offset;
+        part.data = &pdu[q.offset];
+        part.length =
+            std::min(pdu.size() - q.offset, room - d_share.size() - fragment_overhead);
+        part.more = q.offset + part.length < pdu.size();
+        append_fragment(head, part, d_share);
+
+        q.size -= part.length;
+        q.offset += part.length;
+        if (!part.more) {
+            q.size -= fragment_overhead;
+            q.offset = 0;
+            q.pdus.pop_front();
+            d_pdus_sent++;
+        }
+    }
+}
+
+frame frame_builder::build(const transmit_plan& plan, bytes& payload)
+{
+    frame next{ next_header(plan), plan.map };
+    header& head = next.head;
+    head.shares.resize(head.users);
+    payload.clear();
+    int data_symbols = 1;
+    for (size_t user = 0; user < head.shares.size(); user++) {
+        fill(head, user, capacity(plan, user));
+        payload.insert(payload.end(), d_share.begin(), d_share.end());
+        const size_t length = d_share.size();
+        head.shares[user] = { static_cast<uint32_t>(length), d_queues[user].begun };
+        if (length > 0)
+            data_symbols =
+                std::max(data_symbols, data_symbols_for(*plan.map, user, length));
+    }
+    head.symbols = symbols_holding(data_symbols, plan.map->plan().training_period);
+    head.more = queued_bytes() > 0;
+
+    d_frames_with_this_map =
+        head.map_hash == d_head.map_hash ? d_frames_with_this_map + 1 : 1;
+    d_head.map_hash = head.map_hash;
+    d_head.number++;
+    return next;
+}
+
+} // namespace gr::aofdm::phy

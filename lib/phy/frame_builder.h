@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/fragment.h"
+#include "phy/frame.h"
+
+#include <array>
+#include <deque>
+
+namespace gr::aofdm::phy {
+
+/// An allocation that has been checked and is ready to send.
+struct transmit_plan {
+    /// \throws std::invalid_argument naming the field at fault.
+    transmit_plan(const allocation& asked, const numerology& shape);
+
+    map_ptr map;
+    int frame_symbols;
+    int map_protection;
+};
+
+/// Queues PDUs, and packs them into frames.
+class frame_builder
+{
+public:
+    frame_builder(numerology shape, uint8_t source, uint16_t epoch);
+
+    /// `pdu` has 1..65535 bytes, and `user` is below `max_users`.
+    void add(int user, bytes pdu);
+
+    /// With the overhead of each PDU.
+    size_t queued_bytes() const;
+
+    /// Empties the queues, and returns how many PDUs that cost. `unbegun_only` spares
+    /// those that are partly sent.
+    size_t drop(bool unbegun_only);
+
+    /// Whether any user with a queue has a carrier.
+    bool can_send(const transmit_plan& plan) const;
+
+    /// The most bytes that the next frame can take for `user`, with overhead.
+    size_t capacity(const transmit_plan& plan, size_t user) const;
+
+    /// Makes the next frame, no longer than it must be, and the `payload` of user after
+    /// user.
+    frame build(const transmit_plan& plan, bytes& payload);
+
+    uint64_t pdus_sent() const { return d_pdus_sent; }
+
+private:
+    struct queue {
+        std::deque<bytes> pdus;
+        size_t size = 0;   ///< The bytes left, with overhead.
+        size_t offset = 0; ///< How much of the first PDU has gone.
+        uint16_t begun = 0;
+    };
+
+    header next_header(const transmit_plan& plan) const;
+    void fill(const header& head, size_t user, size_t room);
+
+    numerology d_shape;
+    header d_head;
+    std::array<queue, max_users> d_queues;
+    bytes d_share;      ///< One user's payload.
+    size_t d_users = 0; ///< Later queues have never been used.
+    int64_t d_frames_with_this_map = 0;
+    uint64_t d_pdus_sent = 0;
+};
+
+} // namespace gr::aofdm::phy

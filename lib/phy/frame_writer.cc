@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/frame_writer.h"
+
+#include "phy/sequences.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// Clips the rare peak that some radios would wrap around.
+void limit_peaks(sample* samples, int count)
+{
+    constexpr float ceiling = 0.999F;
+    const auto power = [](sample x) { return x.real() * x.real() + x.imag() * x.imag(); };
+    int peaks = 0;
+    for (int i = 0; i < count; i++)
+        peaks += power(samples[i]) > ceiling * ceiling;
+    for (int i = 0; peaks > 0 && i < count; i++)
+        if (power(samples[i]) > ceiling * ceiling)
+            samples[i] *= ceiling / std::abs(samples[i]);
+}
+
+} // namespace
+
+frame_writer::frame_writer(const numerology& shape)
+    : d_shape(shape),
+      d_amplitude(static_cast<float>(carrier_amplitude(shape))),
+      d_fft(shape.fft_size(), fft::inverse),
+      d_preamble(preamble_samples(shape)),
+      d_header(shape.data_carriers().size(), header_scrambler_start),
+      d_annex(shape.data_carriers().size(), annex_scrambler_start)
+{
+    for (const int carrier : shape.used_carriers())
+        d_bins.push_back(d_fft.bin(carrier));
+
+    transform_known(0);
+    sample* out = copy_with_prefix(d_preamble.data());
+    for (int period = 1; period < preamble_periods(shape); period++)
+        out = std::copy_n(d_fft.out(), shape.fft_size(), out);
+    for (int marker = 1; marker <= preamble_markers(shape); marker++) {
+        transform_known(marker);
+        out = copy_with_prefix(out);
+    }
+}
+
+void frame_writer::write_lead(const frame& f, sample* out)
+{
+    d_symbol = 0;
+    out = std::copy(d_preamble.begin(), d_preamble.end(), out);
+    int symbols = header_symbols(d_shape);
+    out = write_symbols(
+        d_header.encode(encode_header(f.head), symbols).data(), symbols, out);
+    symbols = annex_symbols(d_shape, f.head);
+    if (symbols > 0) {
+        const bytes annex = encode_annex(f.head, f.map->wire());
+        write_symbols(d_annex.encode(annex, symbols).data(), symbols, out);
+    }
+}
+
+sample* frame_writer::write_symbols(const sample* cells, size_t symbols, sample* out)
+{
+    const size_t carriers = d_shape.data_carriers().size();
+    const float amplitude = d_amplitude;
+    const int* bins = d_bins.data();
+    sample* spectrum = d_fft.in();
+    for (; symbols > 0; symbols--, cells += carriers) {
+        for (size_t k = 0; k < carriers; k++)
+            spectrum[bins[k]] = amplitude * cells[k];
+        const uint8_t* pilots = pilot_bits(d_shape, d_symbol++);
+        for (size_t k = carriers; k < d_bins.size(); k++)
+            spectrum[bins[k]] = amplitude * static_cast<float>(1 - 2 * *pilots++);
+        transform();
+        out = copy_with_prefix(out);
+    }
+    return out;
+}
+
+void frame_writer::transform_known(int number)
+{
+    const auto cells = known_symbol(d_shape, number);
+    for (size_t k = 0; k < cells.size(); k++)
+        d_fft.in()[d_bins[k]] = d_amplitude * cells[k];
+    transform();
+}
+
+void frame_writer::transform()
+{
+    d_fft.run();
+    limit_peaks(d_fft.out(), d_shape.fft_size());
+}
+
+sample* frame_writer::copy_with_prefix(sample* out)
+{
+    sample* end = d_fft.out() + d_shape.fft_size();
+    return std::copy(d_fft.out(), end, std::copy(end - d_shape.prefix(), end, out));
+}
+
+} // namespace gr::aofdm::phy

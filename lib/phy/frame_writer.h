@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/control_coding.h"
+#include "phy/fft.h"
+
+namespace gr::aofdm::phy {
+
+/// Turns frames into samples. No sample's magnitude exceeds 1.
+class frame_writer
+{
+public:
+    explicit frame_writer(const numerology& shape);
+
+    /// Writes `lead_samples()` samples: the preamble, the header and its annex.
+    void write_lead(const frame& f, sample* out);
+
+    /// Writes the next `symbols` symbols from their data carriers. Returns their end.
+    sample* write_symbols(const sample* cells, size_t symbols, sample* out);
+
+private:
+    void transform_known(int number);
+    void transform();
+    sample* copy_with_prefix(sample* out);
+
+    numerology d_shape;
+    float d_amplitude;
+    fft d_fft;
+    std::vector<int> d_bins; ///< Of each used carrier.
+    std::vector<sample> d_preamble;
+    control_coder d_header, d_annex;
+    size_t d_symbol = 0; ///< Since the preamble.
+};
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/bits.h"
+
+#include <optional>
+
+namespace gr::aofdm::phy {
+
+inline constexpr int air_version = 1;
+
+/// One user's part of a frame.
+struct share {
+    uint32_t length = 0;   ///< In bytes.
+    uint16_t sequence = 0; ///< How many PDUs the user has begun, up to this frame's end.
+};
+
+/// What a frame says about itself; see docs/air-format.md.
+struct header {
+    int version = air_version;
+    bool turn = false; ///< In half duplex, the other end may send after this frame.
+    bool more = false; ///< Further PDUs were waiting when this frame was closed.
+    int map_protection = 0;
+    uint8_t source = 0;
+    uint16_t epoch = 0;
+    uint16_t number = 0;
+    uint32_t map_hash = 0;
+    int users = 1;
+    int symbols = 0;   ///< Of the payload, with the training symbols in it.
+    int map_bytes = 0; ///< 0 when the map isn't sent.
+    /// The first is in the header itself, and the others in its annex. A receiver that
+    /// lost the annex has only the first.
+    std::vector<share> shares = { {} };
+};
+
+inline constexpr size_t header_bytes = 23;
+
+bytes encode_header(const header& head);
+
+/// Nothing if the CRC fails. Of another version, only `version` is filled in.
+std::optional<header> decode_header(const bytes& wire);
+
+/// The annex has the further users' shares and the map. It is empty without either.
+size_t annex_bytes(const header& head);
+bytes encode_annex(const header& head, const bytes& map);
+
+/// Adds the shares to `head`, and returns the map's bytes. Nothing if the CRC fails.
+std::optional<bytes> decode_annex(const bytes& wire, header& head);
+
+} // namespace gr::aofdm::phy

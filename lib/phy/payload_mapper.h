@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/frame.h"
+
+namespace gr::aofdm::phy {
+
+/// Puts the coded bits of all users onto the data carriers of a frame's payload.
+class payload_mapper
+{
+public:
+    explicit payload_mapper(const numerology& shape);
+
+    void begin(const frame& f);
+    int symbols_left() const { return d_frame.head.symbols - d_symbol; }
+
+    /// How many coded bits the next `symbols` take.
+    size_t bits_for(int symbols) const;
+
+    /// Reads `bits_for(symbols)` bits, user after user, and writes the data carriers of
+    /// each symbol.
+    void map(const uint8_t* bits, int symbols, sample* cells);
+
+private:
+    size_t d_carriers;
+    std::vector<sample> d_training;
+    frame d_frame;
+    int d_symbol = 0;
+    std::vector<modulation::symbol_mapper> d_mappers; ///< Of the users who send.
+};
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/pilot_tracker.h"
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// With pilots as strong as the average carrier, the filter averages over about this many
+/// symbols. Its own noise then costs 0.03 dB.
+constexpr double phase_memory = 16, slope_memory = 64, rate_memory = 128;
+
+constexpr int pilots_in_a_review = 128;
+
+} // namespace
+
+pilot_tracker::pilot_tracker(const numerology& shape)
+    : d_data_carriers(shape.data_carriers().size()),
+      d_symbol_samples(shape.symbol_samples()),
+      d_review_period(std::max(
+          32, pilots_in_a_review / static_cast<int>(shape.pilot_carriers().size())))
+{
+    for (const int carrier : shape.pilot_carriers())
+        d_pilots.push_back({ static_cast<float>(carrier) });
+    for (const int carrier : shape.used_carriers())
+        d_edge = std::max<double>(d_edge, std::abs(carrier));
+}
+
+void pilot_tracker::start(const training_result& training,
+                          const sample* gain,
+                          double time)
+{
+    for (size_t p = 0; p < d_pilots.size(); p++)
+        d_pilots[p] = { d_pilots[p].carrier,
+                        gain[d_data_carriers + p],
+                        1 / training.noise[d_data_carriers + p] };
+    weigh_pilots();
+    d_since_review = 0;
+    d_lost = false;
+
+    double snr = 1e-3;
+    for (size_t k = 0; k < d_data_carriers; k++)
+        snr +=
+            std::norm(gain[k]) / training.noise[k] / static_cast<double>(d_data_carriers);
+    const double jitter =
+        1 / (2 * two_pi * two_pi * snr * static_cast<double>(d_pilots.size()));
+    d_wander[0] = jitter / std::pow(phase_memory, 2);
+    d_wander[1] = jitter / std::pow(slope_memory * d_edge, 2);
+    d_wander[2] = d_wander[0] / std::pow(rate_memory, 2);
+    d_wander[3] = d_wander[1] / std::pow(rate_memory, 2);
+
+    const double step = d_symbol_samples;
+    d_state = { 0, 0, training.rate.phase * step, training.rate.slope * step };
+    d_covariance = {};
+    d_covariance[2][2] = training.rate_covariance[0] * step * step;
+    d_covariance[2][3] = d_covariance[3][2] = training.rate_covariance[1] * step * step;
+    d_covariance[3][3] = training.rate_covariance[2] * step * step;
+    advance((time - training.time) / step);
+}
+
+void pilot_tracker::weigh_pilots()
+{
+    d_information = {};
+    for (const pilot& p : d_pilots) {
+        const double information = 2 * two_pi * two_pi * std::norm(p.gain) * p.weight;
+        d_information[0] += information;
+        d_information[1] += information * p.carrier;
+        d_information[2] += information * p.carrier * p.carrier;
+    }
+}
+
+void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
+{
+    std::array<double, 2> pull{}; // The gradient of the log-likelihood.
+    for (pilot& p : d_pilots) {
+        const sample seen = *pilots++ * static_cast<float>(1 - 2 * *bits++);
+        p.sum += seen;
+        p.energy += std::norm(seen);
+        // Beyond a radian, or what noise explains, an error comes from a pulse.
+        const float most = std::norm(p.gain) * p.weight + 3;
+        const float error =
+            std::clamp((seen * std::conj(p.gain)).imag() * p.weight, -most, most);
+        pull[0] += 2 * two_pi * error;
+        pull[1] += 2 * two_pi * error * p.carrier;
+    }
+    correct(pull);
+    advance(1);
+    if (++d_since_review == d_review_period)
+        review();
+}
+
+/// The update in information form, which holds even if only one pilot is alive:
+/// K = P H' (I + J H P H')^-1, x += K pull, P -= K J H P.
+void pilot_tracker::correct(const std::array<double, 2>& pull)
+{
+    const auto& j = d_information;
+    auto& p = d_covariance;
+    std::array<double, 4> jp0, jp1;
+    for (int i = 0; i < 4; i++) {
+        jp0[i] = j[0] * p[0][i] + j[1] * p[1][i];
+        jp1[i] = j[1] * p[0][i] + j[2] * p[1][i];
+    }
+    const double scale = 1 / ((1 + jp0[0]) * (1 + jp1[1]) - jp0[1] * jp1[0]);
+    for (int row = 0; row < 4; row++) {
+        const double k0 = scale * (p[row][0] * (1 + jp1[1]) - p[row][1] * jp1[0]);
+        const double k1 = scale * (p[row][1] * (1 + jp0[0]) - p[row][0] * jp0[1]);
+        d_state[row] += k0 * pull[0] + k1 * pull[1];
+        for (int i = 0; i < 4; i++)
+            p[row][i] -= k0 * jp0[i] + k1 * jp1[i];
+    }
+}
+
+void pilot_tracker::advance(double symbols)
+{
+    auto& p = d_covariance;
+    for (int row = 0; row < 2; row++) {
+        d_state[row] += symbols * d_state[row + 2];
+        for (int i = 0; i < 4; i++)
+            p[row][i] += symbols * p[row + 2][i];
+    }
+    for (int row = 0; row < 4; row++) {
+        p[row][0] += symbols * p[row][2];
+        p[row][1] += symbols * p[row][3];
+        p[row][row] += symbols * d_wander[row];
+        for (int i = 0; i < row; i++) // Rounding must not make it lopsided.
+            p[row][i] = p[i][row];
+    }
+}
+
+/// Checks that the pilots still add up, and follows those whose channel has moved.
+void pilot_tracker::review()
+{
+    const auto symbols = static_cast<float>(d_since_review);
+    double coherent = 0, total = 0, signal = 0;
+    for (pilot& p : d_pilots) {
+        const sample mean = p.sum / symbols;
+        coherent += std::norm(mean) * p.weight;
+        total += p.energy / symbols * p.weight;
+        signal += std::norm(p.gain) * p.weight;
+        if (std::norm(mean - p.gain) * p.weight * symbols > 16)
+            p.gain = (mean + p.gain) / 2.0F;
+        p.sum = 0;
+        p.energy = 0;
+    }
+    // Pilots in a deep fade prove nothing.
+    const double expected = signal / (signal + static_cast<double>(d_pilots.size()));
+    d_lost = expected > 0.3 && !(coherent > total * std::min(expected / 4, 0.12));
+    d_since_review = 0;
+    weigh_pilots();
+}
+
+} // namespace gr::aofdm::phy

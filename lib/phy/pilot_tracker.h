@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/training.h"
+
+namespace gr::aofdm::phy {
+
+/// Follows the common phase and the timing through a frame, from its pilots.
+/// It is a Kalman filter over phase, slope, and the rate of each.
+class pilot_tracker
+{
+public:
+    explicit pilot_tracker(const numerology& shape);
+
+    /// `gain` is the smoothed gain of each used carrier, and `time` that of the first
+    /// symbol to follow.
+    void start(const training_result& training, const sample* gain, double time);
+
+    /// How far the next symbol has turned since the training.
+    twist expected() const { return { d_state[0], d_state[1] }; }
+
+    /// Learns from a symbol's `pilots`, from which `expected()` has been undone, and
+    /// whose signs are `bits`. Then moves on to the next symbol.
+    void update(const sample* pilots, const uint8_t* bits);
+
+    /// The pilots have stopped making sense: samples were dropped, or the signal is gone.
+    bool is_lost() const { return d_lost; }
+
+private:
+    struct pilot {
+        float carrier;
+        sample gain = 0;
+        float weight = 0; ///< 1 over its noise.
+        sample sum = 0;   ///< Since the last review, like `energy`.
+        float energy = 0;
+    };
+
+    void correct(const std::array<double, 2>& pull);
+    void advance(double symbols);
+    void weigh_pilots();
+    void review();
+
+    size_t d_data_carriers;
+    int d_symbol_samples, d_review_period;
+    double d_edge = 1; ///< The carrier that is furthest out.
+    std::vector<pilot> d_pilots;
+
+    std::array<double, 4> d_state{}, d_wander{};
+    std::array<std::array<double, 4>, 4> d_covariance{};
+    std::array<double, 3> d_information{}; ///< Of one symbol, on phase and slope.
+    int d_since_review = 0;
+    bool d_lost = false;
+};
+
+} // namespace gr::aofdm::phy

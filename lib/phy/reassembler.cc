@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/reassembler.h"
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// How far `to` is ahead of `from` on a 16-bit counter; negative if it is behind.
+int ahead(int from, int to) { return static_cast<int16_t>(to - from); }
+
+} // namespace
+
+void reassembler::take(const fragment& part)
+{
+    if (part.sequence != d_sequence || part.offset != d_pdu.size())
+        d_pdu.clear();
+    d_sequence = part.sequence;
+    if (part.offset == d_pdu.size())
+        d_pdu.insert(d_pdu.end(), part.data, part.data + part.length);
+}
+
+packet_count reassembler::add(const header& head,
+                              int user,
+                              const bytes& payload,
+                              const delivery& deliver)
+{
+    packet_count count;
+    if (d_stream && (head.source != d_stream->source || head.epoch != d_stream->epoch ||
+                     ahead(d_stream->number, head.number) <= 0)) {
+        // The transmitter has started again.
+        count.lost = awaits_more();
+        d_stream.reset();
+        d_pdu.clear();
+    }
+    if (!d_stream)
+        d_stream = { head.source, head.epoch, head.number };
+    d_stream->number = head.number;
+    d_stream->more = head.more && head.users == 1;
+
+    const auto settle_up_to = [&](uint16_t sequence) {
+        // One behind is a PDU that was given up, and still has fragments arriving.
+        const auto missing = static_cast<uint16_t>(sequence - d_stream->settled);
+        if (missing == UINT16_MAX)
+            return;
+        count.lost += missing;
+        d_stream->settled = sequence;
+    };
+
+    size_t position = 0;
+    while (const auto part = next_fragment(head, user, payload, position)) {
+        if (part->type != fragment::data_type)
+            continue;
+        take(*part);
+        if (!part->more && !d_pdu.empty()) {
+            settle_up_to(d_sequence);
+            deliver(d_sequence, d_pdu);
+            d_pdu.clear();
+            d_stream->settled++;
+            count.delivered++;
+        }
+    }
+
+    if (static_cast<size_t>(user) < head.shares.size()) {
+        const uint16_t begun = head.shares[user].sequence;
+        if (ahead(d_sequence, begun) != 1)
+            d_pdu.clear();
+        settle_up_to(d_pdu.empty() ? begun : d_sequence);
+    }
+    return count;
+}
+
+} // namespace gr::aofdm::phy

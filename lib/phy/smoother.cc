@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/smoother.h"
+
+#include "support/rotate.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+namespace gr::aofdm::phy {
+namespace {
+
+using band_values = std::array<sample, 64>;
+
+/// The sum of `weights[i]` times the first `width` entries of row i, for `rows` rows.
+band_values combine_rows(const std::vector<float>& matrix,
+                         size_t stride,
+                         const band_values& weights,
+                         size_t rows,
+                         size_t width)
+{
+    std::array<float, band_values().size()> re{}, im{};
+    for (size_t i = 0; i < rows; i++) {
+        const float* row = &matrix[i * stride];
+        for (size_t k = 0; k < width; k++) {
+            re[k] += weights[i].real() * row[k];
+            im[k] += weights[i].imag() * row[k];
+        }
+    }
+    band_values sum;
+    for (size_t k = 0; k < width; k++)
+        sum[k] = { re[k], im[k] };
+    return sum;
+}
+
+/// How many leading terms are worth their noise.
+size_t best_terms(const band_values& terms, size_t count, float variance)
+{
+    size_t best = count;
+    double cost = 0, least = 0;
+    for (size_t kept = count - 1; kept > 0; kept--) {
+        cost += std::norm(terms[kept]) - 2 * variance;
+        if (cost < least) {
+            least = cost;
+            best = kept;
+        }
+    }
+    return best;
+}
+
+} // namespace
+
+smoother::smoother(const std::vector<int>& carriers)
+{
+    std::vector<int> order(carriers.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](int a, int b) {
+        return carriers[a] < carriers[b];
+    });
+    const size_t bands = divide_up(order.size(), widest);
+    const auto edge = [&](size_t b) { return order.data() + b * order.size() / bands; };
+    for (size_t b = 0; b < bands; b++)
+        d_bands.push_back(make_band({ edge(b), edge(b + 1) }, carriers));
+}
+
+smoother::band smoother::make_band(std::vector<int> members,
+                                   const std::vector<int>& carriers)
+{
+    const size_t n = members.size();
+    band b{ std::move(members),
+            std::vector<float>(padded(n)),
+            std::vector<float>(n * n),
+            std::vector<float>(n * n),
+            std::vector<sample>(padded(n)) };
+    for (size_t k = 0; k < n; k++)
+        b.carriers[k] =
+            static_cast<float>(carriers[b.members[k]] - carriers[b.members[n / 2]]);
+
+    // Arnoldi's way: multiply the last polynomial by x, and orthogonalise it twice.
+    std::vector<std::vector<double>> basis;
+    std::vector<double> next(n, 1);
+    for (size_t degree = 0; degree < n; degree++) {
+        for (size_t i = 0; i < 2 * degree; i++) {
+            const auto& known = basis[i % degree];
+            const double along =
+                std::inner_product(next.begin(), next.end(), known.begin(), 0.0);
+            for (size_t k = 0; k < n; k++)
+                next[k] -= along * known[k];
+        }
+        const double length =
+            std::sqrt(std::inner_product(next.begin(), next.end(), next.begin(), 0.0));
+        auto& polynomial = basis.emplace_back(n);
+        for (size_t k = 0; k < n; k++) {
+            polynomial[k] = next[k] / length;
+            next[k] = polynomial[k] * b.carriers[k];
+            // Tiny entries would make denormal products, which are slow.
+            b.by_degree[degree * n + k] = b.by_carrier[k * n + degree] =
+                std::abs(polynomial[k]) > 1e-7 ? static_cast<float>(polynomial[k]) : 0;
+        }
+    }
+    return b;
+}
+
+void smoother::find_ramp(band& b, const sample* gain, const float* noise)
+{
+    std::complex<double> turn = 0;
+    for (size_t k = 1; k < b.members.size(); k++) {
+        const int low = b.members[k - 1], high = b.members[k];
+        if (b.carriers[k] == b.carriers[k - 1] + 1)
+            turn += gain[high] * std::conj(gain[low]) / (noise[low] + noise[high]);
+    }
+    std::fill(b.ramp.begin(), b.ramp.end(), 1);
+    rotate(b.ramp.data(),
+           b.carriers.data(),
+           0,
+           std::arg(turn) / two_pi,
+           b.ramp.size(),
+           b.ramp.data());
+}
+
+void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols)
+{
+    const size_t n = b.members.size();
+    find_ramp(b, gain, noise);
+    band_values raw;
+    std::array<float, widest> levels;
+    for (size_t k = 0; k < n; k++) {
+        raw[k] = gain[b.members[k]] * std::conj(b.ramp[k]);
+        levels[k] = noise[b.members[k]];
+    }
+    std::nth_element(levels.begin(), levels.begin() + n / 2, levels.begin() + n);
+    const float usual = levels[n / 2];
+    const bool uneven = *std::max_element(levels.begin(), levels.begin() + n) > 2 * usual;
+
+    // A noisy carrier must not spoil its neighbours. It starts from nothing, and takes
+    // most of its value from the fit in each round.
+    band_values smooth{};
+    for (int round = 0; round < (uneven ? 8 : 1); round++) {
+        band_values trusted = raw;
+        for (size_t k = 0; k < n; k++) {
+            const float trust = 2 * usual / noise[b.members[k]];
+            if (trust < 1 &&
+                (round > 0 || std::norm(raw[k]) * symbols < 10 * noise[b.members[k]]))
+                trusted[k] = smooth[k] + trust * (raw[k] - smooth[k]);
+        }
+        const band_values terms = combine_rows(b.by_carrier, n, trusted, n, n);
+        b.terms = best_terms(terms, n, usual / symbols);
+        smooth = combine_rows(b.by_degree, n, terms, b.terms, n);
+    }
+    for (size_t k = 0; k < n; k++)
+        gain[b.members[k]] = smooth[k] * b.ramp[k];
+}
+
+void smoother::fit(sample* gain, const float* noise, float symbols)
+{
+    for (auto& b : d_bands)
+        fit_band(b, gain, noise, symbols);
+}
+
+void smoother::smooth_change(sample* change)
+{
+    for (const auto& b : d_bands) {
+        // Paths that were too weak to count may grow, hence a few more terms.
+        const size_t n = b.members.size(), terms = std::min(b.terms + 2, n);
+        band_values values;
+        for (size_t k = 0; k < n; k++)
+            values[k] = change[b.members[k]] * std::conj(b.ramp[k]);
+        values = combine_rows(b.by_carrier, n, values, n, terms);
+        values = combine_rows(b.by_degree, n, values, terms, n);
+        for (size_t k = 0; k < n; k++)
+            change[b.members[k]] = values[k] * b.ramp[k];
+    }
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/symbol_reader.h"
+
+#include "phy/frame.h"
+#include "support/rotate.h"
+
+#include <volk/volk.h>
+
+#include <numeric>
+
+namespace gr::aofdm::phy {
+
+std::vector<float> carrier_positions(const numerology& shape)
+{
+    std::vector<float> positions(shape.used_carriers().begin(),
+                                 shape.used_carriers().end());
+    positions.resize(padded(positions.size()));
+    return positions;
+}
+
+symbol_reader::symbol_reader(const numerology& shape)
+    : d_size(shape.fft_size()),
+      d_scale(static_cast<float>(1 / (carrier_amplitude(shape) * d_size))),
+      d_fft(d_size, fft::forward),
+      d_carriers(carrier_positions(shape)),
+      d_times(padded(d_size)),
+      d_mixer(padded(d_size))
+{
+    for (const int carrier : shape.used_carriers())
+        d_bins.push_back(d_fft.bin(carrier));
+    std::iota(d_times.begin(), d_times.end(), 0.0F);
+}
+
+void symbol_reader::tune(double offset, int64_t origin)
+{
+    d_offset = offset / d_size;
+    d_origin = origin;
+    std::fill(d_mixer.begin(), d_mixer.end(), d_scale);
+    rotate(d_mixer.data(), d_times.data(), 0, -d_offset, d_size, d_mixer.data());
+}
+
+double symbol_reader::mixer_phase(int64_t position) const
+{
+    return -d_offset * static_cast<double>(position - d_origin);
+}
+
+sample* symbol_reader::spectrum(const sample_history& samples, int64_t start, int periods)
+{
+    sample* sum = d_fft.out();
+    std::fill_n(sum, d_size, 0);
+    for (; periods > 0; periods--, start += d_size) {
+        const sample turn = phasor(mixer_phase(start));
+        const sample* window = samples.at(start);
+        for (int i = 0; i < d_size; i++)
+            sum[i] += turn * window[i];
+    }
+    volk_32fc_x2_multiply_32fc_u(d_fft.in(), sum, d_mixer.data(), d_size);
+    d_fft.run();
+    return d_fft.out();
+}
+
+float symbol_reader::read(const sample_history& samples,
+                          int64_t start,
+                          twist undo,
+                          sample* out)
+{
+    volk_32fc_x2_multiply_32fc_u(d_fft.in(), samples.at(start), d_mixer.data(), d_size);
+    d_fft.run();
+    const sample* spectrum = d_fft.out();
+    const int* bins = d_bins.data();
+    const size_t count = d_bins.size();
+#pragma GCC unroll 4
+    for (size_t k = 0; k < count; k++)
+        out[k] = spectrum[bins[k]];
+    return rotate(
+        out, d_carriers.data(), mixer_phase(start) - undo.phase, -undo.slope, count, out);
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/fft.h"
+#include "support/sample_history.h"
+
+#include <gnuradio/aofdm/phy/numerology.h>
+
+namespace gr::aofdm::phy {
+
+/// A turn of every carrier by `phase + slope * carrier`, in turns.
+struct twist {
+    double phase = 0;
+    double slope = 0;
+};
+
+/// The used carriers' numbers, padded for `rotate`.
+std::vector<float> carrier_positions(const numerology& shape);
+
+/// Takes a carrier offset out of FFT windows, and transforms them.
+class symbol_reader
+{
+public:
+    explicit symbol_reader(const numerology& shape);
+
+    /// `offset` is in carriers. The mixer's phase is 0 at sample `origin`.
+    void tune(double offset, int64_t origin);
+
+    /// The whole spectrum of `periods` windows in a row, added up. Valid until next time.
+    sample* spectrum(const sample_history& samples, int64_t start, int periods = 1);
+
+    /// The used carriers of the window at `start`, turned back by `undo`. A carrier of
+    /// power 1 straight from the transmitter has magnitude 1. `out` is padded.
+    /// Returns their energy.
+    float read(const sample_history& samples, int64_t start, twist undo, sample* out);
+
+private:
+    double mixer_phase(int64_t position) const;
+
+    int d_size;
+    float d_scale;
+    fft d_fft;
+    std::vector<int> d_bins;
+    std::vector<float> d_carriers, d_times;
+    std::vector<sample> d_mixer;
+    double d_offset = 0;
+    int64_t d_origin = 0;
+};
+
+} // namespace gr::aofdm::phy

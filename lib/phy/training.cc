@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/training.h"
+
+#include "support/rotate.h"
+
+#include <numeric>
+
+namespace gr::aofdm::phy {
+namespace {
+
+constexpr double likely_clock_offset = 100e-6;
+
+/// Rounding leaves this much noise, relative to the signal, where there is no other.
+constexpr float noise_floor = 1e-7F;
+
+} // namespace
+
+training_fit::training_fit(const numerology& shape)
+    : d_count(shape.used_carriers().size()),
+      d_slope_variance(std::pow(likely_clock_offset / shape.fft_size(), 2)),
+      d_carriers(carrier_positions(shape))
+{
+}
+
+void training_fit::clear()
+{
+    d_rows.clear();
+    d_times.clear();
+    d_result.rate = {};
+}
+
+void training_fit::add(const sample* received, const sample* sent, double time)
+{
+    const size_t first = d_rows.size();
+    d_rows.resize(first + d_carriers.size());
+    for (size_t k = 0; k < d_count; k++)
+        d_rows[first + k] = received[k] * std::conj(sent[k]);
+    d_times.push_back(time);
+}
+
+/// Undoes the present rates. Then each carrier's mean is its gain, its scatter is its
+/// noise, and its trend in time shows what the rates miss.
+void training_fit::average()
+{
+    auto& r = d_result;
+    const size_t stride = d_carriers.size();
+    const auto symbols = static_cast<float>(r.symbols);
+    d_turned.resize(d_rows.size());
+    r.gain.assign(d_count, 0);
+    d_trend.assign(d_count, 0);
+    for (size_t t = 0; t < d_times.size(); t++) {
+        const double time = d_times[t] - r.time;
+        sample* row = &d_turned[t * stride];
+        rotate(&d_rows[t * stride],
+               d_carriers.data(),
+               -r.rate.phase * time,
+               -r.rate.slope * time,
+               d_count,
+               row);
+        for (size_t k = 0; k < d_count; k++) {
+            r.gain[k] += row[k] * (1 / symbols);
+            d_trend[k] += row[k] * static_cast<float>(time);
+        }
+    }
+
+    float signal = 0;
+    for (const sample gain : r.gain)
+        signal += std::norm(gain) / static_cast<float>(d_count);
+    r.measured_noise.assign(d_count, { noise_floor * signal + 1e-36F, symbols - 1 });
+    for (size_t t = 0; t < d_times.size(); t++)
+        for (size_t k = 0; k < d_count; k++)
+            r.measured_noise[k].power +=
+                std::norm(d_turned[t * stride + k] - r.gain[k]) * (1 / (symbols - 1));
+    pool_noise(r.measured_noise, r.noise);
+}
+
+/// One Gauss-Newton step toward the likeliest rates.
+void training_fit::improve_rates()
+{
+    auto& r = d_result;
+    double spread = 0;
+    for (const double time : d_times)
+        spread += (time - r.time) * (time - r.time);
+
+    twist gradient{ 0, -r.rate.slope / d_slope_variance };
+    double a = 1e-6, b = 0, c = 1 / d_slope_variance; // The curvature is [a b; b c].
+    for (size_t k = 0; k < d_count; k++) {
+        const std::complex<double> gain = r.gain[k], trend = d_trend[k];
+        const double weight = 2 * two_pi / r.noise[k], carrier = d_carriers[k];
+        const double pull = weight * (trend * std::conj(gain)).imag();
+        const double stiffness = weight * two_pi * std::norm(gain) * spread;
+        gradient.phase += pull;
+        gradient.slope += pull * carrier;
+        a += stiffness;
+        b += stiffness * carrier;
+        c += stiffness * carrier * carrier;
+    }
+    const double determinant = a * c - b * b;
+    r.rate_covariance = { c / determinant, -b / determinant, a / determinant };
+    r.rate.phase += (c * gradient.phase - b * gradient.slope) / determinant;
+    r.rate.slope += (a * gradient.slope - b * gradient.phase) / determinant;
+}
+
+const training_result& training_fit::solve()
+{
+    d_result.symbols = static_cast<int>(d_times.size());
+    d_result.time = std::reduce(d_times.begin(), d_times.end()) / d_result.symbols;
+    average();
+    for (int step = 0; step < 4; step++) {
+        const twist before = d_result.rate;
+        improve_rates();
+        average();
+        const double moved = d_result.rate.phase - before.phase;
+        if (moved * moved < 25 * d_result.rate_covariance[0])
+            break; // A step of a few deviations is short enough to have been exact.
+    }
+    return d_result;
+}
+
+} // namespace gr::aofdm::phy
