@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+include(CheckCXXCompilerFlag)
+
+add_compile_options(-Wall -Wextra)
+
+# None of these ties the build to a CPU or changes what NaN means to a comparison.
+#   -fopenmp-simd        obeys "#pragma omp simd"; no OpenMP library is linked
+#   -fno-math-errno      lets sqrt be one instruction
+#   -fno-trapping-math   lets loops with a float comparison be vectorised
+#   -fcx-limited-range   multiplies complex numbers inline, without a check for infinity
+foreach(flag -fopenmp-simd -fno-math-errno -fno-trapping-math -fcx-limited-range
+             -fno-semantic-interposition)
+    string(MAKE_C_IDENTIFIER "HAVE${flag}" supported)
+    check_cxx_compiler_flag(${flag} ${supported})
+    if(${supported})
+        add_compile_options(${flag})
+    endif()
+endforeach()

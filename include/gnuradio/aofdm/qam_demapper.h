@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/aofdm/api.h>
+#include <gnuradio/block.h>
+
+namespace gr::aofdm {
+
+/// Gives max-log soft bits for the constellations of the frame's map; positive means 1.
+///
+/// In: equalised data carriers under a frame tag, and the SNR of each. Out: floats.
+class AOFDM_API qam_demapper : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<qam_demapper>;
+
+    static sptr make();
+};
+
+} // namespace gr::aofdm

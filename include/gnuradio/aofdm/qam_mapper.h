@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/aofdm/api.h>
+#include <gnuradio/aofdm/phy/numerology.h>
+#include <gnuradio/block.h>
+
+namespace gr::aofdm {
+
+/// Puts coded bits on the data carriers, with the bits and power of the frame's map.
+///
+/// In: coded bits under a frame tag. Out: the data carriers of symbol after symbol.
+class AOFDM_API qam_mapper : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<qam_mapper>;
+
+    static sptr make(const phy::numerology& shape = phy::numerology());
+};
+
+} // namespace gr::aofdm

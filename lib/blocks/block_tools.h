@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What every block needs from the scheduler.
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+#include <atomic>
+
+namespace gr::aofdm {
+
+namespace ports {
+inline const pmt::pmt_t pdus = pmt::intern("pdus");
+inline const pmt::pmt_t csi = pmt::intern("csi");
+inline const pmt::pmt_t outcome = pmt::intern("outcome");
+inline const pmt::pmt_t allocation = pmt::intern("allocation");
+inline const pmt::pmt_t constellation = pmt::intern("constellation");
+inline const pmt::pmt_t in = pmt::intern("in");
+inline const pmt::pmt_t out = pmt::intern("out");
+inline const pmt::pmt_t system = pmt::intern("system");
+} // namespace ports
+
+/// One stream of each of the `Items`.
+template <typename... Items>
+gr::io_signature::sptr streams()
+{
+    if constexpr (sizeof...(Items) == 0)
+        return gr::io_signature::make(0, 0, 0);
+    else
+        return gr::io_signature::makev(
+            sizeof...(Items), sizeof...(Items), { sizeof(Items)... });
+}
+
+template <typename Item>
+gr::io_signature::sptr optional_stream()
+{
+    return gr::io_signature::make(0, 1, sizeof(Item));
+}
+
+/// Counts a kind of trouble. It logs the first ten cases, and then each tenfold count.
+class trouble_log
+{
+public:
+    void add(gr::logger& logger, const std::string& what);
+    uint64_t count() const { return d_count; }
+
+private:
+    std::atomic<uint64_t> d_count = 0;
+    uint64_t d_next_line = 1;
+};
+
+/// Wraps a message handler, so that a message that it throws on is logged and skipped.
+/// An exception that reached the scheduler would leave the flowgraph hanging.
+std::function<void(const pmt::pmt_t&)>
+guarded(const gr::logger_ptr& logger,
+        const pmt::pmt_t& port,
+        std::function<void(const pmt::pmt_t&)> handler);
+
+/// Whether the block's first input has ended, with just `unread` items in its buffer.
+bool input_has_ended(gr::block& block, int unread = 0);
+
+/// Sleeps until a message or input arrives, or for a moment.
+void wait_for_news(gr::block& block);
+
+/// Each time a block's thread wakes costs as much as thousands of samples, and default
+/// buffers make it wake often. This asks for output buffers of a better size.
+void enlarge_buffers(gr::block& block);
+
+} // namespace gr::aofdm

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/block_tools.h"
+#include "channel/radio_channel.h"
+#include "phy/frame.h"
+
+#include <gnuradio/aofdm/channel.h>
+
+#include <mutex>
+
+namespace gr::aofdm {
+namespace {
+
+/// Samples are processed in bites that stay in the cache.
+constexpr int bite = 2048;
+
+channels::radio_channel model_for(const phy::numerology& shape,
+                                  const channels::settings& options)
+{
+    std::vector<double> carriers;
+    for (const int carrier : shape.data_carriers())
+        carriers.push_back(1.0 * carrier / shape.fft_size());
+    return { options,
+             carriers,
+             shape.fft_size() * std::pow(phy::carrier_amplitude(shape), 2) };
+}
+
+class channel_impl : public channel
+{
+public:
+    channel_impl(const phy::numerology& shape, const channels::settings& options)
+        : gr::block("channel", streams<sample>(), streams<sample>()),
+          d_model(model_for(shape, options))
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        enlarge_buffers(*this);
+    }
+
+    void set_snr_db(double snr_db) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.set_snr_db(snr_db);
+    }
+
+    void set_doppler_hz(double doppler_hz) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.set_doppler_hz(doppler_hz);
+    }
+
+    void set_carrier_offset_hz(double offset_hz) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.set_carrier_offset_hz(offset_hz);
+    }
+
+    std::vector<std::complex<double>> response(double time) const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_model.response(time);
+    }
+
+    void forecast(int /* noutput_items */, gr_vector_int& required) override
+    {
+        required[0] = d_sent == d_ready.size() && (d_flushed || !input_has_ended(*this));
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const auto* in = static_cast<const sample*>(input_items[0]);
+        auto* out = static_cast<sample*>(output_items[0]);
+        int consumed = 0, produced = 0;
+        while (produced < noutput_items) {
+            if (d_sent < d_ready.size()) {
+                const size_t count =
+                    std::min<size_t>(d_ready.size() - d_sent, noutput_items - produced);
+                std::copy_n(&d_ready[d_sent], count, out + produced);
+                d_sent += count;
+                produced += static_cast<int>(count);
+            } else if (const int count = std::min(ninput_items[0] - consumed, bite)) {
+                process(in + consumed, count);
+                consumed += count;
+            } else if (!d_flushed && input_has_ended(*this, consumed)) {
+                const std::vector<sample> silence(d_model.tail());
+                process(silence.data(), silence.size());
+                d_flushed = true;
+            } else {
+                break;
+            }
+        }
+        consume_each(consumed);
+        return produced;
+    }
+
+private:
+    void process(const sample* in, size_t count)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.process(in, count, d_ready);
+        d_sent = 0;
+    }
+
+    mutable std::mutex d_mutex;
+    channels::radio_channel d_model;
+    std::vector<sample> d_ready;
+    size_t d_sent = 0;
+    bool d_flushed = false;
+};
+
+} // namespace
+
+channel::sptr channel::make(const phy::numerology& shape,
+                            const channels::settings& options)
+{
+    return gnuradio::make_block_sptr<channel_impl>(shape, options);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_block.h"
+#include "blocks/messages.h"
+#include "link/report_tools.h"
+#include "phy/equaliser.h"
+#include "support/check.h"
+
+#include <gnuradio/aofdm/channel_estimator.h>
+
+#include <mutex>
+
+namespace gr::aofdm {
+namespace {
+
+/// How many points a `constellation` message holds at most.
+constexpr size_t shown_points = 1024;
+
+/// The carriers that have the commonest constellation of `plan`.
+std::vector<size_t> typical_carriers(const phy::allocation& plan)
+{
+    std::array<int, modulation::max_bits + 1> votes{};
+    for (const int bits : plan.bits)
+        votes[bits]++;
+    const auto commonest =
+        std::max_element(votes.begin() + 1, votes.end()) - votes.begin();
+    std::vector<size_t> carriers;
+    for (size_t k = 0; k < plan.bits.size(); k++)
+        if (plan.bits[k] == commonest)
+            carriers.push_back(k);
+    return carriers;
+}
+
+class channel_estimator_impl : public channel_estimator, public frame_block
+{
+public:
+    explicit channel_estimator_impl(const phy::numerology& shape)
+        : gr::block("channel_estimator", streams<sample>(), streams<sample, float>()),
+          frame_block(tagging::passed_on, shape.data_carriers().size()),
+          d_carriers(shape.data_carriers().size()),
+          d_equaliser(shape)
+    {
+        message_port_register_out(ports::csi);
+        message_port_register_out(ports::constellation);
+    }
+
+    std::optional<link::report> mean_report() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_average.result();
+    }
+
+private:
+    bool begin(const tags::frame_info& frame) override
+    {
+        if (frame.gain.size() != d_carriers || frame.noise.size() != d_carriers)
+            refuse("it hasn't come through a demodulator");
+        d_equaliser.begin(frame);
+        d_report = { frame.user, frame.head.number, frame.time, {}, {} };
+        const bool is_watched = !pmt::is_null(message_subscribers(ports::constellation));
+        d_shown_carriers.clear();
+        if (is_watched && frame.has_payload())
+            d_shown_carriers = typical_carriers(frame.map->plan());
+        return frame.has_payload();
+    }
+
+    std::optional<piece> next() override
+    {
+        if (d_equaliser.segment_symbols() == 0)
+            return {};
+        return piece{ d_equaliser.segment_symbols() * d_carriers,
+                      d_equaliser.segment_data_symbols() * d_carriers };
+    }
+
+    void process(piece size, inputs in, outputs out) override
+    {
+        auto* points = static_cast<sample*>(out[0]);
+        d_equaliser.equalise(
+            static_cast<const sample*>(in[0]), points, static_cast<float*>(out[1]));
+        for (size_t row = 0; row < size.out; row += d_carriers)
+            for (const size_t k : d_shown_carriers)
+                if (d_shown.size() < shown_points)
+                    d_shown.push_back(points[row + k]);
+    }
+
+    void end() override
+    {
+        d_equaliser.end();
+        d_report.gain.assign(d_equaliser.gain().begin(), d_equaliser.gain().end());
+        d_report.noise.assign(d_equaliser.noise().begin(), d_equaliser.noise().end());
+        message_port_pub(ports::csi, messages::to_pmt(d_report));
+        if (!d_shown.empty())
+            message_port_pub(ports::constellation,
+                             pmt::cons(pmt::make_dict(),
+                                       pmt::init_c32vector(d_shown.size(), d_shown)));
+        d_shown.clear();
+        const std::lock_guard lock(d_mutex);
+        d_average.add(d_report);
+    }
+
+    void pass_mark(const pmt::pmt_t& mark) override
+    {
+        message_port_pub(ports::csi, mark);
+    }
+
+    const size_t d_carriers;
+    phy::equaliser d_equaliser;
+    link::report d_report;
+    std::vector<size_t> d_shown_carriers;
+    std::vector<sample> d_shown;
+    mutable std::mutex d_mutex;
+    link::report_average d_average;
+};
+
+} // namespace
+
+channel_estimator::sptr channel_estimator::make(const phy::numerology& shape)
+{
+    return gnuradio::make_block_sptr<channel_estimator_impl>(shape);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/block_tools.h"
+#include "blocks/frame_tag.h"
+#include "blocks/messages.h"
+#include "link/timeline.h"
+#include "phy/frame_reader.h"
+
+#include <gnuradio/aofdm/demodulator.h>
+
+#include <mutex>
+
+namespace gr::aofdm {
+namespace {
+
+/// Samples are handed to the reader in bites that stay in the cache.
+constexpr int bite = 2048;
+
+class demodulator_impl : public demodulator
+{
+public:
+    demodulator_impl(const phy::numerology& shape, int user, bool lockstep)
+        : gr::block("demodulator", streams<sample>(), streams<sample>()),
+          d_carriers(static_cast<int>(shape.data_carriers().size())),
+          d_lockstep(lockstep),
+          d_reader(shape, user)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        set_min_noutput_items(d_carriers);
+        enlarge_buffers(*this);
+    }
+
+    uint64_t frames() const override { return counters().frames; }
+    uint64_t frames_without_map() const override { return counters().without_map; }
+    uint64_t frames_cut_short() const override { return counters().cut_short; }
+    uint64_t frames_refused() const override { return counters().refused; }
+    uint64_t bad_headers() const override { return counters().bad_headers; }
+
+    void forecast(int /* noutput_items */, gr_vector_int& required) override
+    {
+        required[0] = d_starved && (d_finished || !input_has_ended(*this));
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const auto* in = static_cast<const sample*>(input_items[0]);
+        d_out = static_cast<sample*>(output_items[0]);
+        d_produced = 0;
+        int consumed = 0;
+        while (noutput_items - d_produced >= d_carriers) {
+            d_starved = !produce_some(noutput_items - d_produced);
+            if (!d_starved)
+                continue;
+            if (const int count = std::min(ninput_items[0] - consumed, bite)) {
+                d_reader.push(in + consumed, count);
+                consumed += count;
+            } else if (!d_finished && input_has_ended(*this, consumed)) {
+                d_reader.finish();
+                d_finished = true;
+            } else {
+                if (d_reader.symbols_left() == 0 &&
+                    d_reader.progress() >= d_marked + link::mark_period)
+                    put_mark(d_reader.progress());
+                break;
+            }
+        }
+        publish_counters();
+        consume_each(consumed);
+        return d_produced;
+    }
+
+private:
+    /// Returns false if the reader needs more samples.
+    bool produce_some(int room)
+    {
+        if (d_reader.symbols_left() > 0) {
+            const int symbols =
+                d_reader.read_payload(d_out + d_produced, room / d_carriers);
+            d_produced += symbols * d_carriers;
+            return symbols > 0;
+        }
+        const auto frame = d_reader.next_frame();
+        if (frame) {
+            // The transmitter may wait for this before it sends what ends the frame here.
+            put_mark(frame->time);
+            put_tag(tags::frame_key(),
+                    tags::to_pmt({ *frame, static_cast<size_t>(d_carriers) }));
+            if (!frame->has_payload())
+                d_out[d_produced++] = 0;
+        }
+        return frame.has_value();
+    }
+
+    void put_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        add_item_tag(0, nitems_written(0) + d_produced, key, value);
+    }
+
+    void put_mark(int64_t time)
+    {
+        if (!d_lockstep)
+            return;
+        d_marked = time;
+        put_tag(tags::mark_key(), messages::make_mark(time));
+        d_out[d_produced++] = 0;
+    }
+
+    void publish_counters()
+    {
+        const auto& now = d_reader.counters();
+        while (d_refusals.count() < now.refused)
+            d_refusals.add(*d_logger, "refused a frame: " + now.last_refusal);
+        const std::lock_guard lock(d_mutex);
+        d_counters = now;
+    }
+
+    phy::reader_counters counters() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counters;
+    }
+
+    const int d_carriers;
+    const bool d_lockstep;
+    phy::frame_reader d_reader;
+    bool d_starved = false, d_finished = false;
+    int64_t d_marked = -link::mark_period;
+    sample* d_out = nullptr;
+    int d_produced = 0;
+
+    trouble_log d_refusals;
+    mutable std::mutex d_mutex;
+    phy::reader_counters d_counters;
+};
+
+} // namespace
+
+demodulator::sptr demodulator::make(const phy::numerology& shape, int user, bool lockstep)
+{
+    return gnuradio::make_block_sptr<demodulator_impl>(shape, user, lockstep);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_tag.h"
+
+#include "support/check.h"
+
+namespace gr::aofdm::tags {
+namespace {
+
+/// The value is a tuple of these, which is quicker to read than a dictionary.
+enum field : size_t { header, shares, map, gain, noise, counts };
+enum count : size_t { carriers, padding, user, time, training_symbols, all_counts };
+
+} // namespace
+
+const pmt::pmt_t& frame_key()
+{
+    static const pmt::pmt_t key = pmt::intern("aofdm_frame");
+    return key;
+}
+
+const pmt::pmt_t& mark_key()
+{
+    static const pmt::pmt_t key = pmt::intern("aofdm_mark");
+    return key;
+}
+
+pmt::pmt_t to_pmt(const frame_info& frame)
+{
+    const bytes head = phy::encode_header(frame.head);
+    const bytes wire = frame.map ? frame.map->wire() : bytes();
+    std::vector<uint32_t> parts;
+    for (const auto& part : frame.head.shares)
+        parts.insert(parts.end(), { part.length, part.sequence });
+    const std::vector<int64_t> numbers = { static_cast<int64_t>(frame.carriers),
+                                           frame.padding_samples,
+                                           frame.user,
+                                           frame.time,
+                                           frame.training_symbols };
+    return pmt::make_tuple(pmt::init_u8vector(head.size(), head),
+                           pmt::init_u32vector(parts.size(), parts),
+                           pmt::init_u8vector(wire.size(), wire),
+                           pmt::init_c32vector(frame.gain.size(), frame.gain),
+                           pmt::init_f32vector(frame.noise.size(), frame.noise),
+                           pmt::init_s64vector(numbers.size(), numbers));
+}
+
+frame_info frame_parser::parse(const pmt::pmt_t& value)
+{
+    const auto head =
+        phy::decode_header(pmt::u8vector_elements(pmt::tuple_ref(value, header)));
+    const auto numbers = pmt::s64vector_elements(pmt::tuple_ref(value, counts));
+    if (!head || numbers.size() != all_counts)
+        refuse("it is not one of this module's");
+
+    frame_info frame;
+    frame.head = *head;
+    const auto parts = pmt::u32vector_elements(pmt::tuple_ref(value, shares));
+    frame.head.shares.resize(parts.size() / 2);
+    for (size_t i = 0; i < frame.head.shares.size(); i++)
+        frame.head.shares[i] = { parts[2 * i], static_cast<uint16_t>(parts[2 * i + 1]) };
+    frame.carriers = numbers[carriers];
+    frame.padding_samples = static_cast<int>(numbers[padding]);
+    frame.user = static_cast<int>(numbers[user]);
+    frame.time = numbers[time];
+    frame.training_symbols = static_cast<int>(numbers[training_symbols]);
+    frame.gain = pmt::c32vector_elements(pmt::tuple_ref(value, gain));
+    frame.noise = pmt::f32vector_elements(pmt::tuple_ref(value, noise));
+
+    const bytes wire = pmt::u8vector_elements(pmt::tuple_ref(value, map));
+    if (!wire.empty()) {
+        if (!d_map || d_map->wire() != wire)
+            d_map = std::make_shared<phy::carrier_map>(wire, frame.carriers);
+        frame.map = d_map;
+        if (!frame.is_consistent())
+            refuse("its header contradicts its map");
+    }
+    return frame;
+}
+
+} // namespace gr::aofdm::tags

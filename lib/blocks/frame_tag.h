@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The tags between this module's blocks. They are private, and may change.
+#pragma once
+
+#include "phy/received_frame.h"
+
+#include <pmt/pmt.h>
+
+namespace gr::aofdm::tags {
+
+/// On a frame's first item. A frame without payload has one filler item.
+const pmt::pmt_t& frame_key();
+
+/// On a filler item between frames. Its value is the progress mark to pass on.
+const pmt::pmt_t& mark_key();
+
+struct frame_info : phy::received_frame {
+    size_t carriers = 0;
+    int padding_samples = 0;
+};
+
+pmt::pmt_t to_pmt(const frame_info& frame);
+
+/// Reads frame tags, and parses a map only when it has changed.
+class frame_parser
+{
+public:
+    /// \throws std::invalid_argument if `value` is not a frame tag's.
+    frame_info parse(const pmt::pmt_t& value);
+
+private:
+    phy::map_ptr d_map;
+};
+
+} // namespace gr::aofdm::tags

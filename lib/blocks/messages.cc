@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
+
+#include "blocks/dictionary.h"
+
+namespace gr::aofdm::messages {
+namespace {
+
+/// Doubles count exactly up to here: 14 years at 20 MS/s.
+constexpr double latest = 9e15;
+
+pmt::pmt_t ints(const std::vector<int>& values)
+{
+    return pmt::init_s32vector(values.size(), values);
+}
+pmt::pmt_t numbers(const std::vector<double>& values)
+{
+    return pmt::init_f64vector(values.size(), values);
+}
+
+phy::user_coding read_coding(const dictionary& entry)
+{
+    return { entry.symbol("code"),
+             entry.int_or(0, "message_bits"),
+             entry.int_or(0, "sent_bits"),
+             static_cast<phy::bit_placement>(entry.whole_or(0, "placement", 0, 1)) };
+}
+
+} // namespace
+
+pmt::pmt_t to_pmt(const link::report& csi)
+{
+    return make_dictionary({ { "user", pmt::from_long(csi.user) },
+                             { "frame", pmt::from_long(csi.frame) },
+                             { "time", pmt::from_uint64(csi.time) },
+                             { "gain", pmt::init_c64vector(csi.gain.size(), csi.gain) },
+                             { "noise", numbers(csi.noise) } });
+}
+
+link::report read_report(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    link::report csi{ fields.int_or(0, "user"),
+                      fields.int_or(0, "frame"),
+                      fields.whole_or(0, "time", 0, latest),
+                      fields.complex_numbers("gain"),
+                      fields.numbers("noise") };
+    link::validate(csi, csi.gain.size());
+    return csi;
+}
+
+bool is_report(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    return fields.has("gain") && fields.has("noise");
+}
+
+pmt::pmt_t to_pmt(const link::outcome& result)
+{
+    return make_dictionary({ { "user", pmt::from_long(result.user) },
+                             { "frame", pmt::from_long(result.frame) },
+                             { "time", pmt::from_uint64(result.time) },
+                             { "delivered", pmt::from_long(result.delivered) },
+                             { "lost", pmt::from_long(result.lost) },
+                             { "bytes", pmt::from_long(result.bytes) } });
+}
+
+link::outcome read_outcome(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    return { fields.int_or(0, "user"),
+             fields.int_or(0, "frame"),
+             fields.whole_or(0, "time", 0, latest),
+             fields.whole("delivered", 0, 1e9),
+             fields.whole("lost", 0, 1e9),
+             fields.int_or(0, "bytes") };
+}
+
+pmt::pmt_t to_pmt(const phy::allocation& plan)
+{
+    auto users = pmt::make_vector(plan.users.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < plan.users.size(); i++) {
+        const auto& coding = plan.users[i];
+        pmt::vector_set(
+            users,
+            i,
+            make_dictionary({ { "code", pmt::intern(coding.code) },
+                              { "message_bits", pmt::from_long(coding.message_bits) },
+                              { "sent_bits", pmt::from_long(coding.sent_bits) },
+                              { "placement",
+                                pmt::from_long(static_cast<long>(coding.placement)) } }));
+    }
+    auto message =
+        make_dictionary({ { "bits", ints(plan.bits) },
+                          { "power", numbers(plan.power) },
+                          { "users", users },
+                          { "frame_symbols", pmt::from_long(plan.frame_symbols) },
+                          { "training_period", pmt::from_long(plan.training_period) },
+                          { "map_protection", pmt::from_long(plan.map_protection) } });
+    if (!plan.user.empty())
+        message = pmt::dict_add(message, pmt::intern("user"), ints(plan.user));
+    if (!plan.inner_code.empty())
+        message =
+            pmt::dict_add(message, pmt::intern("inner_code"), ints(plan.inner_code));
+    return message;
+}
+
+phy::allocation read_allocation(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    phy::allocation plan;
+    plan.bits = fields.ints("bits");
+    plan.power = fields.numbers("power");
+    if (fields.has("user"))
+        plan.user = fields.ints("user");
+    if (fields.has("inner_code"))
+        plan.inner_code = fields.ints("inner_code");
+    plan.users.clear();
+    for (const auto& entry : fields.list("users"))
+        plan.users.push_back(read_coding(dictionary(entry)));
+    plan.frame_symbols = fields.int_or(plan.frame_symbols, "frame_symbols");
+    plan.training_period = fields.int_or(plan.training_period, "training_period");
+    plan.map_protection = fields.int_or(plan.map_protection, "map_protection");
+    return plan;
+}
+
+pmt::pmt_t make_mark(int64_t time)
+{
+    return make_dictionary({ { "progress", pmt::from_uint64(time) } });
+}
+
+std::optional<int64_t> read_mark(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    if (!fields.has("progress"))
+        return {};
+    return fields.whole("progress", 0, latest);
+}
+
+std::optional<int64_t> read_due(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    for (const char* key : { "due", "time" })
+        if (fields.has(key))
+            return fields.whole(key, 0, latest);
+    return {};
+}
+
+} // namespace gr::aofdm::messages

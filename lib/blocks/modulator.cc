@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_block.h"
+#include "phy/frame_writer.h"
+
+#include <gnuradio/aofdm/modulator.h>
+
+namespace gr::aofdm {
+namespace {
+
+class modulator_impl : public modulator, public frame_block
+{
+public:
+    explicit modulator_impl(const phy::numerology& shape)
+        : gr::block("modulator", streams<sample>(), streams<sample>()),
+          frame_block(tagging::consumed, shape.data_carriers().size()),
+          d_shape(shape),
+          d_writer(shape)
+    {
+    }
+
+private:
+    bool begin(const tags::frame_info& frame) override
+    {
+        if (!frame.map)
+            return false;
+        d_frame = frame;
+        d_lead_is_due = true;
+        d_symbols_left = frame.head.symbols;
+        const int64_t samples =
+            phy::frame_samples(d_shape, frame.head) + frame.padding_samples;
+        tag_output(pmt::intern("packet_len"), pmt::from_long(samples));
+        return true;
+    }
+
+    std::optional<piece> next() override
+    {
+        if (d_lead_is_due)
+            return piece{ 0,
+                          static_cast<size_t>(phy::lead_samples(d_shape, d_frame.head)) };
+        const size_t symbols =
+            std::min(d_symbols_left, symbols_in_a_piece(d_frame.carriers));
+        if (symbols > 0)
+            return piece{ symbols * d_frame.carriers,
+                          symbols * d_shape.symbol_samples() };
+        if (d_frame.padding_samples > 0)
+            return piece{ 0, static_cast<size_t>(d_frame.padding_samples) };
+        return {};
+    }
+
+    void process(piece size, inputs in, outputs out) override
+    {
+        auto* samples = static_cast<sample*>(out[0]);
+        if (std::exchange(d_lead_is_due, false)) {
+            d_writer.write_lead(d_frame, samples);
+        } else if (d_symbols_left > 0) {
+            const size_t symbols = size.in / d_frame.carriers;
+            d_writer.write_symbols(static_cast<const sample*>(in[0]), symbols, samples);
+            d_symbols_left -= static_cast<int>(symbols);
+        } else {
+            std::fill_n(samples, std::exchange(d_frame.padding_samples, 0), 0);
+        }
+    }
+
+    const phy::numerology d_shape;
+    phy::frame_writer d_writer;
+    tags::frame_info d_frame;
+    bool d_lead_is_due = false;
+    int d_symbols_left = 0;
+};
+
+} // namespace
+
+modulator::sptr modulator::make(const phy::numerology& shape)
+{
+    return gnuradio::make_block_sptr<modulator_impl>(shape);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# build/python is laid out like an installation, with links to the Python sources.
+set(stage ${PROJECT_BINARY_DIR}/python/gnuradio/aofdm)
+set(sources
+    __init__.py chains.py files.py ldpc.py loading.py monitor.py plots.py recordings.py taps.py
+    cli experiments)
+file(MAKE_DIRECTORY ${stage})
+foreach(source ${sources})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${stage}/${source} SYMBOLIC)
+endforeach()
+
+pybind11_add_module(_native NO_EXTRAS
+    bindings/algorithms.cc bindings/blocks.cc bindings/module.cc bindings/values.cc)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy)
+target_compile_options(_native PRIVATE -O1) # Nothing here is hot, and it builds faster.
+
+# pybind11 shares classes only between modules whose ABI tags agree, and conda-forge's
+# GNU Radio is built with empty ones.
+if(Gnuradio_DIR MATCHES "^(.*)/lib/cmake/gnuradio$" AND EXISTS ${CMAKE_MATCH_1}/conda-meta)
+    target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+endif()
+
+set(root ${CMAKE_INSTALL_PREFIX})
+get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${root})
+file(RELATIVE_PATH to_library ${packages}/gnuradio/aofdm ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${stage}
+    INSTALL_RPATH "$ORIGIN/${to_library}")
+
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/aofdm)
+install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/aofdm
+    FILES_MATCHING PATTERN "*.py"
+    REGEX "/(bindings|qa|__pycache__)$" EXCLUDE)
+
+# The command finds the package relative to itself, so it works under any prefix.
+set(PACKAGES_FROM_BIN ../python)
+configure_file(${PROJECT_SOURCE_DIR}/apps/aofdm.in ${PROJECT_BINARY_DIR}/bin/aofdm @ONLY)
+file(RELATIVE_PATH PACKAGES_FROM_BIN ${CMAKE_INSTALL_FULL_BINDIR} ${packages})
+configure_file(${PROJECT_SOURCE_DIR}/apps/aofdm.in aofdm @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/aofdm TYPE BIN)
+
+if(BUILD_TESTING)
+    add_test(NAME python
+        COMMAND ${PYTHON_EXECUTABLE} -m pytest --import-mode=importlib -q
+        WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/qa)
+    set_tests_properties(python PROPERTIES TIMEOUT 900
+        ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;AOFDM_BUILD=${PROJECT_BINARY_DIR}")
+endif()

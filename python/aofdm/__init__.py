@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Closed-loop adaptive OFDM with LDPC coding, for GNU Radio."""
+
+from . import ldpc, loading
+from ._native import (
+    Allocation,
+    Coding,
+    Numerology,
+    Report,
+    channel,
+    channel_estimator,
+    deframer,
+    demodulator,
+    feedback_delay,
+    framer,
+    ldpc_decoder,
+    ldpc_encoder,
+    loader,
+    modulator,
+    qam_demapper,
+    qam_mapper,
+)
+from .chains import receiver, transmitter
+from .experiments.simulation import simulate
+from .files import read_json, write_json
+from .monitor import monitor
+from .taps import read_taps
+
+__all__ = [
+    "Allocation", "Coding", "Numerology", "Report",
+    "channel", "channel_estimator", "deframer", "demodulator", "feedback_delay", "framer",
+    "ldpc_decoder", "ldpc_encoder", "loader", "modulator", "monitor", "qam_demapper",
+    "qam_mapper", "receiver", "transmitter",
+    "ldpc", "loading", "read_json", "read_taps", "simulate", "write_json",
+]

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "support/check.h"
+
+#include <gnuradio/aofdm/channel.h>
+#include <gnuradio/aofdm/channel_estimator.h>
+#include <gnuradio/aofdm/deframer.h>
+#include <gnuradio/aofdm/demodulator.h>
+#include <gnuradio/aofdm/feedback_delay.h>
+#include <gnuradio/aofdm/framer.h>
+#include <gnuradio/aofdm/ldpc_decoder.h>
+#include <gnuradio/aofdm/ldpc_encoder.h>
+#include <gnuradio/aofdm/loader.h>
+#include <gnuradio/aofdm/modulator.h>
+#include <gnuradio/aofdm/qam_demapper.h>
+#include <gnuradio/aofdm/qam_mapper.h>
+
+namespace gr::aofdm::bindings {
+namespace {
+
+using phy::numerology;
+
+template <typename Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+py::arg_v numerology_argument() { return { "numerology", numerology(), "Numerology()" }; }
+
+uint64_t checked_seed(int64_t seed) { return in_range("seed", seed, 0, 9e18); }
+
+void bind_transmitting(py::module& module)
+{
+    const framer_options usual;
+    block_class<framer>(
+        module,
+        "framer",
+        "Packs PDUs, or a byte stream, into frames that follow the latest allocation.")
+        .def(py::init([](const numerology& shape,
+                         const std::string& fixed,
+                         int frame_symbols,
+                         int packet_bytes,
+                         int queue_bytes,
+                         bool lockstep,
+                         int source,
+                         int epoch,
+                         int padding_samples) {
+                 return framer::make(shape,
+                                     { fixed,
+                                       frame_symbols,
+                                       packet_bytes,
+                                       queue_bytes,
+                                       lockstep,
+                                       source,
+                                       epoch,
+                                       padding_samples });
+             }),
+             numerology_argument(),
+             py::kw_only(),
+             "fixed"_a = usual.fixed,
+             "frame_symbols"_a = usual.frame_symbols,
+             "packet_bytes"_a = usual.packet_bytes,
+             "queue_bytes"_a = usual.queue_bytes,
+             "lockstep"_a = usual.lockstep,
+             "source"_a = usual.source,
+             "epoch"_a = usual.epoch,
+             "padding_samples"_a = usual.padding_samples)
+        .def("set_default_allocation", &framer::set_default_allocation, "allocation"_a)
+        .def("set_sample_limit", &framer::set_sample_limit, "samples"_a)
+        .def("packets_sent", &framer::packets_sent)
+        .def("packets_dropped", &framer::packets_dropped)
+        .def("frames_sent", &framer::frames_sent)
+        .def("samples_sent", &framer::samples_sent);
+
+    block_class<ldpc_encoder>(
+        module,
+        "ldpc_encoder",
+        "Encodes with one code, or without one as the frame tags say.")
+        .def(py::init(&ldpc_encoder::make), "code"_a = "");
+    block_class<qam_mapper>(module, "qam_mapper", "Puts coded bits on the data carriers.")
+        .def(py::init(&qam_mapper::make), numerology_argument());
+    block_class<modulator>(
+        module,
+        "modulator",
+        "Adds preamble, header, map and pilots, and goes to the time domain.")
+        .def(py::init(&modulator::make), numerology_argument());
+}
+
+void bind_receiving(py::module& module)
+{
+    block_class<demodulator>(
+        module,
+        "demodulator",
+        "Finds frames, reads header and map, and corrects timing and frequency.")
+        .def(py::init(&demodulator::make),
+             numerology_argument(),
+             py::kw_only(),
+             "user"_a = 0,
+             "lockstep"_a = false)
+        .def("frames", &demodulator::frames)
+        .def("frames_without_map", &demodulator::frames_without_map)
+        .def("frames_cut_short", &demodulator::frames_cut_short)
+        .def("frames_refused", &demodulator::frames_refused)
+        .def("bad_headers", &demodulator::bad_headers);
+
+    block_class<channel_estimator>(
+        module, "channel_estimator", "Follows the channel, equalises, and publishes csi.")
+        .def(py::init(&channel_estimator::make), numerology_argument())
+        .def("mean_report", &channel_estimator::mean_report);
+
+    block_class<qam_demapper>(
+        module, "qam_demapper", "Turns equalised carriers and their SNRs into soft bits.")
+        .def(py::init(&qam_demapper::make));
+
+    block_class<ldpc_decoder>(
+        module, "ldpc_decoder", "Decodes one code, or without one as the frame tags say.")
+        .def(py::init(&ldpc_decoder::make),
+             "code"_a = "",
+             py::kw_only(),
+             "iterations"_a = 20)
+        .def("codewords", &ldpc_decoder::codewords)
+        .def("codewords_failed", &ldpc_decoder::codewords_failed);
+
+    block_class<deframer>(
+        module, "deframer", "Recovers PDUs from decoded frames, and publishes outcome.")
+        .def(py::init(&deframer::make))
+        .def("packets_ok", &deframer::packets_ok)
+        .def("bytes_ok", &deframer::bytes_ok)
+        .def("packets_lost", &deframer::packets_lost)
+        .def("awaits_more", &deframer::awaits_more);
+}
+
+void bind_feedback(py::module& module)
+{
+    const link::loader_options adaptive;
+    block_class<loader>(
+        module,
+        "loader",
+        "Picks bits, power, code rate and frame length from each csi report.")
+        .def(py::init([](const numerology& shape,
+                         const std::string& fixed,
+                         const std::string& method,
+                         int frame_symbols,
+                         double margin_db,
+                         int max_bits,
+                         double target_loss) {
+                 return loader::make(
+                     shape,
+                     { fixed, method, frame_symbols, margin_db, max_bits, target_loss });
+             }),
+             numerology_argument(),
+             py::kw_only(),
+             "fixed"_a = adaptive.fixed,
+             "method"_a = adaptive.method,
+             "frame_symbols"_a = adaptive.frame_symbols,
+             "margin_db"_a = adaptive.margin_db,
+             "max_bits"_a = adaptive.max_bits,
+             "target_loss"_a = adaptive.target_loss)
+        .def("set_fixed", &loader::set_fixed, "mode"_a)
+        .def("set_margin_db", &loader::set_margin_db, "margin_db"_a);
+
+    const feedback_options usual;
+    block_class<feedback_delay>(module,
+                                "feedback_delay",
+                                "Delays messages, and may lose them or quantise reports.")
+        .def(py::init([](double delay_frames,
+                         double loss,
+                         double quantise_db,
+                         double sample_rate,
+                         double clock_offset_ppm,
+                         int64_t seed) {
+                 return feedback_delay::make({ delay_frames,
+                                               loss,
+                                               quantise_db,
+                                               sample_rate,
+                                               clock_offset_ppm,
+                                               checked_seed(seed) });
+             }),
+             "delay_frames"_a = usual.delay_frames,
+             py::kw_only(),
+             "loss"_a = usual.loss,
+             "quantise_db"_a = usual.quantise_db,
+             "sample_rate"_a = usual.sample_rate,
+             "clock_offset_ppm"_a = usual.clock_offset_ppm,
+             "seed"_a = usual.seed)
+        .def("messages_lost", &feedback_delay::messages_lost);
+}
+
+void bind_channel(py::module& module)
+{
+    const channels::settings usual;
+    block_class<channel>(
+        module,
+        "channel",
+        "Simulates multipath fading, clock and carrier offsets, and noise.")
+        .def(py::init([](const numerology& shape,
+                         const std::string& profile,
+                         const std::vector<std::complex<double>>& taps,
+                         double snr_db,
+                         double doppler_hz,
+                         double carrier_offset_hz,
+                         double clock_offset_ppm,
+                         double sample_rate,
+                         int64_t seed) {
+                 return channel::make(shape,
+                                      { profile,
+                                        taps,
+                                        snr_db,
+                                        doppler_hz,
+                                        carrier_offset_hz,
+                                        clock_offset_ppm,
+                                        sample_rate,
+                                        checked_seed(seed) });
+             }),
+             numerology_argument(),
+             py::kw_only(),
+             "profile"_a = usual.profile,
+             "taps"_a = py::tuple(),
+             "snr_db"_a = usual.snr_db,
+             "doppler_hz"_a = usual.doppler_hz,
+             "carrier_offset_hz"_a = usual.carrier_offset_hz,
+             "clock_offset_ppm"_a = usual.clock_offset_ppm,
+             "sample_rate"_a = usual.sample_rate,
+             "seed"_a = usual.seed)
+        .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
+        .def("set_doppler_hz", &channel::set_doppler_hz, "doppler_hz"_a)
+        .def("set_carrier_offset_hz", &channel::set_carrier_offset_hz, "offset_hz"_a)
+        .def(
+            "response",
+            [](const channel& self, double time) {
+                return to_array(self.response(time));
+            },
+            "time"_a = 0);
+}
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    bind_transmitting(module);
+    bind_receiving(module);
+    bind_feedback(module);
+    bind_channel(module);
+}
+
+} // namespace gr::aofdm::bindings

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::aofdm::bindings;
+    py::module::import("gnuradio.gr"); // It registers the base classes, and PMT.
+    bind_values(module);
+    bind_algorithms(module);
+    bind_blocks(module);
+}

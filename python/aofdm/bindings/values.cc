@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Numerologies, reports and allocations.
+#include "bindings.h"
+
+#include "blocks/messages.h"
+#include "link/coded_loading.h"
+#include "phy/carrier_map.h"
+
+#include <gnuradio/aofdm/phy/numerology.h>
+
+namespace gr::aofdm::bindings {
+namespace {
+
+/// A getter that copies a vector into an array.
+template <typename Owner, typename T>
+auto as_array(std::vector<T> Owner::*member)
+{
+    return [member](const Owner& owner) { return to_array(owner.*member); };
+}
+
+void bind_numerology(py::module& module)
+{
+    using phy::numerology;
+    py::class_<numerology>(
+        module,
+        "Numerology",
+        "The shape of an OFDM symbol. Carriers are numbered from -fft_size / 2.\n\n"
+        "The default is 64, 16 and the 48 + 4 carriers of 802.11a. A prefix of -1 is a "
+        "quarter\n"
+        "of fft_size. With no carriers listed, 52/64 of the band is used.")
+        .def(py::init<int, int, std::vector<int>, std::vector<int>>(),
+             "fft_size"_a = 64,
+             "prefix"_a = -1,
+             "data_carriers"_a = py::tuple(),
+             "pilot_carriers"_a = py::tuple())
+        .def_property_readonly("fft_size", &numerology::fft_size)
+        .def_property_readonly("prefix", &numerology::prefix)
+        .def_property_readonly("symbol_samples", &numerology::symbol_samples)
+        .def_property_readonly("data_carriers", &numerology::data_carriers)
+        .def_property_readonly("pilot_carriers", &numerology::pilot_carriers);
+}
+
+void bind_report(py::module& module)
+{
+    using link::report;
+    py::class_<report>(
+        module,
+        "Report",
+        "The gain and the noise power of each data carrier: a csi message.")
+        .def(py::init([](std::vector<std::complex<double>> gain,
+                         std::vector<double> noise,
+                         int user,
+                         int frame,
+                         int64_t time) {
+                 report csi{ user, frame, time, std::move(gain), std::move(noise) };
+                 return messages::read_report(messages::to_pmt(csi)); // That checks it.
+             }),
+             "gain"_a,
+             "noise"_a,
+             "user"_a = 0,
+             "frame"_a = 0,
+             "time"_a = 0)
+        .def_readonly("user", &report::user)
+        .def_readonly("frame", &report::frame)
+        .def_readonly("time", &report::time)
+        .def_property_readonly("gain", as_array(&report::gain))
+        .def_property_readonly("noise", as_array(&report::noise))
+        .def_property_readonly("cnr",
+                               [](const report& csi) { return to_array(csi.cnr()); })
+        .def("to_pmt", [](const report& csi) { return messages::to_pmt(csi); })
+        .def_static("from_pmt", &messages::read_report);
+}
+
+void bind_allocation(py::module& module)
+{
+    using phy::allocation;
+    using phy::user_coding;
+    py::class_<user_coding>(
+        module, "Coding", "One user's code, rate matching and bit placement.")
+        .def(py::init([](const std::string& code,
+                         int message_bits,
+                         int sent_bits,
+                         bool shuffled) {
+                 return user_coding{ code,
+                                     message_bits,
+                                     sent_bits,
+                                     shuffled ? phy::bit_placement::shuffled
+                                              : phy::bit_placement::in_order };
+             }),
+             "code"_a = user_coding().code,
+             "message_bits"_a = 0,
+             "sent_bits"_a = 0,
+             "shuffled"_a = true)
+        .def_readonly("code", &user_coding::code)
+        .def_readonly("message_bits", &user_coding::message_bits)
+        .def_readonly("sent_bits", &user_coding::sent_bits)
+        .def_property_readonly("shuffled", [](const user_coding& coding) {
+            return coding.placement == phy::bit_placement::shuffled;
+        });
+
+    const allocation usual;
+    py::class_<allocation>(
+        module,
+        "Allocation",
+        "Bits, power and user for each data carrier, and a Coding for each user.")
+        .def(py::init([](std::vector<int> bits,
+                         std::vector<double> power,
+                         std::vector<user_coding> users,
+                         std::vector<int> user,
+                         int frame_symbols,
+                         int training_period,
+                         int map_protection) {
+                 allocation plan{ std::move(bits),  std::move(power),
+                                  std::move(user),  {},
+                                  std::move(users), frame_symbols,
+                                  training_period,  map_protection };
+                 phy::encode_map(plan, plan.bits.size()); // That checks it.
+                 return plan;
+             }),
+             "bits"_a,
+             "power"_a,
+             "users"_a = usual.users,
+             "user"_a = py::tuple(),
+             "frame_symbols"_a = usual.frame_symbols,
+             "training_period"_a = usual.training_period,
+             "map_protection"_a = usual.map_protection)
+        .def_property_readonly("bits", as_array(&allocation::bits))
+        .def_property_readonly("power", as_array(&allocation::power))
+        .def_property_readonly("user", as_array(&allocation::user))
+        .def_readonly("users", &allocation::users)
+        .def_readwrite("frame_symbols", &allocation::frame_symbols)
+        .def_readonly("training_period", &allocation::training_period)
+        .def_readonly("map_protection", &allocation::map_protection)
+        .def("to_pmt", [](const allocation& plan) { return messages::to_pmt(plan); })
+        .def_static("from_pmt", &messages::read_allocation)
+        .def_static("fixed",
+                    &phy::fixed_allocation,
+                    "carriers"_a,
+                    "mode"_a = phy::robust_mode,
+                    "Power 1 and one mode, BITS:RATE, on all carriers. The default is "
+                    "the robust mode.")
+        .def_static("loaded",
+                    &link::load_coded,
+                    "cnr"_a,
+                    "margin_db"_a = 0,
+                    "max_bits"_a = modulation::max_bits,
+                    "method"_a = "auto",
+                    "What the loader block picks for a still channel with these SNRs.");
+}
+
+} // namespace
+
+void bind_values(py::module& module)
+{
+    bind_numerology(module);
+    bind_report(module);
+    bind_allocation(module);
+    module.def("read_mark", &messages::read_mark);
+}
+
+} // namespace gr::aofdm::bindings

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hier blocks: the two rows of the link, wired up."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from . import _native
+from ._native import Numerology
+
+_SAMPLES = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+
+
+def _bytes_if(connected: bool) -> gr.io_signature:
+    return gr.io_signature(1, 1, gr.sizeof_char) if connected else gr.io_signature(0, 0, 0)
+
+
+class transmitter(gr.hier_block2):
+    """PDUs to samples. Message inputs: `pdus` and `allocation`.
+
+    With `stream` it also takes bytes on a stream input. The other options are those of
+    `framer`, which is the attribute of that name and has the counters.
+    """
+
+    def __init__(
+        self, numerology: Numerology = Numerology(), *, stream: bool = False, **options: Any
+    ) -> None:
+        gr.hier_block2.__init__(self, "transmitter", _bytes_if(stream), _SAMPLES)
+        self.framer = _native.framer(numerology, **options)
+        self.connect(
+            self.framer,
+            _native.ldpc_encoder(),
+            _native.qam_mapper(numerology),
+            _native.modulator(numerology),
+            self,
+        )
+        if stream:
+            self.connect(self, self.framer)
+        for port in ("pdus", "allocation"):
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self.framer, port)
+
+
+class receiver(gr.hier_block2):
+    """Samples to PDUs. Message outputs: `pdus`, `csi`, `outcome` and `constellation`.
+
+    With `stream` it also gives the intact packets on a stream output. The attributes
+    `demodulator`, `estimator`, `decoder` and `deframer` have the counters.
+    """
+
+    def __init__(
+        self,
+        numerology: Numerology = Numerology(),
+        *,
+        stream: bool = False,
+        user: int = 0,
+        iterations: int = 20,
+        lockstep: bool = False,
+    ) -> None:
+        gr.hier_block2.__init__(self, "receiver", _SAMPLES, _bytes_if(stream))
+        self.demodulator = _native.demodulator(numerology, user=user, lockstep=lockstep)
+        self.estimator = _native.channel_estimator(numerology)
+        self.decoder = _native.ldpc_decoder(iterations=iterations)
+        self.deframer = _native.deframer()
+        demapper = _native.qam_demapper()
+        self.connect(self, self.demodulator, self.estimator, demapper, self.decoder, self.deframer)
+        self.connect((self.estimator, 1), (demapper, 1))
+        if stream:
+            self.connect(self.deframer, self)
+        for block, port in (
+            (self.deframer, "pdus"),
+            (self.estimator, "csi"),
+            (self.deframer, "outcome"),
+            (self.estimator, "constellation"),
+        ):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(block, port, self, port)

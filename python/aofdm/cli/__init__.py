@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `aofdm` command. Each subcommand is a module with `add_options` and `run`."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+from contextlib import contextmanager
+from typing import Iterator, NoReturn, Optional, Sequence
+
+from . import bench, link, rx, tx
+from .console import say
+
+_COMMANDS = {"link": link, "tx": tx, "rx": rx, "bench": bench}
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="aofdm", description="Closed-loop adaptive OFDM with LDPC coding.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="|".join(_COMMANDS))
+    for name, module in _COMMANDS.items():
+        # Abbreviations would stop working as flags are added.
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_options(command)
+        command.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+@contextmanager
+def _logs_to_standard_error() -> Iterator[None]:
+    """GNU Radio logs to standard output, which must hold nothing but the JSON."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def main(arguments: Optional[Sequence[str]] = None) -> int:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed.
+    try:
+        options = _parser().parse_args(arguments)
+        with _logs_to_standard_error():
+            summary, status = _COMMANDS[options.command].run(options)
+    except (ValueError, OSError) as error:
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename is not None:
+            cause = f"{error.filename}: {error.strerror}"
+        say("aofdm: " + " ".join(cause.splitlines()))
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        say("aofdm: interrupted")
+        return _INTERRUPTED
+    if options.json:
+        print(json.dumps(summary))
+    return int(status)

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure the figures that the manual gives."""
+
+import argparse
+
+from .. import _native
+from ..experiments.efficiency import measure_file_gap, measure_gain, measure_gap
+from ..experiments.memory import measure_memory
+from ..experiments.running import Progress
+from ..experiments.table import Table
+from .console import Outcome, ProgressBar, say
+from .options import plot_file
+
+
+def _measure_speed(quick: bool, progress: Progress) -> Table:
+    from ..experiments.speed import measure_speed  # It loads much of GNU Radio.
+
+    return measure_speed(quick, progress)
+
+
+_SUITES = {
+    "speed": _measure_speed,
+    "gap": measure_gap,
+    "files": measure_file_gap,
+    "gain": measure_gain,
+    "memory": measure_memory,
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help=f"{', '.join(_SUITES)} or all; default speed"
+    )
+    parser.add_argument("--quick", action="store_true", help="a short trial, with rough figures")
+
+
+def run(options: argparse.Namespace) -> Outcome:
+    for name in options.suites:
+        if name not in (*_SUITES, "all"):
+            raise ValueError(f"suite {name!r} is unknown; choose from {', '.join(_SUITES)}, all")
+    tables: list[Table] = []
+    with plot_file(options.plot) as save:
+        say(f"instruction set: {_native.instruction_set()}")
+        for name in _SUITES if "all" in options.suites else options.suites or ["speed"]:
+            with ProgressBar(name) as bar:
+                bar(0)
+                tables.append(_SUITES[name](options.quick, bar))
+            say(f"\n{name}\n{tables[-1].markdown()}")
+        save(lambda plots: plots.bench_figure(tables))
+    summary = {table.name: table.rows for table in tables}
+    return {"instruction_set": _native.instruction_set(), **summary}, 0

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Progress and summaries, which go to standard error."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+Outcome = tuple[dict[str, Any], int]
+"""What a subcommand returns: the object for `--json`, and the exit status."""
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+class ProgressBar:
+    """A context that is called with the share of the work that is done.
+
+    The bar appears at the first call, so an error in the input stays a single line.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._bar: Any = None
+
+    def __enter__(self) -> "ProgressBar":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def __call__(self, share: float) -> None:
+        if self._bar is None:
+            layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+            self._bar = tqdm(total=1000, bar_format=layout, leave=False, disable=None)
+        self._bar.set_description_str(self._name, refresh=False)
+        self._bar.update(round(1000 * share) - self._bar.n)
+
+    def restart(self, name: str) -> None:
+        self._name = name
+        if self._bar is not None:
+            self._bar.reset()

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulate the closed loop. With no options, compare it with the best fixed mode."""
+
+import argparse
+from inspect import signature
+from typing import Any
+
+from .. import _native
+from .._native import Allocation
+from ..experiments.best_fixed import best_fixed
+from ..experiments.simulation import LinkResult, simulate
+from .console import Outcome, ProgressBar, say
+from .options import add_framing, add_numerology, numerology, plot_file, ranged, require_distinct
+
+_DEFAULTS = {name: value.default for name, value in signature(simulate).parameters.items()}
+_DEMONSTRATION = {"doppler": 10.0, "frames": 2000}
+
+# The flags that are arguments of `simulate`: type, placeholder and meaning.
+_FLAGS: dict[str, tuple[Any, str, str]] = {
+    "channel": (str, "NAME|FILE", f"{', '.join(_native.channel_names())}, or a file of taps"),
+    "snr": (ranged(float, -50, 200), "DB", "of the mean data carrier"),
+    "doppler": (ranged(float, 0, 10**7), "HZ", "0 stands still; up to sample rate / 1000"),
+    "delay": (ranged(float, 0.1, 100000), "FRAMES", "of the feedback, in frames of 8000 samples"),
+    "frames": (ranged(int, 1, 10**9), "N", "how long to run, in frames of 8000 samples"),
+    "seed": (ranged(int, 0, 10**18), "N", "of the channel and the noise"),
+    "carrier_offset": (float, "HZ", "of the receiver"),
+    "clock_offset": (ranged(float, -500, 500), "PPM", "of the receiver"),
+    "sample_rate": (ranged(float, 1, 10**10), "HZ", "gives delays and Doppler their scale"),
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    for name, (kind, placeholder, meaning) in _FLAGS.items():
+        parser.add_argument(
+            "--" + name.replace("_", "-"),
+            type=kind,
+            metavar=placeholder,
+            help=f"{meaning}; default {_DEFAULTS[name]}",
+        )
+    parser.add_argument("--users", type=int, choices=[1], help="there is no scheduler for more")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--loader", choices=_native.method_names("max_rate"), help="default auto")
+    choice.add_argument("--fixed", metavar="BITS:RATE", help="one mode, such as 4:3/4")
+    parser.add_argument("--compare", action="store_true", help="also find the best fixed mode")
+    add_framing(parser, "by default it follows how fast the channel moves")
+    add_numerology(parser)
+
+
+def _describe(name: str, result: LinkResult, sample_rate: float) -> str:
+    gap = "" if result.gap_db is None else f", {result.gap_db:.2f} dB from capacity"
+    return (
+        f"{name:<18} {result.goodput:.3f} bits a sample"
+        f" ({result.goodput * sample_rate / 1e6:.1f} Mb/s){gap},"
+        f" {result.packet_error_rate:.1%} of {result.packets_sent} packets lost"
+    )
+
+
+def run(options: argparse.Namespace) -> Outcome:
+    given = {k: v for k, v in vars(options).items() if v is not None and k in _DEFAULTS}
+    is_demonstration = not given and options.fft_size is None
+    link = {**(_DEMONSTRATION if is_demonstration else given), "numerology": numerology(options)}
+    setting = {**_DEFAULTS, **link}
+    title = "{channel} at {snr:g} dB, Doppler {doppler:g} Hz, delay {delay:g} frames, seed {seed}"
+    title = title.format(**setting)
+    name = "adaptive" if options.fixed is None else f"fixed {options.fixed}"
+    require_distinct(options.channel, options.plot)
+
+    with plot_file(options.plot) as save, ProgressBar(name) as bar:
+        traced = options.plot is not None
+        result = simulate(**link, trace=traced, progress=bar)
+        runs, summary = {name: result}, result.summary()
+        if is_demonstration or options.compare:
+            link["snr"] = setting["snr"]
+            fixed = best_fixed(result.gains, announce=bar.restart, progress=bar, **link)
+            choice = {"fixed": fixed.mode, "frame_symbols": fixed.frame_symbols}
+            runs[f"best fixed, {fixed.mode}"] = (
+                simulate(**{**link, **choice}, trace=True) if traced else fixed.result
+            )
+            summary["best_fixed"] = {**choice, **fixed.result.summary()}
+            if fixed.result.goodput > 0:
+                summary["gain_over_fixed"] = result.goodput / fixed.result.goodput
+
+        shape = link["numerology"]
+        flat = Allocation.fixed(len(shape.data_carriers), *filter(None, [options.fixed]))
+        plan = (result.trace and result.trace.allocation) or flat
+        save(lambda plots: plots.link_figure(title, shape, setting["snr"], runs, plan))
+
+    say(title)
+    for label, each in runs.items():
+        say(_describe(label, each, setting["sample_rate"]))
+    if "gain_over_fixed" in summary:
+        say(f"{name} delivers {summary['gain_over_fixed']:.2f} times as much")
+    return summary, 0

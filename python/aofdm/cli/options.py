@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options that several subcommands share."""
+
+import argparse
+import os
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Callable, Iterator, Optional
+
+from .._native import Numerology
+from ..files import read_json, replacing
+
+_PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
+
+
+def ranged(kind: type, lowest: float, highest: float) -> Callable[[str], Any]:
+    """An argparse type for an `int` or a `float` within limits."""
+
+    def convert(text: str) -> Any:
+        try:
+            if lowest <= kind(text) <= highest:
+                return kind(text)
+        except ValueError:
+            pass
+        noun = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {noun} in {lowest}..{highest}")
+
+    return convert
+
+
+def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
+    parser.add_argument(
+        "--packet-size", type=ranged(int, 1, 65535), metavar="BYTES", help="default 1500"
+    )
+    parser.add_argument(
+        "--frame-symbols",
+        type=ranged(int, 1, 2048),
+        metavar="N",
+        help=f"the longest frame; {usual_frame}",
+    )
+
+
+def add_numerology(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "--fft-size",
+        type=ranged(int, 16, 8192),
+        metavar="N",
+        help="with a prefix of a quarter, and 52/64 of the band in use; default 64",
+    )
+    group.add_argument("--numerology", metavar="FILE", help="any other, as JSON")
+
+
+def numerology(options: argparse.Namespace) -> Numerology:
+    if options.numerology is None:
+        return Numerology(options.fft_size or 64)
+    shape = read_json(options.numerology)
+    if not isinstance(shape, Numerology):
+        raise ValueError(f"{options.numerology} does not hold a numerology")
+    return shape
+
+
+def require_distinct(*paths: Optional[str]) -> None:
+    """Keeps an output from taking the place of an input, or of another output."""
+    seen = set()
+    for path in paths:
+        if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
+            if os.path.realpath(path) in seen:
+                raise ValueError(f"{path} is named twice, and would be overwritten")
+            seen.add(os.path.realpath(path))
+
+
+@contextmanager
+def plot_file(path: Optional[str]) -> Iterator[Callable[[Callable[[Any], Any]], None]]:
+    """Checks `--plot` before the work starts, and gives a function that saves the figure.
+
+    That takes a function from the `plots` module to a figure, because Matplotlib is
+    loaded only when a plot is wanted.
+    """
+    if path is None:
+        yield lambda draw: None
+        return
+    kind = Path(path).suffix[1:].lower()
+    if kind not in _PLOT_FORMATS:
+        raise ValueError(f"--plot {path}: the name must end in .{', .'.join(_PLOT_FORMATS)}")
+    from .. import plots
+
+    with replacing(path) as file:
+        yield lambda draw: draw(plots).savefig(file, format=kind, dpi=110)

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Write the intact packets of a recording, in order."""
+
+import argparse
+import os
+from contextlib import ExitStack, suppress
+from typing import Optional
+
+import numpy as np
+
+from ..files import replacing, to_json
+from ..recordings import receive
+from .console import Outcome, ProgressBar, say
+from .options import add_numerology, numerology, plot_file, require_distinct
+
+
+class _Discard(Exception):
+    """Leaves a `replacing` block without replacing the file."""
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN.cf32")
+    parser.add_argument("-o", "--output", required=True, metavar="OUT")
+    parser.add_argument(
+        "--csi-out", metavar="REPORT.json", help="save the mean channel report, for tx --csi"
+    )
+    add_numerology(parser)
+
+
+def run(options: argparse.Namespace) -> Outcome:
+    require_distinct(
+        options.input, options.output, options.csi_out, options.numerology, options.plot
+    )
+    shape = numerology(options)
+    # All outputs are opened first, so that a bad name costs neither time nor another file.
+    with suppress(_Discard), ExitStack() as reports:
+        save = reports.enter_context(plot_file(options.plot))
+        if options.csi_out is not None:
+            report_file = reports.enter_context(replacing(options.csi_out))
+        with suppress(_Discard), replacing(options.output) as out, ProgressBar("receiving") as bar:
+            got = receive(options.input, out, shape, bar)
+            if got.packets_ok == 0 and os.path.exists(options.output):
+                raise _Discard
+        report = got.report
+        if report is None:
+            raise _Discard
+        if options.csi_out is not None:
+            report_file.write(to_json(report))
+        save(lambda plots: plots.report_figure(options.input, shape, report))
+
+    snr_db: Optional[float] = None
+    if report is None:
+        say(f"found no frame in {options.input}")
+    else:
+        snr_db = float(10 * np.log10(report.cnr.mean()))
+        say(
+            f"{got.packets_ok} packets ({got.bytes} bytes) in {got.frames} frames,"
+            f" {got.packets_lost} lost; SNR {snr_db:.1f} dB"
+        )
+    summary = {key: value for key, value in vars(got).items() if key != "report"}
+    return {**summary, "snr_db": snr_db}, int(got.packets_lost > 0 or got.packets_ok == 0)

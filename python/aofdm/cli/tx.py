@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cut a file into packets, and write their frames as complex float samples."""
+
+import argparse
+from dataclasses import asdict
+from typing import Optional
+
+from .._native import Allocation, Report
+from ..files import read_json, replacing
+from ..recordings import transmit
+from .console import Outcome, ProgressBar, say
+from .options import add_framing, add_numerology, numerology, plot_file, ranged, require_distinct
+
+# A dropout costs the rest of a frame. In the robust mode this holds about one packet.
+_ROBUST_FRAME_SYMBOLS = 512
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN")
+    parser.add_argument("-o", "--output", required=True, metavar="OUT.cf32")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--csi", metavar="REPORT.json", help="load the carriers for this report of rx --csi-out"
+    )
+    choice.add_argument(
+        "--fixed", metavar="BITS:RATE", help="one mode, such as 4:3/4; default the robust 1:1/2"
+    )
+    parser.add_argument(
+        "--margin",
+        type=ranged(float, -5, 30),
+        metavar="DB",
+        help="with --csi, SNR to hold back for a channel that may have changed",
+    )
+    add_framing(parser, f"default 2048, or {_ROBUST_FRAME_SYMBOLS} in the robust mode")
+    add_numerology(parser)
+
+
+def _read_report(path: str, carriers: int) -> Report:
+    report = read_json(path)
+    if not isinstance(report, Report):
+        raise ValueError(f"{path} does not hold a report")
+    if len(report.gain) != carriers:
+        raise ValueError(
+            f"{path} reports on {len(report.gain)} carriers, but the numerology has {carriers}"
+        )
+    return report
+
+
+def run(options: argparse.Namespace) -> Outcome:
+    require_distinct(options.input, options.output, options.csi, options.numerology, options.plot)
+    shape = numerology(options)
+    carriers = len(shape.data_carriers)
+    report: Optional[Report] = None
+    if options.csi is not None:
+        report = _read_report(options.csi, carriers)
+        plan = Allocation.loaded(report.cnr, options.margin or 0)
+    elif options.margin is not None:
+        raise ValueError("--margin needs --csi")
+    elif options.fixed is not None:
+        plan = Allocation.fixed(carriers, options.fixed)
+    else:
+        plan = Allocation.fixed(carriers)
+        plan.frame_symbols = _ROBUST_FRAME_SYMBOLS
+    plan.frame_symbols = options.frame_symbols or plan.frame_symbols
+
+    with plot_file(options.plot) as save, replacing(options.output) as out:
+        with ProgressBar("sending") as bar:
+            sent = transmit(options.input, out, plan, shape, options.packet_size or 1500, bar)
+        save(lambda plots: plots.allocation_figure(options.output, shape, plan, report))
+
+    bits, code = int(plan.bits.sum()), plan.users[0].code
+    say(
+        f"{sent.packets} packets in {sent.frames} frames, {sent.samples} samples;"
+        f" {bits} bits a symbol, code {code}"
+    )
+    return {**asdict(sent), "bits_per_symbol": bits, "code": code}, 0

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a channel could carry, to judge a link against.
+
+`gains` has a row of |H|^2 on the data carriers for each instant.
+"""
+
+from functools import lru_cache
+from typing import Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+
+Gains = NDArray[np.float64]
+
+
+def capacity(gains: Gains, snr_db: float) -> float:
+    """The mean bits on a carrier, with each instant water-filled alone."""
+    floors = np.sort(1 / np.maximum(gains * 10 ** (snr_db / 10), 1e-100), axis=1)
+    carriers = floors.shape[1]
+    # Any number of the best carriers gives a level. The true one is the lowest.
+    levels = (carriers + np.cumsum(floors, axis=1)) / np.arange(1, carriers + 1)
+    return float(np.log2(np.maximum(levels.min(axis=1, keepdims=True) / floors, 1)).mean())
+
+
+def gap_db(gains: Gains, snr_db: float, bits_per_carrier: float) -> Optional[float]:
+    """`snr_db` minus the SNR at which capacity is `bits_per_carrier`; None if that is 0."""
+    if bits_per_carrier <= 0:
+        return None
+    low, high = -100.0, 200.0
+    while high - low > 1e-6:
+        middle = (low + high) / 2
+        low, high = (middle, high) if capacity(gains, middle) < bits_per_carrier else (low, middle)
+    return snr_db - low
+
+
+_GRID_DB = np.arange(-20.0, 46.0)
+
+
+@lru_cache(maxsize=None)
+def _information(bits: int) -> list[float]:
+    return [_native.mutual_information(bits, 10 ** (db / 10)) for db in _GRID_DB]
+
+
+def fixed_mode_bound(gains: Gains, snr_db: float, bits: int, rate: float) -> float:
+    """The most bits on a carrier that a fixed mode can deliver.
+
+    It delivers nothing while the channel's mutual information is below its rate. No code
+    of 1944 bits works within half a decibel of that limit.
+    """
+    carrier_db = 10 * np.log10(gains + 1e-100) + snr_db - 0.5
+    information = np.interp(carrier_db, _GRID_DB, _information(bits)).mean(axis=1)
+    return bits * rate * float(np.mean(information >= bits * rate))

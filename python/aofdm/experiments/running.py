@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph to its end, so that it can be watched and interrupted."""
+
+import threading
+from typing import Any, Callable, Optional
+
+from gnuradio import gr
+
+Progress = Optional[Callable[[float], Any]]
+"""Is told now and then what share of the work is done."""
+
+
+def run(graph: gr.top_block, watch: Callable[[], Any] = lambda: None, pause: float = 0.1) -> None:
+    """Calls `watch` every `pause` seconds, and once more when the flowgraph has ended."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        gr.top_block_wait_unlocked(graph._impl)  # The usual wait() polls, ten times a second.
+        ended.set()
+
+    graph.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(pause):
+            watch()
+        watch()
+    finally:
+        graph.stop()
+        ended.wait(2)

@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The closed loop, simulated in a flowgraph of the public blocks."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any, Optional
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+
+from .. import _native
+from .._native import Allocation, Numerology, Report
+from ..chains import receiver, transmitter
+from ..files import AnyPath
+from ..taps import read_taps
+from .capacity import gap_db
+from .running import Progress, run
+
+NOMINAL_FRAME_SAMPLES = 8000
+TARGET_LOSS = 0.01
+
+_INSTANTS = 1000
+_TRACE_POINTS = 100
+
+
+@dataclass
+class Trace:
+    """What the link was doing, for plots."""
+
+    report: Optional[Report] = None
+    allocation: Optional[Allocation] = None
+    bytes_delivered: NDArray[np.float64] = field(default_factory=lambda: np.zeros(_TRACE_POINTS))
+    """In each of 100 equal spans of the run."""
+
+
+@dataclass(frozen=True)
+class LinkResult:
+    goodput: float
+    """Payload bits delivered intact, for each sample sent."""
+    packet_error_rate: float
+    gap_db: Optional[float]
+    """The distance from water-filling capacity; None if no packet arrived."""
+    packets_sent: int
+    packets_ok: int
+    samples: int
+    gains: NDArray[np.float64] = field(repr=False, compare=False)
+    """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times."""
+    trace: Optional[Trace] = field(repr=False, compare=False)
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers that `aofdm link --json` prints."""
+        return {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
+
+
+class _Tracer(gr.basic_block):
+    """Fills a `Trace` from the link's messages."""
+
+    def __init__(self, samples: int) -> None:
+        gr.basic_block.__init__(self, "tracer", None, None)
+        self.trace = Trace()
+        self._span = samples / _TRACE_POINTS
+        self._last_time = 0
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.on_message)
+
+    def on_message(self, message: Any) -> None:
+        if pmt.dict_has_key(message, pmt.intern("gain")):
+            self.trace.report = Report.from_pmt(message)
+        elif pmt.dict_has_key(message, pmt.intern("bits")):
+            self.trace.allocation = Allocation.from_pmt(message)
+        elif pmt.dict_has_key(message, pmt.intern("bytes")):
+            outcome = pmt.to_python(message)
+            edges = np.arange(_TRACE_POINTS + 1) * self._span
+            share = np.interp(edges, [self._last_time, outcome["time"]], [0, 1])
+            self.trace.bytes_delivered += outcome["bytes"] * np.diff(share)
+            self._last_time = outcome["time"]
+
+
+def channel_options(channel: AnyPath) -> dict[str, Any]:
+    """The `channel` block's arguments for the name of a profile, or of a file of taps."""
+    names = _native.channel_names()
+    if channel in names:
+        return {"profile": channel}
+    if not os.path.exists(channel):
+        raise ValueError(f"channel '{channel}' is neither a file nor one of {', '.join(names)}")
+    return {"taps": read_taps(channel)}
+
+
+def simulate(
+    channel: AnyPath = "hiperlan-a",
+    snr: float = 15,
+    doppler: float = 0,
+    delay: float = 2,
+    *,
+    fixed: Optional[str] = None,
+    loader: str = "auto",
+    frames: int = 1000,
+    seed: int = 1,
+    frame_symbols: int = 0,
+    packet_size: int = 1500,
+    carrier_offset: float = 0,
+    clock_offset: float = 0,
+    sample_rate: float = 20e6,
+    numerology: Numerology = Numerology(),
+    trace: bool = False,
+    progress: Progress = None,
+) -> LinkResult:
+    """Runs the link, as `aofdm link` does. One seed gives one result.
+
+    Args:
+        channel: The name of a profile, or a file of taps.
+        snr: In dB.
+        doppler: In Hz. With 0 the channel stands still.
+        delay: Of the feedback, in nominal frames of 8000 samples.
+        fixed: BITS:RATE, such as "4:3/4", to send that on every carrier, with no feedback.
+        loader: One of `loading.methods("max_rate")`.
+        frames: How long to run, in nominal frames.
+        frame_symbols: The longest frame. With 0 the loader chooses; a fixed mode takes 2048.
+        carrier_offset: In Hz.
+        clock_offset: In ppm.
+        trace: Whether to keep what `LinkResult.trace` holds.
+        progress: Is told now and then what share of the run is done.
+    """
+    if not 1 <= frames <= 10**9:
+        raise ValueError(f"frames is {frames}, outside 1..1000000000")
+    samples = int(frames * NOMINAL_FRAME_SAMPLES)
+    adaptive = fixed is None
+    if not adaptive:
+        Allocation.fixed(1, fixed)  # To the blocks an empty mode means none; here it is a slip.
+    radio = {"sample_rate": sample_rate, "clock_offset_ppm": clock_offset, "seed": seed}
+    air = _native.channel(
+        numerology,
+        snr_db=snr,
+        doppler_hz=doppler,
+        carrier_offset_hz=carrier_offset,
+        **channel_options(channel),
+        **radio,
+    )
+    controller = _native.loader(
+        numerology, method=loader, frame_symbols=frame_symbols, target_loss=TARGET_LOSS
+    )
+    delays = {port: _native.feedback_delay(delay, **radio) for port in ("csi", "outcome")}
+    sender = transmitter(
+        numerology,
+        stream=True,
+        fixed=fixed or "",
+        frame_symbols=0 if adaptive else frame_symbols,
+        packet_bytes=packet_size,
+        lockstep=adaptive,
+        epoch=seed % 65536,
+    )
+    sender.framer.set_sample_limit(samples)
+    listener = receiver(numerology, lockstep=adaptive)
+
+    graph = gr.top_block()
+    payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
+    graph.connect(blocks.vector_source_b(payload, repeat=True), sender, air, listener)
+    if adaptive:
+        for port, late in delays.items():
+            graph.msg_connect(listener, port, late, "in")
+            graph.msg_connect(late, "out", controller, port)
+        graph.msg_connect(controller, "allocation", sender, "allocation")
+    tracer = _Tracer(samples) if trace else None
+    if tracer:
+        graph.msg_connect(listener, "outcome", tracer, "in")
+        graph.msg_connect(listener, "csi", tracer, "in")
+        if adaptive:
+            graph.msg_connect(controller, "allocation", tracer, "in")
+    run(graph, lambda: progress and progress(min(sender.framer.samples_sent() / samples, 1)))
+
+    sent, ok = sender.framer.packets_sent(), listener.deframer.packets_ok()
+    samples = sender.framer.samples_sent()
+    goodput = 8 * listener.deframer.bytes_ok() / samples
+    instants = _INSTANTS if doppler else 1
+    gains = np.abs([air.response((i + 0.5) * samples / instants) for i in range(instants)]) ** 2
+    bits_per_carrier = goodput * numerology.symbol_samples / len(numerology.data_carriers)
+    return LinkResult(
+        goodput=goodput,
+        packet_error_rate=(sent - ok) / sent,
+        gap_db=gap_db(gains, snr, bits_per_carrier),
+        packets_sent=sent,
+        packets_ok=ok,
+        samples=samples,
+        gains=gains,
+        trace=tracer.trace if tracer else None,
+    )

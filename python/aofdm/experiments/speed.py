@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Times the link beside GNU Radio's own blocks, in samples or bits for each CPU-second.
+
+Every thread of a flowgraph counts, and so does its source and sink. The two programs of a
+row take turns, and each keeps its best round.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import pmt
+from gnuradio import blocks, channels, digital, fec, gr
+
+from .. import _native, ldpc
+from ..chains import receiver, transmitter
+from .running import Progress, run
+from .table import Table
+
+MODE, SNR_DB, PACKET_BYTES = "4:3/4", 18, 1500
+STOCK_PACKET_BYTES = 96  # Its blocks hang on packets much longer than this.
+STOCK_OPTIONS = {"packet_length_tag_key": "packet_len", "bps_payload": 2}
+SAMPLE = gr.sizeof_gr_complex
+
+Contender = Callable[[], float]
+"""Runs once, and returns its speed."""
+
+
+def _cpu_seconds(graph: gr.top_block) -> float:
+    start = time.process_time()
+    run(graph)
+    return time.process_time() - start
+
+
+def _connected(*chain: Any) -> gr.top_block:
+    graph = gr.top_block()
+    graph.connect(*chain)
+    return graph
+
+
+def _payload(size: int) -> list[int]:
+    return list(np.random.default_rng(1).bytes(size))
+
+
+def _our_sender(packets: int) -> transmitter:
+    """A transmitter that has all its PDUs waiting."""
+    sender = transmitter(fixed=MODE, queue_bytes=10**9, epoch=0)
+    pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(PACKET_BYTES, _payload(PACKET_BYTES)))
+    for _ in range(packets):
+        sender.framer._post(pmt.intern("pdus"), pdu)
+    sender.framer._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    return sender
+
+
+def _stock_sender(packets: int) -> list[Any]:
+    return [
+        blocks.vector_source_b(_payload(packets * STOCK_PACKET_BYTES)),
+        blocks.stream_to_tagged_stream(1, 1, STOCK_PACKET_BYTES, "packet_len"),
+        digital.ofdm_tx(**STOCK_OPTIONS),
+    ]
+
+
+def _transmitters(scale: float) -> tuple[Contender, Contender]:
+    def speed(*chain: Any) -> float:
+        sink = blocks.null_sink(SAMPLE)
+        graph = _connected(*chain, sink)
+        seconds = _cpu_seconds(graph)
+        return float(sink.nitems_read(0) / seconds)
+
+    return (
+        lambda: speed(_our_sender(int(10000 * scale))),
+        lambda: speed(*_stock_sender(int(3000 * scale))),
+    )
+
+
+def _record(path: Path, *chain: Any) -> None:
+    sink = blocks.file_sink(SAMPLE, str(path))
+    run(_connected(*chain, sink))
+    sink.close()
+
+
+def _receivers(scale: float, folder: Path) -> tuple[Contender, Contender]:
+    ours, stock = folder / "ours.cf32", folder / "stock.cf32"
+    packets, stock_packets = int(4000 * scale), int(1000 * scale)
+    _record(ours, _our_sender(packets), _native.channel(snr_db=SNR_DB))
+    # The stock receiver gets 25 dB, which it needs for uncoded QPSK.
+    _record(stock, *_stock_sender(stock_packets), channels.channel_model(noise_voltage=0.45))
+
+    def our_speed() -> float:
+        listener, pdus = receiver(), blocks.message_debug()
+        graph = _connected(blocks.file_source(SAMPLE, str(ours)), listener)
+        graph.msg_connect(listener, "pdus", pdus, "store")
+        seconds = _cpu_seconds(graph)
+        if listener.deframer.packets_ok() < 0.99 * packets:
+            raise RuntimeError("the receiver lost packets, so its speed means nothing")
+        return float(ours.stat().st_size / SAMPLE / seconds)
+
+    def stock_speed() -> float:
+        sink = blocks.vector_sink_b()
+        source = blocks.file_source(SAMPLE, str(stock))
+        seconds = _cpu_seconds(_connected(source, digital.ofdm_rx(**STOCK_OPTIONS), sink))
+        if len(sink.data()) < 0.5 * stock_packets * STOCK_PACKET_BYTES:
+            raise RuntimeError("the stock receiver lost most packets, so its speed means nothing")
+        return float(stock.stat().st_size / SAMPLE / seconds)
+
+    return our_speed, stock_speed
+
+
+def _channels(scale: float) -> tuple[Contender, Contender]:
+    def speed(samples: float, *chain: Any) -> float:
+        head = blocks.head(SAMPLE, int(samples))
+        graph = _connected(blocks.null_source(SAMPLE), head, *chain, blocks.null_sink(SAMPLE))
+        return samples / _cpu_seconds(graph)
+
+    def stock_speed() -> float:
+        taps = np.fft.ifft(_native.channel(profile="hiperlan-a").response(), 23)
+        return speed(4e6 * scale, channels.channel_model(0.1, 0, 1, taps.tolist()))
+
+    return (
+        lambda: speed(4e7 * scale, _native.channel(profile="hiperlan-a", doppler_hz=10)),
+        stock_speed,
+    )
+
+
+def _decoders(scale: float) -> tuple[Contender, Contender]:
+    code = ldpc.Code.load("wifi-1944-1/2")
+    decoder = ldpc.Decoder(code, iterations=10, early_stop=False)
+    llr = np.random.default_rng(1).normal(-3, 2.5, (1000, code.n)).astype(np.float32)
+
+    def our_speed() -> float:
+        start, batches = time.process_time(), max(int(30 * scale), 1)
+        for _ in range(batches):
+            decoder.decode(llr)
+        return batches * len(llr) * code.k / (time.process_time() - start)
+
+    def stock_speed() -> float:
+        bits = 2048 * int(4000 * scale)
+        viterbi = fec.cc_decoder.make(2048, 7, 2, [79, 109], mode=fec.CC_TERMINATED)
+        source, head = blocks.null_source(1), blocks.head(1, 2 * bits)
+        graph = _connected(source, head, fec.decoder(viterbi, 1, 1), blocks.null_sink(1))
+        return bits / _cpu_seconds(graph)
+
+    return our_speed, stock_speed
+
+
+def measure_speed(quick: bool, progress: Progress) -> Table:
+    scale, rounds = (0.05, 1) if quick else (1, 5)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        races = [
+            ("receiver", "MS", "digital.ofdm_rx", _receivers(scale, Path(folder))),
+            ("transmitter", "MS", "digital.ofdm_tx", _transmitters(scale)),
+            ("channel", "MS", "channels.channel_model", _channels(scale)),
+            ("LDPC decoder", "Mb", "fec.cc_decoder", _decoders(scale)),
+        ]
+        for index, (name, unit, baseline, contenders) in enumerate(races):
+            speeds = []
+            for turn in range(rounds):
+                speeds.append([contender() / 1e6 for contender in contenders])
+                if progress:
+                    progress((index + (turn + 1) / rounds) / len(races))
+            ours, stock = np.max(speeds, axis=0).tolist()
+            rows.append({
+                "case": name,
+                "unit": f"{unit}/CPU-s",
+                "ours": ours,
+                "baseline": baseline,
+                "baseline_speed": stock,
+                "ratio": ours / stock,
+            })
+    return Table("speed", "ratio", rows)
