@@ -54,7 +54,8 @@ add_library(aofdm-core OBJECT
     link/rate_control.cc
     link/report.cc
     link/report_tools.cc
-    link/thresholds.cc)
+    link/thresholds.cc
+    link/trend.cc)
 target_include_directories(aofdm-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(aofdm-core
     PUBLIC hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS})

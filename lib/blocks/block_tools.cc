@@ -57,10 +57,10 @@ void enlarge_buffers(gr::block& block)
 {
     const auto item_size =
         static_cast<long>(block.output_signature()->sizeof_stream_item(0));
-    const char* e = getenv("BUF");
-    const long bytes = e ? atol(e) : 262144;
+    // Each holds about 1000 symbols of 16-QAM. More would only age the allocations.
+ const long items = std::min(1L << 17, (1L << 19) / item_size);
     for (int port = 0; port < block.output_signature()->max_streams(); port++)
-        block.set_min_output_buffer(port, bytes / item_size);
+        block.set_min_output_buffer(port, items);
 }
 
 } // namespace gr::aofdm

@@ -14,7 +14,7 @@ constexpr int fractions = 1024;
 clock_offset::clock_offset(double ppm)
     : d_lag_per_sample(ppm / (1e6 + ppm)),
       d_input(length + 1),
-      d_filters(fractions + 1, std::vector<float>(length))
+      d_filters(fractions + 1, std::vector<sample>(length))
 {
     for (int f = 0; f <= fractions; f++)
         for (int i = 0; i < length; i++)

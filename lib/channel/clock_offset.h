@@ -21,7 +21,7 @@ private:
     double d_lag_per_sample;
     sample_history d_input;
     int64_t d_produced = 0;
-    std::vector<std::vector<float>> d_filters; ///< One for each fraction of a sample.
+    std::vector<std::vector<sample>> d_filters; ///< One for each fraction of a sample.
 };
 
 } // namespace gr::aofdm::channels

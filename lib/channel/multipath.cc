@@ -20,8 +20,7 @@ multipath::multipath(fading model, std::vector<double> carriers, double doppler)
     : d_model(std::move(model)),
       d_carriers(std::move(carriers)),
       d_input(d_model.length()),
-      d_real_taps(d_model.length()),
-      d_imag_taps(d_model.length())
+      d_before(d_model.length()), d_after(d_model.length()), d_taps(d_model.length())
 {
     set_doppler(doppler);
 }
@@ -51,7 +50,14 @@ void multipath::set_doppler(double doppler)
     d_cycles_at_zero = cycles - doppler * now;
     const double runs = cycles_between_knots / std::max(doppler * run, 1e-9);
     d_knot_spacing = run * static_cast<int64_t>(std::max(runs, 1.0));
-    d_model.taps(cycles, d_after);
+    compute_next_knot();
+}
+
+void multipath::compute_next_knot()
+{
+    d_model.taps(cycles_at(static_cast<double>(d_next_knot)), d_exact);
+    for (size_t i = 0; i < d_exact.size(); i++)
+        d_after[i] = sample(d_scale * d_exact[i]);
 }
 
 void multipath::start_run(int64_t time)
@@ -59,17 +65,13 @@ void multipath::start_run(int64_t time)
     if (time == d_next_knot) {
         d_next_knot += d_knot_spacing;
         d_before.swap(d_after);
-        d_model.taps(cycles_at(static_cast<double>(d_next_knot)), d_after);
+        compute_next_knot();
     } else if (d_doppler == 0) {
         return;
     }
-    const double remaining = (static_cast<double>(d_next_knot - time) - run / 2.0) /
-                             static_cast<double>(d_knot_spacing);
-    for (size_t i = 0; i < d_after.size(); i++) {
-        const sample tap(d_scale * (d_after[i] + remaining * (d_before[i] - d_after[i])));
-        d_real_taps[i] = tap.real();
-        d_imag_taps[i] = tap.imag();
-    }
+    const float remaining = (static_cast<float>(d_next_knot - time) - run / 2.0F) / static_cast<float>(d_knot_spacing);
+    for (size_t i = 0; i < d_taps.size(); i++)
+        d_taps[i] = d_after[i] + remaining * (d_before[i] - d_after[i]);
 }
 
 void multipath::filter(const sample* in, size_t count, sample* out)
@@ -77,16 +79,13 @@ void multipath::filter(const sample* in, size_t count, sample* out)
     int64_t time = d_input.end();
     d_input.forget_before(time - static_cast<int64_t>(length()));
     d_input.append(in, count);
-    std::array<sample, run_length> real, imag;
+    std::array<sample, run_length> filtered;
     while (time < d_input.end()) {
         if (time % run == 0)
             start_run(time);
-        filter_run(d_input.at(time), d_real_taps, real.data());
-        filter_run(d_input.at(time), d_imag_taps, imag.data());
+        filter_run(d_input.at(time), d_taps, filtered.data());
         const int64_t ready = std::min(run - time % run, d_input.end() - time);
-        for (int64_t i = 0; i < ready; i++)
-            out[i] = { real[i].real() - imag[i].imag(), real[i].imag() + imag[i].real() };
-        out += ready;
+        out = std::copy_n(filtered.begin(), ready, out);
         time += ready;
     }
 }

@@ -8,7 +8,6 @@
 #include <hwy/foreach_target.h>
 
 #include "support/simd-inl.h"
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::channels::HWY_NAMESPACE {
@@ -25,15 +24,34 @@ HWY_INLINE floats uniform(uint32_t counter)
     return hn::MulAdd(hn::ConvertTo(float_tag(), top), all(0x1p-31F), all(0x1p-32F));
 }
 
-/// Box and Muller's transform, for power 1.
-void draw_noise(uint64_t key, size_t count, sample* out)
+/// -log(x) for positive x, to 1e-5, from its exponent and a series in its mantissa.
+HWY_INLINE floats minus_log(floats x)
 {
-    for (size_t i = 0; i < count; i += lanes()) {
-        const floats power = hn::Abs(hn::Log(float_tag(), uniform(key + i)));
+    const hn::RebindToSigned<float_tag> d;
+    const auto root_half = hn::BitCast(d, all(0.70710678F));
+    const auto exponent = hn::ShiftRight<23>(hn::Sub(hn::BitCast(d, x), root_half));
+    const floats m = hn::BitCast(float_tag(), hn::Sub(hn::BitCast(d, x), hn::ShiftLeft<23>(exponent)));
+    const floats t = hn::Div(hn::Sub(all(1), m), hn::Add(all(1), m));
+    const floats t2 = hn::Mul(t, t);
+    const floats series = hn::MulAdd(hn::MulAdd(t2, all(2.0F / 5), all(2.0F / 3)), t2, all(2));
+    return hn::NegMulAdd(hn::ConvertTo(float_tag(), exponent), all(0.69314718F), hn::Mul(t, series));
+}
+
+/// Box and Muller's transform, for power 1. Each step is a long chain of dependent
+/// operations, so each has a loop of its own, whose rounds the CPU can overlap.
+void draw_noise(uint64_t key, sample* out)
+{
+    float radius[white_noise::batch], angle[white_noise::batch];
+    for (size_t i = 0; i < white_noise::batch; i += lanes()) {
+        store(uniform(key + i), radius + i);
+        store(uniform((key >> 32) + i), angle + i);
+    }
+    for (size_t i = 0; i < white_noise::batch; i += lanes())
+        store(hn::Sqrt(hn::Abs(minus_log(load(radius + i)))), radius + i);
+    for (size_t i = 0; i < white_noise::batch; i += lanes()) {
         floats re, im;
-        phasor(uniform((key >> 32) + i), re, im);
-        const floats radius = hn::Sqrt(power);
-        store(hn::Mul(re, radius), hn::Mul(im, radius), out + i);
+        phasor(load(angle + i), re, im);
+        store(hn::Mul(re, load(radius + i)), hn::Mul(im, load(radius + i)), out + i);
     }
 }
 
@@ -50,7 +68,7 @@ void white_noise::add(sample* samples, size_t count, double power)
     const auto amplitude = static_cast<float>(std::sqrt(power));
     while (count > 0) {
         if (d_used == batch) {
-            HWY_DYNAMIC_DISPATCH(draw_noise)(d_keys.next(), batch, d_batch.data());
+            HWY_DYNAMIC_DISPATCH(draw_noise)(d_keys.next(), d_batch.data());
             d_used = 0;
         }
         const size_t ready = std::min(count, batch - d_used);

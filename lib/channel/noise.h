@@ -17,8 +17,10 @@ public:
     /// Adds noise of mean `power` to each sample.
     void add(sample* samples, size_t count, double power);
 
+/// So many values come from one key.
+ static constexpr size_t batch = 256;
+
 private:
-    static constexpr size_t batch = 256;
     random_source d_keys;
     std::array<sample, batch> d_batch;
     size_t d_used = batch;

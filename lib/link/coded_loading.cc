@@ -14,7 +14,7 @@ namespace {
 
 /// The thresholds assume a known channel. The receiver's estimates, the error of a report
 /// and the rounding of power cost about this much.
-constexpr double receiver_loss_db = 0.25;
+constexpr double receiver_loss_db = 0.35;
 
 /// Above 100 dB the report means nothing, and power would leave the range of a map.
 constexpr double highest_cnr = 1e10;

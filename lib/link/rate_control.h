@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/motion.h"
+#include "link/trend.h"
 
 #include <gnuradio/aofdm/link/loader_options.h>
 #include <gnuradio/aofdm/phy/allocation.h>
@@ -18,8 +19,9 @@ struct outcome {
     int64_t bytes = 0; ///< Of those delivered.
 };
 
-/// Turns one user's reports into allocations. It fits the frame's length and the margin
-/// to how fast the channel moves, and trims the margin by the packets that get lost.
+/// Turns one user's reports into allocations. It follows each carrier's trend, fits the
+/// frame's length and the margin to how fast the channel moves, and trims the margin by
+/// the packets that get lost.
 class rate_controller
 {
 public:
@@ -35,11 +37,13 @@ public:
     void update(const outcome& result);
 
 private:
-    int frame_symbols_for(double speed) const;
+    int frame_symbols_for(std::optional<double> speed) const;
+ phy::allocation load(const report& csi, double delay) const;
 
     phy::numerology d_shape;
     loader_options d_options;
     motion_meter d_motion;
+ trend_filter d_trend;
     int d_frame_symbols = 0; ///< The last choice.
     double d_trim_db = 0;
 };

@@ -42,7 +42,7 @@ void equaliser::begin(const received_frame& f)
 
     const auto symbols = static_cast<float>(f.training_symbols);
     for (size_t k = 0; k < d_count; k++)
-        d_measured[k] = { f.noise[k], symbols - 1 };
+        d_measured[k] = { f.noise[k], static_cast<float>(f.noise_samples) };
     d_history.add(d_measured);
     d_history.estimate(d_noise);
     d_measured.assign(d_count, {});

@@ -319,7 +319,7 @@ received_frame frame_reader::open_payload()
     d_last_time = std::max({ d_last_time, end, d_needed });
 
     received_frame result{ d_frame,       d_user, d_last_time,
-                           training.gain, {},     training.symbols };
+                           training.gain, {},     training.symbols, static_cast<int>(std::lround(training.measured_noise[0].samples)) };
     result.gain.resize(d_carriers);
     for (size_t k = 0; k < d_carriers; k++)
         result.noise.push_back(training.measured_noise[k].power);

@@ -13,10 +13,10 @@ struct received_frame : frame {
     /// The count of samples by which the frame is complete. It never decreases.
     int64_t time = 0;
 
-    /// For each data carrier, the mean and the scatter over `training_symbols`.
+    /// For each data carrier, the mean of `training_symbols`, and of `noise_samples`.
     std::vector<sample> gain;
     std::vector<float> noise;
-    int training_symbols = 0;
+    int training_symbols = 0, noise_samples = 0;
 
     bool has_payload() const { return message_bits(user) > 0; }
 };

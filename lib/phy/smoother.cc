@@ -66,7 +66,7 @@ smoother::smoother(const std::vector<int>& carriers)
 smoother::band smoother::make_band(std::vector<int> members,
                                    const std::vector<int>& carriers)
 {
-    const size_t n = members.size();
+    const size_t n = std::min(members.size(), widest);
     band b{ std::move(members),
             std::vector<float>(padded(n)),
             std::vector<float>(n * n),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/training.h"
 
+#include "phy/frame.h"
 #include "support/rotate.h"
 
 #include <numeric>
@@ -16,7 +17,7 @@ constexpr float noise_floor = 1e-7F;
 } // namespace
 
 training_fit::training_fit(const numerology& shape)
-    : d_count(shape.used_carriers().size()),
+    : d_count(shape.used_carriers().size()), d_periods(preamble_periods(shape)),
       d_slope_variance(std::pow(likely_clock_offset / shape.fft_size(), 2)),
       d_carriers(carrier_positions(shape))
 {
@@ -66,11 +67,15 @@ void training_fit::average()
     float signal = 0;
     for (const sample gain : r.gain)
         signal += std::norm(gain) / static_cast<float>(d_count);
-    r.measured_noise.assign(d_count, { noise_floor * signal + 1e-36F, symbols - 1 });
-    for (size_t t = 0; t < d_times.size(); t++)
+    // Echoes beyond the prefix disturb every symbol but the periodic ones, so those are
+    // left out once there are enough others.
+    const size_t first = d_times.size() >= 3 * d_periods ? d_periods : 0;
+    const float samples = static_cast<float>(d_times.size() - first) * (1 - 1 / symbols);
+    r.measured_noise.assign(d_count, { noise_floor * signal + 1e-36F, samples });
+    for (size_t t = first; t < d_times.size(); t++)
         for (size_t k = 0; k < d_count; k++)
             r.measured_noise[k].power +=
-                std::norm(d_turned[t * stride + k] - r.gain[k]) * (1 / (symbols - 1));
+                std::norm(d_turned[t * stride + k] - r.gain[k]) * (1 / samples);
     pool_noise(r.measured_noise, r.noise);
 }
 

@@ -44,7 +44,7 @@ private:
     void average();
     void improve_rates();
 
-    size_t d_count;
+    size_t d_count, d_periods;
     double d_slope_variance; ///< What is known of the clock offset beforehand.
     std::vector<float> d_carriers;
     std::vector<sample> d_rows, d_turned, d_trend;

@@ -37,8 +37,7 @@ class transmitter(gr.hier_block2):
         if stream:
             self.connect(self, self.framer)
         for port in ("pdus", "allocation"):
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, self.framer, port)
+            _native.expose_port(self._impl, self.framer, port, is_input=True)
 
 
 class receiver(gr.hier_block2):
@@ -73,5 +72,4 @@ class receiver(gr.hier_block2):
             (self.deframer, "outcome"),
             (self.estimator, "constellation"),
         ):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(block, port, self, port)
+            _native.expose_port(self._impl, block, port, is_input=False)

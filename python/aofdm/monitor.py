@@ -14,19 +14,23 @@ from ._native import Allocation, Numerology, Report, read_mark
 
 _REFRESH_SECONDS = 0.05
 _GOODPUT_FRAMES = 16
+_GOODPUT_READINGS = 200
 
 
 class monitor(gr.sync_block):
     """Message inputs: `csi`, `allocation` and `outcome`.
 
-    Twenty times a second it puts out a vector of each data carrier's SNR in dB, a vector
-    of its bits, and the goodput of the last 16 frames in bits for each sample.
+    Twenty times a second it puts out three vectors: each data carrier's SNR in dB, its
+    bits, and the last 200 readings of the goodput, in bits for each sample.
     """
 
     def __init__(self, numerology: Numerology = Numerology()) -> None:
         carriers = len(numerology.data_carriers)
-        vector = (np.float32, carriers)
-        gr.sync_block.__init__(self, "monitor", None, [vector, vector, np.float32])
+        outputs = [(np.float32, size) for size in (carriers, carriers, _GOODPUT_READINGS)]
+        gr.sync_block.__init__(self, "monitor", None, outputs)
+        # GNU Radio 3.10.5's vector sink draws the second vector that it is given.
+        self.set_output_multiple(2)
+        self._readings = np.zeros(_GOODPUT_READINGS)
         self._snr_db = np.zeros(carriers)
         self._bits = np.zeros(carriers)
         self._deliveries: deque[tuple[int, int]] = deque(maxlen=_GOODPUT_FRAMES + 1)
@@ -80,6 +84,7 @@ class monitor(gr.sync_block):
             return -1
         time.sleep(max(self._next_refresh - time.monotonic(), 0))
         self._next_refresh = time.monotonic() + _REFRESH_SECONDS
-        for output, value in zip(output_items, (self._snr_db, self._bits, self._goodput())):
-            output[0] = value
-        return 1
+        self._readings = np.append(self._readings[1:], self._goodput())
+        for output, value in zip(output_items, (self._snr_db, self._bits, self._readings)):
+            output[:2] = value
+        return 2

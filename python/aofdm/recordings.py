@@ -15,6 +15,9 @@ from .chains import receiver, transmitter
 from .experiments.running import Progress, run
 from .files import AnyPath
 
+OPEN_LOOP_MARGIN_DB = 0.25
+"""No outcomes trim the margin of a file, and one lost packet spoils it."""
+
 
 class _Input:
     """A source block for a file that has been checked."""

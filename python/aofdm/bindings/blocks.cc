@@ -15,6 +15,7 @@
 #include <gnuradio/aofdm/modulator.h>
 #include <gnuradio/aofdm/qam_demapper.h>
 #include <gnuradio/aofdm/qam_mapper.h>
+#include <gnuradio/hier_block2.h>
 
 namespace gr::aofdm::bindings {
 namespace {
@@ -232,10 +233,27 @@ void bind_channel(py::module& module)
             "time"_a = 0);
 }
 
+/// Makes the message `port` of an inner `block` a port of `outer`.
+///
+/// The usual msg_connect leaves a hier block owning itself, so it is never freed. After
+/// some hundred flowgraphs its buffers would use up the system's shared memory segments.
+void expose_port(const gr::hier_block2_sptr& outer, const gr::basic_block_sptr& block, const std::string& port, bool is_input)
+{
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), outer.get());
+    if (is_input) {
+        outer->message_port_register_hier_in(pmt::intern(port));
+        outer->msg_connect(unowned, port, block, port);
+    } else {
+        outer->message_port_register_hier_out(pmt::intern(port));
+        outer->msg_connect(block, port, unowned, port);
+    }
+}
+
 } // namespace
 
 void bind_blocks(py::module& module)
 {
+    module.def("expose_port", &expose_port, "outer"_a, "block"_a, "port"_a, "is_input"_a);
     bind_transmitting(module);
     bind_receiving(module);
     bind_feedback(module);

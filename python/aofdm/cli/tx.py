@@ -7,7 +7,7 @@ from typing import Optional
 
 from .._native import Allocation, Report
 from ..files import read_json, replacing
-from ..recordings import transmit
+from ..recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
 from .options import add_framing, add_numerology, numerology, plot_file, ranged, require_distinct
 
@@ -29,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--margin",
         type=ranged(float, -5, 30),
         metavar="DB",
-        help="with --csi, SNR to hold back for a channel that may have changed",
+        help=f"with --csi, the SNR to hold back; default {OPEN_LOOP_MARGIN_DB}",
     )
     add_framing(parser, f"default 2048, or {_ROBUST_FRAME_SYMBOLS} in the robust mode")
     add_numerology(parser)
@@ -53,7 +53,8 @@ def run(options: argparse.Namespace) -> Outcome:
     report: Optional[Report] = None
     if options.csi is not None:
         report = _read_report(options.csi, carriers)
-        plan = Allocation.loaded(report.cnr, options.margin or 0)
+        margin_db = OPEN_LOOP_MARGIN_DB if options.margin is None else options.margin
+        plan = Allocation.loaded(report.cnr, margin_db)
     elif options.margin is not None:
         raise ValueError("--margin needs --csi")
     elif options.fixed is not None:

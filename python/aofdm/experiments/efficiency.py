@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._native import Allocation, Numerology
-from ..recordings import receive, transmit
+from ..recordings import OPEN_LOOP_MARGIN_DB, receive, transmit
 from .best_fixed import best_fixed
 from .capacity import gap_db
 from .running import Progress
@@ -86,9 +86,11 @@ def measure_file_gap(quick: bool, progress: Progress) -> Table:
             return receive(path, io.BytesIO()), sent.packets, sent.samples
 
         probe, _, _ = send(3000, Allocation.fixed(len(gains)))
-        got, packets, samples = send(30000 if quick else 450000, Allocation.loaded(probe.report.cnr))
+        plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
+        got, packets, samples = send(30000 if quick else 450000, plan)
         bits = 8 * got.bytes / samples * shape.symbol_samples / len(gains)
-        return gap_db(gains[None] / gains.mean(), snr, bits) or np.inf, 1 - got.packets_ok / packets
+        gap = gap_db(gains[None] / gains.mean(), snr, bits)
+        return gap or np.inf, 1 - got.packets_ok / packets
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scratch"

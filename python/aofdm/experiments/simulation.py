@@ -19,7 +19,7 @@ from .capacity import gap_db
 from .running import Progress, run
 
 NOMINAL_FRAME_SAMPLES = 8000
-TARGET_LOSS = 0.01
+TARGET_LOSS = 0.005
 
 _INSTANTS = 1000
 _TRACE_POINTS = 100

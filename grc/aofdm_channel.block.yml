@@ -1,0 +1,109 @@
+id: aofdm_channel
+label: AOFDM Channel
+category: '[Adaptive OFDM]'
+flags: [python]
+
+parameters:
+-   id: numerology
+    label: Numerology
+    dtype: raw
+    default: aofdm.Numerology()
+    hide: part
+-   id: profile
+    label: Profile
+    dtype: enum
+    default: hiperlan-a
+    options: [awgn, hiperlan-a, hiperlan-b, hiperlan-c,
+        hiperlan-d, hiperlan-e, adsl-a, notched-b,
+        taps, file]
+-   id: taps
+    label: Taps
+    dtype: complex_vector
+    default: '[1]'
+    hide: ${ 'none' if profile == 'taps' else 'all' }
+-   id: file
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if profile == 'file' else 'all' }
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '0'
+-   id: carrier_offset_hz
+    label: Carrier offset (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: clock_offset_ppm
+    label: Clock offset (ppm)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: 20e6
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ -50 <= snr_db <= 200 }
+- ${ 0 <= doppler_hz <= sample_rate / 1000 }
+- ${ -500 <= clock_offset_ppm <= 500 }
+
+templates:
+    imports: from gnuradio import aofdm
+    make: |-
+        aofdm.channel(
+            ${numerology},
+            % if profile == 'file':
+            taps=aofdm.read_taps(${file}),
+            % elif profile == 'taps':
+            taps=${taps},
+            % else:
+            profile='${profile}',
+            % endif
+            snr_db=${snr_db},
+            doppler_hz=${doppler_hz},
+            carrier_offset_hz=${carrier_offset_hz},
+            clock_offset_ppm=${clock_offset_ppm},
+            sample_rate=${sample_rate},
+            seed=${seed})
+    callbacks:
+    - set_snr_db(${snr_db})
+    - set_doppler_hz(${doppler_hz})
+    - set_carrier_offset_hz(${carrier_offset_hz})
+
+documentation: |-
+    Simulates multipath fading, clock and carrier offsets, and noise. Its mean power gain on the data carriers is 1.
+
+    Profile: a standard channel, or an impulse response of up to 4096 taps, from a list or a file.
+
+    SNR: of the mean data carrier under flat allocation, at the level that the AOFDM Transmitter sends.
+
+    Doppler: the largest shift, up to a thousandth of the sample rate. With 0 the channel stands still. awgn never fades.
+
+    Clock offset: how much faster the receiver's clock runs, within 500 ppm.
+
+    Seed: decides the draw of the channel, and the noise.
+
+    SNR, Doppler and carrier offset can change while the flowgraph runs.
+
+file_format: 1

@@ -1,0 +1,72 @@
+id: aofdm_feedback_delay
+label: AOFDM Feedback Delay
+category: '[Adaptive OFDM]'
+flags: [python]
+
+parameters:
+-   id: delay_frames
+    label: Delay (frames)
+    dtype: real
+    default: '2'
+-   id: loss
+    label: Loss
+    dtype: real
+    default: '0'
+    hide: part
+-   id: quantise_db
+    label: Quantise (dB)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: 20e6
+    hide: part
+-   id: clock_offset_ppm
+    label: Clock offset (ppm)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+
+asserts:
+- ${ delay_frames >= 0.1 }
+- ${ 0 <= loss <= 1 }
+- ${ quantise_db >= 0 }
+
+templates:
+    imports: from gnuradio import aofdm
+    make: |-
+        aofdm.feedback_delay(
+            ${delay_frames},
+            loss=${loss},
+            quantise_db=${quantise_db},
+            sample_rate=${sample_rate},
+            clock_offset_ppm=${clock_offset_ppm},
+            seed=${seed})
+
+documentation: |-
+    Delays any message, like the way back from a receiver. Use one block for each connection.
+
+    Delay: in nominal frames of 8000 samples, at least 0.1. Behind a receiver in lockstep it counts samples. Otherwise it waits by the wall clock, at "Sample rate".
+
+    Loss: the chance that a message is lost.
+
+    Quantise: rounds the SNRs in a report to multiples of this. 0 leaves them.
+
+    Clock offset: the channel's, to turn the receiver's count of samples into the transmitter's.
+
+file_format: 1

@@ -1,0 +1,111 @@
+id: aofdm_transmitter
+label: AOFDM Transmitter
+category: '[Adaptive OFDM]'
+flags: [python]
+
+parameters:
+-   id: stream
+    label: Byte stream
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: numerology
+    label: Numerology
+    dtype: raw
+    default: aofdm.Numerology()
+    hide: part
+-   id: fixed
+    label: Fixed mode
+    dtype: string
+    default: ''
+-   id: frame_symbols
+    label: Frame symbols
+    dtype: int
+    default: '0'
+    hide: part
+-   id: packet_bytes
+    label: Packet bytes
+    dtype: int
+    default: '1500'
+    hide: ${ 'part' if stream else 'all' }
+-   id: queue_bytes
+    label: Queue bytes
+    dtype: int
+    default: '8388608'
+    hide: part
+-   id: lockstep
+    label: Lockstep
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: source
+    label: Source
+    dtype: int
+    default: '0'
+    hide: part
+-   id: epoch
+    label: Epoch
+    dtype: int
+    default: '-1'
+    hide: part
+-   id: padding_samples
+    label: Padding samples
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: byte
+    hide: ${ not stream }
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: allocation
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ 0 <= frame_symbols <= 2048 }
+- ${ 1 <= packet_bytes <= 65535 }
+- ${ 0 <= source <= 255 }
+- ${ -1 <= epoch <= 65535 }
+
+templates:
+    imports: from gnuradio import aofdm
+    make: |-
+        aofdm.transmitter(
+            ${numerology},
+            stream=${stream},
+            fixed=${fixed},
+            frame_symbols=${frame_symbols},
+            packet_bytes=${packet_bytes},
+            queue_bytes=${queue_bytes},
+            lockstep=${lockstep},
+            source=${source},
+            epoch=${epoch},
+            padding_samples=${padding_samples})
+
+documentation: |-
+    Sends packets as LDPC-coded OFDM frames that follow the latest allocation. The samples have an RMS of 0.25, and none is above 1.
+
+    Byte stream: adds a stream input, which is cut into packets of "Packet bytes". It loses nothing, because it waits when the link is busy. PDUs have 1 to 65535 bytes; those that find "Queue bytes" waiting are dropped and counted.
+
+    Fixed mode: BITS:RATE, such as 4:3/4, for as long as no allocation is in force. Empty is the robust mode, 1:1/2.
+
+    Frame symbols: the longest frame in that mode, up to 2048. 0 chooses.
+
+    Lockstep: for a simulated loop. Each frame waits for the feedback that is due by then, so the delay is the one that you set and one seed gives one result. Turn it on in the receiver too. Leave it off with radios.
+
+    Source, Epoch: name this transmitter and this run in each header. An epoch of -1 is drawn at random.
+
+    Padding samples: zeros after each frame, which push a lone frame through a filter or a radio's buffer.
+
+file_format: 1
