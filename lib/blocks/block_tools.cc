@@ -58,7 +58,7 @@ void enlarge_buffers(gr::block& block)
     const auto item_size =
         static_cast<long>(block.output_signature()->sizeof_stream_item(0));
     // Each holds about 1000 symbols of 16-QAM. More would only age the allocations.
- const long items = std::min(1L << 17, (1L << 19) / item_size);
+    const long items = std::min(1L << 17, (1L << 19) / item_size);
     for (int port = 0; port < block.output_signature()->max_streams(); port++)
         block.set_min_output_buffer(port, items);
 }

@@ -118,7 +118,7 @@ private:
             message_port_pub(ports::out,
                              pmt::dict_add(message,
                                            pmt::intern("due"),
-                                           pmt::from_uint64(delayed(*due))));
+                                           pmt::from_long(delayed(*due))));
         } else {
             hold(d_by_samples, d_by_samples.progress() + std::llround(d_delay), message);
         }

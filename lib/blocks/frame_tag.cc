@@ -8,7 +8,15 @@ namespace {
 
 /// The value is a tuple of these, which is quicker to read than a dictionary.
 enum field : size_t { header, shares, map, gain, noise, counts };
-enum count : size_t { carriers, padding, user, time, training_symbols, noise_samples, all_counts };
+enum count : size_t {
+    carriers,
+    padding,
+    user,
+    time,
+    training_symbols,
+    noise_samples,
+    all_counts
+};
 
 } // namespace
 
@@ -35,7 +43,8 @@ pmt::pmt_t to_pmt(const frame_info& frame)
                                            frame.padding_samples,
                                            frame.user,
                                            frame.time,
-                                           frame.training_symbols, frame.noise_samples };
+                                           frame.training_symbols,
+                                           frame.noise_samples };
     return pmt::make_tuple(pmt::init_u8vector(head.size(), head),
                            pmt::init_u32vector(parts.size(), parts),
                            pmt::init_u8vector(wire.size(), wire),
@@ -64,7 +73,7 @@ frame_info frame_parser::parse(const pmt::pmt_t& value)
     frame.time = numbers[time];
     frame.training_symbols = static_cast<int>(numbers[training_symbols]);
     frame.noise_samples = static_cast<int>(numbers[noise_samples]);
- frame.gain = pmt::c32vector_elements(pmt::tuple_ref(value, gain));
+    frame.gain = pmt::c32vector_elements(pmt::tuple_ref(value, gain));
     frame.noise = pmt::f32vector_elements(pmt::tuple_ref(value, noise));
 
     const bytes wire = pmt::u8vector_elements(pmt::tuple_ref(value, map));

@@ -113,7 +113,7 @@ private:
     {
         auto message = messages::to_pmt(
             d_controller.update(csi, std::max<int64_t>(due - csi.time, 0)));
-        message = pmt::dict_add(message, pmt::intern("due"), pmt::from_uint64(due));
+        message = pmt::dict_add(message, pmt::intern("due"), pmt::from_long(due));
         message = pmt::dict_add(
             message, pmt::intern("lifetime_frames"), pmt::from_long(lifetime_frames));
         message_port_pub(ports::allocation, message);

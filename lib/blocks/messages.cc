@@ -32,7 +32,7 @@ pmt::pmt_t to_pmt(const link::report& csi)
 {
     return make_dictionary({ { "user", pmt::from_long(csi.user) },
                              { "frame", pmt::from_long(csi.frame) },
-                             { "time", pmt::from_uint64(csi.time) },
+                             { "time", pmt::from_long(csi.time) },
                              { "gain", pmt::init_c64vector(csi.gain.size(), csi.gain) },
                              { "noise", numbers(csi.noise) } });
 }
@@ -59,7 +59,7 @@ pmt::pmt_t to_pmt(const link::outcome& result)
 {
     return make_dictionary({ { "user", pmt::from_long(result.user) },
                              { "frame", pmt::from_long(result.frame) },
-                             { "time", pmt::from_uint64(result.time) },
+                             { "time", pmt::from_long(result.time) },
                              { "delivered", pmt::from_long(result.delivered) },
                              { "lost", pmt::from_long(result.lost) },
                              { "bytes", pmt::from_long(result.bytes) } });
@@ -126,7 +126,7 @@ phy::allocation read_allocation(const pmt::pmt_t& message)
 
 pmt::pmt_t make_mark(int64_t time)
 {
-    return make_dictionary({ { "progress", pmt::from_uint64(time) } });
+    return make_dictionary({ { "progress", pmt::from_long(time) } });
 }
 
 std::optional<int64_t> read_mark(const pmt::pmt_t& message)

@@ -16,7 +16,8 @@ using namespace simd::HWY_NAMESPACE;
 
 /// Four vectors of output, for one part of the taps.
 /// A real number treats both parts of a sample alike, so the samples stay interleaved.
-HWY_INLINE void add_tap(const float* x, float tap, floats& a, floats& b, floats& c, floats& d)
+HWY_INLINE void
+add_tap(const float* x, float tap, floats& a, floats& b, floats& c, floats& d)
 {
     a = hn::MulAdd(load(x), all(tap), a);
     b = hn::MulAdd(load(x + lanes()), all(tap), b);
@@ -47,7 +48,8 @@ void filter_kernel(const sample* newest, const std::vector<sample>& taps, sample
         store_four(e, f, g, h, by_imag + i);
     }
     for (size_t i = 0; i < run_length; i++)
-        out[i] = { by_real[2 * i] - by_imag[2 * i + 1], by_real[2 * i + 1] + by_imag[2 * i] };
+        out[i] = { by_real[2 * i] - by_imag[2 * i + 1],
+                   by_real[2 * i + 1] + by_imag[2 * i] };
 }
 
 } // namespace gr::aofdm::channels::HWY_NAMESPACE

@@ -20,7 +20,9 @@ multipath::multipath(fading model, std::vector<double> carriers, double doppler)
     : d_model(std::move(model)),
       d_carriers(std::move(carriers)),
       d_input(d_model.length()),
-      d_before(d_model.length()), d_after(d_model.length()), d_taps(d_model.length())
+      d_before(d_model.length()),
+      d_after(d_model.length()),
+      d_taps(d_model.length())
 {
     set_doppler(doppler);
 }
@@ -69,7 +71,8 @@ void multipath::start_run(int64_t time)
     } else if (d_doppler == 0) {
         return;
     }
-    const float remaining = (static_cast<float>(d_next_knot - time) - run / 2.0F) / static_cast<float>(d_knot_spacing);
+    const float remaining = (static_cast<float>(d_next_knot - time) - run / 2.0F) /
+                            static_cast<float>(d_knot_spacing);
     for (size_t i = 0; i < d_taps.size(); i++)
         d_taps[i] = d_after[i] + remaining * (d_before[i] - d_after[i]);
 }

@@ -28,7 +28,7 @@ public:
 private:
     double cycles_at(double time) const;
     void start_run(int64_t time);
- void compute_next_knot();
+    void compute_next_knot();
 
     fading d_model;
     std::vector<double> d_carriers;
@@ -39,7 +39,7 @@ private:
     // The model is costly, so taps are interpolated between knots some way apart.
     int64_t d_knot_spacing = 0, d_next_knot = 0;
     complex_vector d_exact;
- std::vector<sample> d_before, d_after, d_taps;
+    std::vector<sample> d_before, d_after, d_taps;
 };
 
 } // namespace gr::aofdm::channels

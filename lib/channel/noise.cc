@@ -30,11 +30,14 @@ HWY_INLINE floats minus_log(floats x)
     const hn::RebindToSigned<float_tag> d;
     const auto root_half = hn::BitCast(d, all(0.70710678F));
     const auto exponent = hn::ShiftRight<23>(hn::Sub(hn::BitCast(d, x), root_half));
-    const floats m = hn::BitCast(float_tag(), hn::Sub(hn::BitCast(d, x), hn::ShiftLeft<23>(exponent)));
+    const floats m =
+        hn::BitCast(float_tag(), hn::Sub(hn::BitCast(d, x), hn::ShiftLeft<23>(exponent)));
     const floats t = hn::Div(hn::Sub(all(1), m), hn::Add(all(1), m));
     const floats t2 = hn::Mul(t, t);
-    const floats series = hn::MulAdd(hn::MulAdd(t2, all(2.0F / 5), all(2.0F / 3)), t2, all(2));
-    return hn::NegMulAdd(hn::ConvertTo(float_tag(), exponent), all(0.69314718F), hn::Mul(t, series));
+    const floats series =
+        hn::MulAdd(hn::MulAdd(t2, all(2.0F / 5), all(2.0F / 3)), t2, all(2));
+    return hn::NegMulAdd(
+        hn::ConvertTo(float_tag(), exponent), all(0.69314718F), hn::Mul(t, series));
 }
 
 /// Box and Muller's transform, for power 1. Each step is a long chain of dependent

@@ -17,8 +17,8 @@ public:
     /// Adds noise of mean `power` to each sample.
     void add(sample* samples, size_t count, double power);
 
-/// So many values come from one key.
- static constexpr size_t batch = 256;
+    /// So many values come from one key.
+    static constexpr size_t batch = 256;
 
 private:
     random_source d_keys;

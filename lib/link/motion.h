@@ -17,8 +17,8 @@ public:
     /// shows above the noise, this is the most that could have gone unseen.
     std::optional<double> speed() const { return d_speed; }
 
-/// Whether a change has ever shown above the noise.
- bool has_moved() const { return d_measured; }
+    /// Whether a change has ever shown above the noise.
+    bool has_moved() const { return d_measured; }
 
 private:
     std::optional<report> d_anchor; ///< The report that others are compared with.

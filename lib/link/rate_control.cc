@@ -46,7 +46,9 @@ void rate_controller::set_options(const loader_options& options)
 int rate_controller::frame_symbols_for(std::optional<double> speed) const
 {
     const double brief = phy::short_frame_symbols(d_shape);
-    const double best = speed ? std::sqrt(overhead_weight * brief / (*speed * d_shape.symbol_samples() + 1e-12)) : 2 * brief;
+    const double best = speed ? std::sqrt(overhead_weight * brief /
+                                          (*speed * d_shape.symbol_samples() + 1e-12))
+                              : 2 * brief;
     // Shrinking by steps keeps reports of earlier frames from seeming overdue.
     const double shortest = std::max(brief, d_frame_symbols / 2.0);
     return static_cast<int>(std::clamp<double>(best, shortest, phy::max_frame_symbols));
@@ -57,8 +59,10 @@ phy::allocation rate_controller::load(const report& csi, double delay) const
     // A report waits for the frame on air to end, and then serves all of the next one.
     const double frame = 1.0 * d_frame_symbols * d_shape.symbol_samples();
     const double change = d_motion.speed().value_or(0) * (delay + 2 * frame);
-    const double margin_db = d_options.margin_db + margin_for_change_db(change) + d_trim_db;
-    const auto cnr = d_motion.has_moved() ? d_trend.predict(delay + 1.3 * frame) : csi.cnr();
+    const double margin_db =
+        d_options.margin_db + margin_for_change_db(change) + d_trim_db;
+    const auto cnr =
+        d_motion.has_moved() ? d_trend.predict(delay + 1.3 * frame) : csi.cnr();
     return load_coded(cnr, margin_db, d_options.max_bits, d_options.method);
 }
 
@@ -68,8 +72,11 @@ phy::allocation rate_controller::update(const report& csi, int64_t delay)
     validate(csi, carriers);
     d_motion.add(csi);
     d_trend.add(csi);
-    d_frame_symbols = d_options.frame_symbols ? d_options.frame_symbols : frame_symbols_for(d_motion.speed());
-    auto plan = d_options.fixed.empty() ? load(csi, static_cast<double>(delay)) : phy::fixed_allocation(carriers, d_options.fixed);
+    d_frame_symbols = d_options.frame_symbols ? d_options.frame_symbols
+                                              : frame_symbols_for(d_motion.speed());
+    auto plan = d_options.fixed.empty()
+                    ? load(csi, static_cast<double>(delay))
+                    : phy::fixed_allocation(carriers, d_options.fixed);
     plan.frame_symbols = d_frame_symbols;
     return plan;
 }

@@ -38,12 +38,12 @@ public:
 
 private:
     int frame_symbols_for(std::optional<double> speed) const;
- phy::allocation load(const report& csi, double delay) const;
+    phy::allocation load(const report& csi, double delay) const;
 
     phy::numerology d_shape;
     loader_options d_options;
     motion_meter d_motion;
- trend_filter d_trend;
+    trend_filter d_trend;
     int d_frame_symbols = 0; ///< The last choice.
     double d_trim_db = 0;
 };

@@ -245,7 +245,10 @@ bool frame_reader::read_header()
     d_state = state::searching;
     if (!head) {
         d_counters.bad_headers++;
-    } else if (head->version != air_version) {
+        return true;
+    }
+    d_detector.restart(nominal_window(d_symbol));
+    if (head->version != air_version) {
         refuse_frame(
             text("its air format is version ", head->version, ", not ", air_version));
     } else if (static_cast<size_t>(head->map_bytes) > longest_map(d_carriers)) {
@@ -318,8 +321,14 @@ received_frame frame_reader::open_payload()
     const int64_t end = d_start + frame_samples(d_shape, d_frame.head) - d_shape.prefix();
     d_last_time = std::max({ d_last_time, end, d_needed });
 
-    received_frame result{ d_frame,       d_user, d_last_time,
-                           training.gain, {},     training.symbols, static_cast<int>(std::lround(training.measured_noise[0].samples)) };
+    received_frame result{ d_frame,
+                           d_user,
+                           d_last_time,
+                           training.gain,
+                           {},
+                           training.symbols,
+                           static_cast<int>(
+                               std::lround(training.measured_noise[0].samples)) };
     result.gain.resize(d_carriers);
     for (size_t k = 0; k < d_carriers; k++)
         result.noise.push_back(training.measured_noise[k].power);

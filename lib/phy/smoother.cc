@@ -132,21 +132,27 @@ void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols
     const float usual = levels[n / 2];
     const bool uneven = *std::max_element(levels.begin(), levels.begin() + n) > 2 * usual;
 
-    // A noisy carrier must not spoil its neighbours. It starts from nothing, and takes
-    // most of its value from the fit in each round.
-    band_values smooth{};
-    for (int round = 0; round < (uneven ? 8 : 1); round++) {
-        band_values trusted = raw;
+    const auto fit = [&](const band_values& values, size_t most_terms) {
+        const band_values terms = combine_rows(b.by_carrier, n, values, n, most_terms);
+        b.terms = best_terms(terms, most_terms, usual / symbols);
+        return combine_rows(b.by_degree, n, terms, b.terms, n);
+    };
+
+    // A noisy carrier must not spoil its neighbours. In each round it moves toward a fit
+    // that is too stiff to follow it, but no further than its noise could explain.
+    band_values trusted = raw;
+    for (int round = 0; uneven && round < 8; round++) {
+        const band_values stiff = fit(trusted, n / 2);
         for (size_t k = 0; k < n; k++) {
-            const float trust = 2 * usual / noise[b.members[k]];
-            if (trust < 1 &&
-                (round > 0 || std::norm(raw[k]) * symbols < 10 * noise[b.members[k]]))
-                trusted[k] = smooth[k] + trust * (raw[k] - smooth[k]);
+            const float own = noise[b.members[k]];
+            const sample pull = stiff[k] - raw[k];
+            const float reach = 3 * std::sqrt(own / symbols) / (std::abs(pull) + 1e-30F);
+            trusted[k] =
+                raw[k] +
+                pull * std::clamp(std::min(1 - 2 * usual / own, reach), 0.0F, 1.0F);
         }
-        const band_values terms = combine_rows(b.by_carrier, n, trusted, n, n);
-        b.terms = best_terms(terms, n, usual / symbols);
-        smooth = combine_rows(b.by_degree, n, terms, b.terms, n);
     }
+    const band_values smooth = fit(trusted, n);
     for (size_t k = 0; k < n; k++)
         gain[b.members[k]] = smooth[k] * b.ramp[k];
 }

@@ -17,7 +17,8 @@ constexpr float noise_floor = 1e-7F;
 } // namespace
 
 training_fit::training_fit(const numerology& shape)
-    : d_count(shape.used_carriers().size()), d_periods(preamble_periods(shape)),
+    : d_count(shape.used_carriers().size()),
+      d_periods(preamble_periods(shape)),
       d_slope_variance(std::pow(likely_clock_offset / shape.fft_size(), 2)),
       d_carriers(carrier_positions(shape))
 {

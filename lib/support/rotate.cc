@@ -22,7 +22,8 @@ float rotate_kernel(const sample* in,
     for (size_t i = 0; i < count; i += lanes()) {
         floats re, im, by_re, by_im;
         load(in + i, re, im);
-        energy = hn::MulAdd(re, re, hn::MulAdd(im, im, energy));
+        // Chaining both products onto `energy` makes GCC 12 miscompile the scalar target.
+        energy = hn::Add(energy, hn::MulAdd(re, re, hn::Mul(im, im)));
         phasor(hn::MulAdd(load(position + i), all(slope), all(phase)), by_re, by_im);
         multiply(re, im, by_re, by_im);
         store(re, im, out + i);

@@ -107,7 +107,9 @@ def _from_fields(fields: Any) -> Value:
     arguments = {key: fields[key] for key in keys if key in fields}
     try:
         if "gain" in arguments:
-            arguments["gain"] = [complex(float(re), float(im)) for re, im in arguments["gain"]]
+            if any(len(pair) != 2 for pair in arguments["gain"]):
+                raise ValueError("gain must hold pairs of a real and an imaginary part")
+            arguments["gain"] = [complex(re, im) for re, im in arguments["gain"]]
         if "users" in arguments:
             arguments["users"] = [Coding(**coding) for coding in arguments["users"]]
         return kind(**arguments)

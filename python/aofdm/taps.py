@@ -13,6 +13,9 @@ from .files import AnyPath, decode_text, read_bytes
 
 MAX_TAPS = 4096
 
+Line = tuple[int, str]
+"""With its number."""
+
 _REAL_NAMES = {"re", "real", "i", "tap", "taps", "h", "gain"}
 _IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
 
@@ -67,51 +70,66 @@ def _number(cell: str) -> Optional[complex]:
         return None
 
 
-def _lines(text: str) -> list[tuple[int, str]]:
-    """The numbered lines that hold something, without comments, brackets and quotes."""
+def _lines(text: str) -> list[Line]:
+    """The lines that hold something, without comments, brackets and quotes."""
     text = text.replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
     if text.lstrip().startswith("["):  # A list from JSON, Python or MATLAB: a row is a [...].
-        text = re.sub(r"\]\s*,?", "\n", re.sub(r"\s+", " ", text))
+        text = re.sub(r"\] ?,?", "\n", " ".join(text.split()))
     lines = []
     for number, line in enumerate(text.splitlines(), 1):
-        line = re.sub(r"""[\[\]()'"]""", " ", re.split("[#%]", line)[0])
-        # MATLAB writes a complex number as "1 - 2i".
-        line = re.sub(r" ([+-]) +(?=[\d.])", r"\1", line).strip()
+        line = re.sub(r'"([^",]*),(\d[^",]*)"', r"\1.\2", re.split("[#%]", line)[0])
+        line = re.sub(r"""[\[\]()'"]""", " ", line)
+        line = re.sub(r" ([+-]) +(?=[\d.])", r"\1", line).strip()  # MATLAB's "1 - 2i".
         if line.strip(",;| \t"):
             lines.append((number, line))
     return lines
 
 
+def _starts_with_number(line: str) -> bool:
+    return _number(re.split(r"[\s,;|]", line.lstrip(",;| \t"))[0]) is not None
+
+
+def _separator(titles: list[Line], body: list[Line]) -> str:
+    """A pattern for what separates cells. Where that is not a comma, commas are decimal."""
+    lines = [line for _, line in body]
+    if any(re.search(r"[;|\t]", line) for line in lines):
+        return r"[;|\t]"
+    if any(re.search(r"\d,\d+\s+[-+\d]", line) for line in lines):
+        return r"\s+"
+    one_each = all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in lines)
+    if one_each and not (titles and "," in titles[-1][1]):
+        if all("," in line for line in lines) and not titles:
+            raise ValueError(
+                f"line {body[0][0]}: {lines[0]!r} may be one number or two;"
+                " use a decimal point, or name the columns"
+            )
+        return r"\s+"
+    return r",\s*|\s+(?![\s,])"
+
+
 def _from_text(text: str) -> NDArray[np.complex128]:
     lines = _lines(text)
-    # Commas are decimal where something else separates the cells.
-    body = [line for _, line in lines if re.match(r"[\s,;|]*[-+.]*\d", line)]
-    separator = r"\s*[;|\t]\s*"
-    if not any(re.search(separator, line) for line in body):
-        separator = r"\s*,\s*|\s+"
-        if any(re.search(r"\d,\d+\s+[-+\d]", line) for line in body):
-            separator = r"\s+"
-        elif any("," in line for line in body) and len(body) > 1:
-            if all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in body):
-                if any(re.search(r",(0\d|\d{2})", line) for line in body):
-                    separator = r"\s+"
-
-    names: list[str] = []
-    rows: list[list[complex]] = []
-    for number, line in lines:
-        cells = [cell.strip() for cell in re.split(separator, line.strip(",;| \t"))]
-        values = [value for value in map(_number, cells) if value is not None]
-        if not rows and not re.match(r"[-+.]*\d|nan$|inf$", cells[0].lower()):
-            names = [cell.lower() for cell in cells]  # A title, or the columns' names.
-        elif len(values) < len(cells):
-            bad = next(cell for cell in cells if _number(cell) is None)
-            raise ValueError(f"line {number}: {bad[:40]!r} is not a number")
-        elif rows and len(values) != len(rows[0]):
-            raise ValueError(f"line {number} has {len(values)} numbers, not {len(rows[0])}")
-        else:
-            rows.append(values)
-    if not rows:
+    start = next((i for i, (_, line) in enumerate(lines) if _starts_with_number(line)), None)
+    if start is None:
         raise ValueError("it has no numbers")
+    titles, body = lines[:start], lines[start:]
+    separator = _separator(titles, body)
+
+    def cells(line: str) -> list[str]:
+        return [cell.strip() for cell in re.split(separator, line.strip(",;| \t"))]
+
+    rows: list[list[Optional[complex]]] = []
+    for number, line in body:
+        row = [_number(cell) for cell in cells(line)]
+        if None in row:
+            bad = cells(line)[row.index(None)]
+            raise ValueError(f"line {number}: {bad[:40]!r} is not a number")
+        if rows and len(row) != len(rows[0]):
+            raise ValueError(f"line {number} has {len(row)} numbers, not {len(rows[0])}")
+        rows.append(row)
+    names = cells(titles[-1][1].lower()) if titles else []
+    if titles and titles[-1][1][0] in ",;":  # Pandas gives its column of row numbers no name.
+        names = [""] * (len(rows[0]) - len(names)) + names
     return _by_names(np.array(rows), names)
 
 

@@ -237,7 +237,10 @@ void bind_channel(py::module& module)
 ///
 /// The usual msg_connect leaves a hier block owning itself, so it is never freed. After
 /// some hundred flowgraphs its buffers would use up the system's shared memory segments.
-void expose_port(const gr::hier_block2_sptr& outer, const gr::basic_block_sptr& block, const std::string& port, bool is_input)
+void expose_port(const gr::hier_block2_sptr& outer,
+                 const gr::basic_block_sptr& block,
+                 const std::string& port,
+                 bool is_input)
 {
     const gr::basic_block_sptr unowned(gr::basic_block_sptr(), outer.get());
     if (is_input) {

@@ -34,9 +34,18 @@ void bind_numerology(py::module& module)
              "prefix"_a = -1,
              "data_carriers"_a = py::tuple(),
              "pilot_carriers"_a = py::tuple())
-        .def("__repr__", [](const numerology& shape) {
-            return text("<Numerology: FFT size ", shape.fft_size(), ", prefix ", shape.prefix(), ", ", shape.data_carriers().size(), " + ", shape.pilot_carriers().size(), " carriers>");
-        })
+        .def("__repr__",
+             [](const numerology& shape) {
+                 return text("<Numerology: FFT size ",
+                             shape.fft_size(),
+                             ", prefix ",
+                             shape.prefix(),
+                             ", ",
+                             shape.data_carriers().size(),
+                             " + ",
+                             shape.pilot_carriers().size(),
+                             " carriers>");
+             })
         .def_property_readonly("fft_size", &numerology::fft_size)
         .def_property_readonly("prefix", &numerology::prefix)
         .def_property_readonly("symbol_samples", &numerology::symbol_samples)

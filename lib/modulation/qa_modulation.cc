@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modulation/information.h"
+#include "modulation/soft_decisions.h"
+#include "modulation/symbol_mapper.h"
+#include "support/qa.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::modulation {
+namespace {
+
+std::vector<sample> all_points(qam shape)
+{
+    std::vector<sample> points;
+    for (int label = 0; label < 1 << shape.bits; label++) {
+        std::array<uint8_t, max_bits> bits{};
+        for (int i = 0; i < shape.bits; i++)
+            bits[i] = label >> i & 1;
+        points.push_back(qam_point(shape, bits.data()));
+    }
+    return points;
+}
+
+QA(constellations_have_energy_one_and_gray_labels)
+{
+    for (int bits = 1; bits <= max_bits; bits++) {
+        const auto points = all_points({ bits });
+        const auto near = static_cast<float>(4.5 * std::pow(qam{ bits }.unit(), 2));
+        double energy = 0;
+        for (size_t a = 0; a < points.size(); a++) {
+            energy += std::norm(points[a]);
+            for (size_t b = 0; b < a; b++)
+                if (std::norm(points[a] - points[b]) < near)
+                    CPPUNIT_ASSERT_EQUAL(1, __builtin_popcountl(a ^ b));
+        }
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(
+            1, energy / static_cast<double>(points.size()), 1e-5);
+    }
+}
+
+/// For each bit of a symbol, its carrier and its place there, as docs/air-format.md has
+/// it.
+std::vector<std::pair<size_t, int>> bit_order(const std::vector<int>& bits)
+{
+    std::vector<size_t> loaded;
+    for (size_t k = 0; k < bits.size(); k++)
+        if (bits[k] > 0)
+            loaded.push_back(k);
+    const size_t stripes = (loaded.size() + 47) / 48;
+    std::vector<std::pair<size_t, int>> order;
+    for (size_t stripe = 0; stripe < stripes; stripe++)
+        for (int plane = 0; plane < max_bits; plane++)
+            for (int size = max_bits; size > plane; size--)
+                for (size_t i = stripe; i < loaded.size(); i += stripes)
+                    if (bits[loaded[i]] == size)
+                        order.emplace_back(loaded[i], plane);
+    return order;
+}
+
+QA(vector_mapper_and_demapper_match_a_search_over_all_points)
+{
+    random_source random(1);
+    for (const size_t carriers : { 6, 48, 49, 130 }) {
+        std::vector<int> bits(carriers);
+        std::vector<double> power(carriers);
+        std::vector<sample> received(carriers);
+        std::vector<float> snr(carriers);
+        std::vector<std::array<float, max_bits>> soft(carriers);
+        for (size_t k = 0; k < carriers; k++) {
+            bits[k] = static_cast<int>(random.next() % (max_bits + 1));
+            power[k] = 0.1 + random.uniform();
+            received[k] = qa::gaussian(random, 1.5);
+            snr[k] = static_cast<float>(100 * random.uniform());
+            qam_soft_bits({ bits[k] }, received[k], snr[k], soft[k].data());
+        }
+        const auto order = bit_order(bits);
+        const bytes sent = qa::random_bytes(random, order.size(), 2);
+        std::vector<std::array<uint8_t, max_bits>> labels(carriers);
+        for (size_t i = 0; i < order.size(); i++)
+            labels[order[i].first][order[i].second] = sent[i];
+
+        const symbol_mapper mapper(bits, power);
+        CPPUNIT_ASSERT_EQUAL(static_cast<int>(order.size()), mapper.bits_per_symbol());
+        qa::on_every_instruction_set([&] {
+            std::vector<sample> cells(carriers);
+            mapper.map(sent.data(), cells.data());
+            for (size_t k = 0; k < carriers; k++) {
+                const sample point = qam_point({ bits[k] }, labels[k].data());
+                CPPUNIT_ASSERT_LESS(
+                    1e-5F,
+                    std::abs(cells[k] - point * static_cast<float>(std::sqrt(power[k]))));
+            }
+            std::vector<float> llr(order.size());
+            mapper.demap(received.data(), snr.data(), llr.data());
+            for (size_t i = 0; i < order.size(); i++)
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                    soft[order[i].first][order[i].second], llr[i], 2e-3);
+        });
+    }
+}
+
+QA(soft_decisions_match_the_posterior_over_all_points)
+{
+    random_source random(2);
+    for (const int bits : { 1, 2, 3, 6 }) {
+        const qam shape{ bits };
+        constexpr float noise = 0.5F;
+        constexpr size_t symbols = 200;
+        auto points = all_points(shape);
+        for (auto& point : points)
+            point /= static_cast<float>(shape.unit());
+
+        std::vector<sample> cells(symbols * padded(1));
+        sample error = 0;
+        float residual = 0;
+        for (size_t t = 0; t < symbols; t++) {
+            const sample y = 1.02F * points[random.next() % points.size()] +
+                             qa::gaussian(random, noise);
+            cells[t * padded(1)] = y * sample(0, -2);
+            float total = 0;
+            for (const sample x : points)
+                total += std::exp(-std::norm(y - x) / noise);
+            for (const sample x : points) {
+                const float chance = std::exp(-std::norm(y - x) / noise) / total;
+                error += chance * (y - x) * std::conj(x);
+                residual += chance * std::norm(y - x);
+            }
+        }
+        qa::on_every_instruction_set([&] {
+            soft_decisions d(1);
+            d.to_lattice[0] = { 0, 0.5F };
+            d.real_top[0] = static_cast<float>(shape.real_levels() - 1);
+            d.imag_top[0] = static_cast<float>(shape.imag_levels() - 1);
+            d.noise[0] = noise;
+            d.measure(cells.data(), symbols);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(residual, d.residual[0], 0.02 * residual);
+            CPPUNIT_ASSERT_LESS(0.03F * std::sqrt(noise * d.energy[0]) + 1,
+                                std::abs(d.gain_error[0] - error));
+        });
+    }
+}
+
+QA(mutual_information_meets_known_limits)
+{
+    // Rate 1/2 on BPSK needs an Eb/N0 of 0.187 dB.
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+        0.5, mutual_information({ 1 }, from_db(0.187) / 2), 1e-3);
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(1.0, mutual_information({ 2 }, from_db(0.187)), 2e-3);
+    for (int bits = 1; bits <= max_bits; bits++) {
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(bits, mutual_information({ bits }, 1e6), 1e-3);
+        CPPUNIT_ASSERT_LESS(std::log2(11.0), mutual_information({ bits }, 10));
+    }
+}
+
+} // namespace
+} // namespace gr::aofdm::modulation

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/frame_builder.h"
+#include "phy/frame_reader.h"
+#include "phy/frame_writer.h"
+#include "support/qa.h"
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// Frames whose payload is all ones, after `edit` has had their headers, in noise.
+std::vector<sample> recording(
+    const numerology& shape,
+    int frames,
+    double snr_db,
+    const std::function<void(header&)>& edit = [](header&) {})
+{
+    const size_t carriers = shape.data_carriers().size();
+    const transmit_plan plan(fixed_allocation(carriers, "2:1/2"), shape);
+    frame_builder builder(shape, 0, 0);
+    frame_writer writer(shape);
+    random_source random(1);
+    std::vector<sample> samples;
+    bytes payload;
+    for (int i = 0; i < frames; i++) {
+        builder.add(0, bytes(200));
+        frame f = builder.build(plan, payload);
+        const int symbols = f.head.symbols;
+        edit(f.head);
+        const size_t start = samples.size() + random.next() % 300;
+        const size_t lead = lead_samples(shape, f.head);
+        samples.resize(start + lead +
+                       static_cast<size_t>(symbols) * shape.symbol_samples());
+        writer.write_lead(f, &samples[start]);
+        writer.write_symbols(std::vector<sample>(symbols * carriers, 1).data(),
+                             symbols,
+                             &samples[start + lead]);
+    }
+    const double noise =
+        shape.fft_size() * std::pow(carrier_amplitude(shape), 2) / from_db(snr_db);
+    for (size_t i = 0; i < samples.size(); i++)
+        samples[i] =
+            samples[i] * phasor(2.37 * static_cast<double>(i) / shape.fft_size()) +
+            qa::gaussian(random, noise);
+    return samples;
+}
+
+struct reading {
+    std::vector<int64_t> times;
+    std::vector<sample> cells;
+    reader_counters counters;
+};
+
+reading read_all(const numerology& shape, const std::vector<sample>& samples, size_t bite)
+{
+    frame_reader reader(shape, 0);
+    reading result;
+    std::vector<sample> row(shape.data_carriers().size());
+    int64_t promised = 0;
+    const auto drain = [&] {
+        for (;;) {
+            if (reader.symbols_left() > 0) {
+                if (reader.read_payload(row.data(), 1) == 0)
+                    return;
+                result.cells.insert(result.cells.end(), row.begin(), row.end());
+            } else if (const auto f = reader.next_frame()) {
+                CPPUNIT_ASSERT_GREATEREQUAL(promised, f->time);
+                result.times.push_back(f->time);
+            } else {
+                promised = reader.progress();
+                return;
+            }
+        }
+    };
+    for (size_t done = 0; done < samples.size(); done += bite) {
+        reader.push(&samples[done], std::min(bite, samples.size() - done));
+        drain();
+    }
+    reader.finish();
+    drain();
+    result.counters = reader.counters();
+    return result;
+}
+
+QA(preamble_header_and_map_work_at_zero_decibels)
+{
+    for (const auto& [size, frames] :
+         { std::pair(16, 300), { 64, 1000 }, { 99, 200 }, { 2048, 20 } }) {
+        const numerology shape(size);
+        const auto counters = read_all(shape, recording(shape, frames, 0), 4096).counters;
+        CPPUNIT_ASSERT_GREATEREQUAL(0.995 * frames, static_cast<double>(counters.frames));
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, counters.without_map + counters.cut_short);
+    }
+}
+
+QA(the_reader_does_not_depend_on_how_the_stream_is_cut)
+{
+    const numerology shape;
+    const auto samples = recording(shape, 40, -2.5); // Some frames are missed.
+    const reading whole = read_all(shape, samples, samples.size());
+    CPPUNIT_ASSERT(whole.times.size() > 10 && whole.times.size() < 40);
+    for (const size_t bite : { 1, 77, 1000 }) {
+        const reading cut = read_all(shape, samples, bite);
+        CPPUNIT_ASSERT(cut.times == whole.times && cut.cells == whole.cells);
+    }
+}
+
+QA(a_header_that_lies_costs_its_frame_and_no_other)
+{
+    const std::function<void(header&)> lies[] = {
+        [](header& head) { head.version = 2; },
+        [](header& head) { head.symbols = 0; },
+        [](header& head) { head.shares[0].length = 1 << 23; },
+        [](header& head) { head.map_hash++; },
+    };
+    const numerology shape;
+    for (const auto& lie : lies) {
+        const auto samples = recording(shape, 3, 20, [&](header& head) {
+            if (head.number == 1)
+                lie(head);
+        });
+        const reading got = read_all(shape, samples, 4096);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, got.counters.refused);
+        CPPUNIT_ASSERT_EQUAL(
+            2 * read_all(shape, recording(shape, 1, 20), 4096).cells.size(),
+            got.cells.size());
+    }
+}
+
+/// The error power of a smoothed estimate of two paths, over that of the raw one.
+double smoothing_error(double second_delay, float tone = 1)
+{
+    const std::vector<int> carriers = numerology().data_carriers();
+    smoother smooth(carriers);
+    random_source random(1);
+    std::vector<float> noise(carriers.size(), 0.01F);
+    noise[20] *= tone;
+    double error = 0;
+    constexpr int trials = 200;
+    for (int trial = 0; trial < trials; trial++) {
+        std::vector<sample> truth, gain;
+        for (size_t k = 0; k < carriers.size(); k++) {
+            truth.push_back(phasor(-7.0 * carriers[k] / 64) +
+                            0.7F * phasor(-(7 + second_delay) * carriers[k] / 64));
+            gain.push_back(truth[k] + qa::gaussian(random, noise[k]));
+        }
+        smooth.fit(gain.data(), noise.data(), 1);
+        for (size_t k = 0; k < carriers.size(); k++)
+            error += std::norm(gain[k] - truth[k]);
+    }
+    return error / (0.01 * trials * static_cast<double>(carriers.size()));
+}
+
+QA(smoothing_gains_on_short_channels_and_never_harms)
+{
+    CPPUNIT_ASSERT_LESS(0.08, smoothing_error(0));
+    CPPUNIT_ASSERT_LESS(0.3, smoothing_error(4));
+    CPPUNIT_ASSERT_LESS(0.4, smoothing_error(4, 1000));
+    CPPUNIT_ASSERT_LESS(1.05, smoothing_error(30));
+}
+
+QA(noise_is_pooled_where_it_is_white_and_kept_where_it_is_not)
+{
+    random_source random(1);
+    const auto measure = [&](const std::function<double(size_t)>& truth,
+                             noise_history& history) {
+        std::vector<noise_measurement> fresh(48, { 0, 16 });
+        for (size_t k = 0; k < fresh.size(); k++)
+            for (int i = 0; i < 16; i++)
+                fresh[k].power += std::norm(qa::gaussian(random, truth(k))) / 16;
+        history.add(fresh);
+        std::vector<float> noise;
+        history.estimate(noise);
+        double worst_db = 0;
+        for (size_t k = 0; k < noise.size(); k++)
+            worst_db = std::max(worst_db, std::abs(to_db(noise[k] / truth(k))));
+        return worst_db;
+    };
+    noise_history history;
+    CPPUNIT_ASSERT_LESS(0.5, measure([](size_t) { return 3.0; }, history));
+    CPPUNIT_ASSERT_LESS(2.0,
+                        measure([](size_t k) { return k == 9 ? 300.0 : 3.0; }, history));
+    CPPUNIT_ASSERT_LESS(0.5, measure([](size_t) { return 0.03; }, history));
+    const auto coloured = [](size_t k) { return from_db(static_cast<double>(k) / 4); };
+    for (int frame = 0; frame < 10; frame++)
+        measure(coloured, history);
+    CPPUNIT_ASSERT_LESS(1.5, measure(coloured, history));
+}
+
+} // namespace
+} // namespace gr::aofdm::phy

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A second transmitter, written from docs/air-format.md, must give the same samples.
+
+This freezes version 1: a change that fails here needs a new version.
+"""
+
+import zlib
+
+import numpy as np
+import pytest
+import rig
+from gnuradio import aofdm
+from gnuradio.aofdm import ldpc
+
+PILOTS = [-21, -7, 7, 21]
+DATA = [k for k in range(-26, 27) if k and k not in PILOTS]
+
+
+def splitmix(seed, count):
+    z = np.uint64(seed) + np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return (z ^ z >> np.uint64(31)).tolist()
+
+
+SCRAMBLER = np.array([value >> 63 for value in splitmix(0, 32768)])
+
+
+def scrambler(start, count):
+    return SCRAMBLER[(start + np.arange(count)) % 32768]
+
+
+def field(value, width):
+    return format(value, f"0{width}b")
+
+
+def unsigned(value):
+    return field(value + 1, 2 * (value + 1).bit_length() - 1)
+
+
+def signed(value):
+    return unsigned(2 * value - 1 if value > 0 else -2 * value)
+
+
+def to_bytes(bits):
+    return np.packbits([int(bit) for bit in bits]).tobytes()
+
+
+def with_crc24(data):
+    crc = 0xB704CE
+    for byte in data:
+        crc ^= byte << 16
+        for _ in range(8):
+            crc = crc << 1 ^ (0x1864CFB if crc & 0x800000 else 0)
+    return data + crc.to_bytes(3, "big")
+
+
+def coded(data, name, sent_bits, scrambler_start):
+    code = ldpc.Code.load(name)
+    shuffle = list(range(code.n))
+    for i, draw in zip(range(code.n - 1, 0, -1), splitmix(code.n, code.n)):
+        shuffle[i], shuffle[draw % (i + 1)] = shuffle[draw % (i + 1)], shuffle[i]
+
+    message = np.unpackbits(np.frombuffer(data, np.uint8))
+    count = -(-len(message) // code.k)
+    out = []
+    for part, room in zip(np.array_split(message, count), np.array_split(range(sent_bits), count)):
+        word = code.encode(np.pad(part, (0, code.k - len(part))))
+        parity = set([place for place in shuffle if place >= code.k][: len(room) - len(part)])
+        places = [place for place in shuffle if place < len(part) or place in parity]
+        out.append(np.resize(word[places], len(room)))
+    return np.concatenate(out) ^ scrambler(scrambler_start, sent_bits)
+
+
+def axis(bits):
+    index = 0
+    for bit in bits:
+        index = 2 * index + (index & 1 ^ bit)
+    return 2 * index + 1 - 2 ** len(bits)
+
+
+def symbols_of(stream, bits, power):
+    order = sorted(range(48), key=lambda k: -bits[k])
+    for row in stream.reshape(-1, sum(bits)):
+        labels, supply = [[] for _ in bits], iter(row.tolist())
+        for plane in range(12):
+            for k in order:
+                if bits[k] > plane:
+                    labels[k].append(next(supply))
+        energy = [(4 ** ((b + 1) // 2) + 4 ** (b // 2) - 2) / 3 or 1 for b in bits]
+        points = [complex(axis(label[0::2]), axis(label[1::2])) for label in labels]
+        yield np.array(points) * np.sqrt(np.divide(power, energy))
+
+
+def known(number):
+    quarters = np.array([value >> 62 for value in splitmix(number + 1, 52)])
+    return np.exp(2j * np.pi * (1 / 8 + quarters / 4))
+
+
+def waveform(cells, periods=1):
+    spectrum = np.zeros(64, complex)
+    spectrum[DATA + PILOTS] = cells
+    period = np.fft.ifft(spectrum) * 64 * 0.25 / np.sqrt(52)
+    return np.concatenate([period[-16:], np.tile(period, periods)])
+
+
+def test_the_transmitter_follows_the_specification():
+    source, epoch, period = 7, 0xBEEF, 5
+    bits, power = [3] * 10 + [0] * 8 + [6] * 30, [1] * 10 + [0] * 8 + [10**-0.3] * 30
+    sent = rig.packets([150, 40])
+
+    payload = b""
+    for sequence, data in enumerate(sent):
+        fields = to_bytes(
+            field(1, 4) + field(0, 12) + field(sequence, 16) + field(0, 16) + field(len(data), 16)
+        )
+        place = to_bytes(field(source, 8) + field(epoch, 16) + field(len(payload), 16 + 24))
+        check, crc = zlib.crc32(place + fields), zlib.crc32(place + fields + data)
+        payload += fields + bytes([check & 255]) + data + crc.to_bytes(4, "big")
+
+    carrier_map = to_bytes(
+        unsigned(0)  # One user,
+        + unsigned(0) + unsigned(5) + unsigned(0) + signed(0) + unsigned(0)  # wifi-1296-2/3.
+        + unsigned(period) + "0" + signed(0)
+        + unsigned(9) + signed(3) + signed(0)
+        + unsigned(7) + signed(-3)
+        + unsigned(29) + signed(6) + signed(6)
+    )
+    data_symbols, symbols = 13, 15  # The transmitter's choice, which the header states.
+    header = with_crc24(to_bytes(
+        field(1, 4) + "00" + field(1, 2) + field(source, 8) + field(epoch, 16) + field(0, 16)
+        + field(zlib.crc32(carrier_map), 32) + field(0, 8) + field(symbols, 16)
+        + field(len(carrier_map), 16) + field(len(payload), 24) + field(2, 16)
+    ))
+    annex = with_crc24(carrier_map)
+    annex_symbols = int(np.ceil(1.5 * (8 * len(annex) + 324) / 96))
+
+    qpsk = [2] * 48, [1] * 48
+    rows = [
+        *symbols_of(coded(header, "wifi-648-1/2", 11 * 96, 0), *qpsk),
+        *symbols_of(coded(annex, "wifi-648-1/2", annex_symbols * 96, 8192), *qpsk),
+    ]
+    stream = coded(payload, "wifi-1296-2/3", data_symbols * sum(bits), 0)
+    for index, row in enumerate(symbols_of(stream, bits, power)):
+        rows += [known(1)[:48], row] if index and index % period == 0 else [row]
+    pilots = 1 - 2 * scrambler(16384, 4 * len(rows)).reshape(-1, 4)
+    expected = np.concatenate(
+        [waveform(known(0), 4), waveform(known(1)), *map(waveform, np.hstack([rows, pilots]))]
+    )
+
+    plan = aofdm.Allocation(
+        bits, power, [aofdm.Coding("wifi-1296-2/3")], training_period=period, map_protection=1
+    )
+    samples = rig.send(sent, allocation=plan, source=source, epoch=epoch)
+    assert samples == pytest.approx(expected, abs=1e-5)
+    assert rig.receive(expected).packets == sent

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The files that users keep: JSON values and taps."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from gnuradio import aofdm
+
+VERSION_1 = {
+    "numerology": {
+        "fft_size": 16, "prefix": 2, "data_carriers": [-3, -2, -1, 1, 2, 3],
+        "pilot_carriers": [-4, 4],
+    },
+    "report": {"user": 1, "frame": 2, "time": 3, "gain": [[0.5, -1], [0, 2]], "noise": [0.1, 4]},
+    "allocation": {
+        "bits": [2, 0], "power": [2, 0], "user": [0, 0], "frame_symbols": 99,
+        "users": [{"code": "wifi-648-1/2", "message_bits": 99, "sent_bits": 0, "shuffled": False}],
+        "training_period": 7, "map_protection": 1,
+    },
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("kind", VERSION_1)
+def test_version_1_opens_and_is_saved_whole(kind, encoding, tmp_path):
+    fields = {"format": f"aofdm-{kind}", "version": 1, **VERSION_1[kind]}
+    path = tmp_path / "value.json"
+    path.write_text(json.dumps(fields, indent=1).replace("\n", "\r\n"), encoding)
+    aofdm.write_json(aofdm.read_json(path), path)
+    assert json.loads(path.read_text()) == fields
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        ({"version": 2}, "its version is 2"),
+        ({"format": "other"}, "aofdm-report"),
+        ({"noise": [1]}, "2 gains and 1 noise"),
+        ({"noise": [1, -1]}, r"noise\[1\] is -1"),
+        ({"gain": [1, 2]}, "wrong type"),
+        ({"gain": [[1, 2, 3], [1, 2]]}, "pairs"),
+        ({"time": -1}, "time is -1"),
+    ],
+)
+def test_a_bad_report_is_named(change, words, tmp_path):
+    path = tmp_path / "bad.json"
+    fields = {"format": "aofdm-report", "version": 1, **VERSION_1["report"], **change}
+    path.write_text(json.dumps(fields))
+    with pytest.raises(ValueError, match="bad.json.*" + words):
+        aofdm.read_json(path)
+
+
+COMPLEX, REAL = [1, 0.5 - 0.25j, -0.125j], [1, 0.5, -0.25]
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content, taps",
+    [
+        ("1\n0.5\n-0.25\n", REAL),
+        ("1, 0.5, -0.25", REAL),
+        ("1 .5 -2.5e-1", REAL),
+        ("[1, 0.5, -0.25]", REAL),
+        ("[\n  1,\n  0.5,\n  -0.25\n]", REAL),
+        ("tap\r\n1\r\n0,5\r\n\N{MINUS SIGN}0,25\r\n\r\n", REAL),
+        ("# measured\n1 # first\n0.5\n-0.25", REAL),
+        ("1+0j\n(0.5-0.25j)\n-0.125j", COMPLEX),
+        ("1.0 + 0.0i   0.5 - 0.25i   0.0 - 0.125i", COMPLEX),
+        ("1,0\n0.5,-0.25\n0,-0.125", COMPLEX),
+        ("1 0\n0.5 -0.25\n0 -0.125", COMPLEX),
+        ("[[1, 0], [0.5, -0.25], [0, -0.125]]", COMPLEX),
+        ("Lab, 2 m\n\nReal;Imag\n1;0\n0,5;-0,25\n0;-0,125\n;", COMPLEX),
+        ('"n"\t"IM"\t"RE"\n0\t0\t1\n1\t-0.25\t0.5\n2\t-0.125\t0', COMPLEX),
+        (",real,imag\n0,1,0\n1,0.5,-0.25\n2,0,-0.125", COMPLEX),
+        ('real,imag\n1,0\n"0,5","-0,25"\n0,"-0,125"', COMPLEX),
+        ("real,imag\n0.5,-0.25", [0.5 - 0.25j]),
+        ("1\n0.5\n-0.25".encode("utf-16"), REAL),
+        ("1\n0.5\n-0.25".encode("utf-8-sig"), REAL),
+        (npy(COMPLEX), COMPLEX),
+        (npy(np.float32([REAL])), REAL),
+    ],
+)
+def test_taps_as_people_save_them(content, taps, tmp_path):
+    path = tmp_path / "taps"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    assert aofdm.read_taps(path).tolist() == taps
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        (b" \n", "is empty"),
+        (b"1\n0.5\nhalf\n", "line 3: 'half' is not a number"),
+        (b"1;0\n0.5\n", "line 2 has 1 numbers"),
+        (b"1\nnan\n", "tap 2 is not a finite"),
+        (b"1 2 3\n4 5 6\n", "shape is"),
+        (b"0,5\n0,2\n", "line 1: '0,5' may be one number or two"),
+        (b"delay_ns,power_db\n0,0\n10,-3\n", "columns are delay_ns, power_db"),
+        (b"1\n" * 4097, "4097 taps"),
+        (b"1\n" * 3_000_000, "limit of 4 MiB"),
+        (npy(REAL)[:-3], "not a whole .npy"),
+        (npy(["a"]), "not numbers"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_taps_are_named(content, words, tmp_path):
+    path = tmp_path / "taps"
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match=words):
+        aofdm.read_taps(path)

@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The GRC blocks, the example, and an installation away from the checkout."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import aofdm, gr
+from gnuradio.aofdm import _native, ldpc, loading
+from gnuradio.grc.core.platform import Platform
+
+ROOT = Path(__file__).resolve().parents[3]
+ENTRIES = {
+    entry["id"].removeprefix("aofdm_"): entry
+    for entry in (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml"))
+}
+BLOCKS = sorted(set(ENTRIES) - {"numerology"})
+
+
+@pytest.fixture(scope="module")
+def platform():
+    companion = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    companion.build_library([*companion.config.block_paths, str(ROOT / "grc")])
+    return companion
+
+
+def make(platform, name, **values):
+    """The block as GRC sees it, and the one that GRC's code for it makes."""
+    graph = platform.make_flow_graph()
+    block = graph.new_block(f"aofdm_{name}")
+    for key, value in {"id": "it", **values}.items():
+        block.params[key].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    assert [str(error) for p in block.params.values() for error in p.get_error_messages()] == []
+    return block, eval(block.templates.render("make"), {"aofdm": aofdm})
+
+
+def test_every_block_has_an_entry():
+    classes = [name for name in aofdm.__all__ if isinstance(getattr(aofdm, name), type)]
+    assert BLOCKS == sorted(name for name in classes if name.islower())
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
+    entry, made = make(platform, name)
+    for callback in entry.templates.render("callbacks"):
+        eval(f"made.{callback}", {"made": made})
+    real = getattr(made, "_impl", made)
+    for ports, messages, signature in (
+        (entry.sinks, real.message_ports_in(), real.input_signature()),
+        (entry.sources, real.message_ports_out(), real.output_signature()),
+    ):
+        streams = [port for port in ports if port.domain == "stream" and not port.hidden]
+        assert signature.min_streams() <= len(streams) <= signature.max_streams()
+        for index, port in enumerate(streams):
+            size = {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
+            assert signature.sizeof_stream_item(index) == size
+        if not isinstance(made, gr.hier_block2):  # The example connects theirs.
+            listed = {port.key for port in ports if port.domain == "message"}
+            assert listed == set(re.findall(r"\w+", str(messages))) - {"system"}
+    assert len(ENTRIES[name]["documentation"]) > 100
+
+
+def test_menus_offer_what_the_core_has():
+    def menu(block, key):
+        return next(p["options"] for p in ENTRIES[block]["parameters"] if p["id"] == key)
+
+    assert menu("channel", "profile") == [*_native.channel_names(), "taps", "file"]
+    assert menu("ldpc_encoder", "code") == menu("ldpc_decoder", "code") == ["", *ldpc.codes()]
+    assert menu("loader", "method") == loading.methods("max_rate")
+
+
+def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path):
+    path = tmp_path / "it's \"my\" taps.txt"
+    path.write_text("0\n1j\n")
+    _, from_file = make(platform, "channel", profile="file", file=str(path))
+    _, from_list = make(platform, "channel", profile="taps", taps="[0, 1j]")
+    assert from_file.response() == pytest.approx(from_list.response())
+    assert make(platform, "ldpc_encoder", code="wifi-648-1/2")[1].relative_rate() == 2
+    make(platform, "loader", fixed="4:3/4", method="exact")
+
+
+DRIVE_THE_EXAMPLE = """
+import time
+from PyQt5 import Qt
+from gnuradio import blocks
+application = Qt.QApplication([])
+from adaptive_link import adaptive_link
+
+link = adaptive_link()
+probes = [blocks.probe_signal_vf(size) for size in (48, 48, 200)]
+for port, probe in enumerate(probes):
+    link.connect((link.monitor, port), probe)
+
+def settle(condition):
+    deadline = time.monotonic() + 30
+    while not condition(*(probe.level() for probe in probes)):
+        assert time.monotonic() < deadline, [probe.level() for probe in probes]
+        application.processEvents()
+        time.sleep(0.01)
+
+link.start()
+link.show()
+settle(lambda snr, bits, goodput: len(set(bits)) > 1 and goodput[-1] > 1.5)
+link.set_doppler_hz(0)
+link.set_snr_db(35)
+link.set_mode("2:1/2")
+settle(lambda snr, bits, goodput: set(bits) == {2} and max(snr) > 33 and goodput[-1] < 0.6)
+link.stop()
+link.wait()
+"""
+
+
+def test_the_installed_module_runs_the_command_and_the_example(tmp_path):
+    def run(*line, **variables):
+        environment = {**os.environ, "PYTHONPATH": "", "HOME": str(tmp_path), **variables}
+        done = subprocess.run(
+            line, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=100
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    prefix = tmp_path / "prefix"
+    run("cmake", "--install", os.environ["AOFDM_BUILD"], "--prefix", prefix)
+    result = run(prefix / "bin" / "aofdm", "link", "--frames", "50", "--json")
+    assert json.loads(result)["goodput"] > 1
+    (native,) = prefix.rglob("_native*.so")
+    assert f"=> {prefix}" in run("ldd", native)
+
+    paths = {
+        "PYTHONPATH": str(native.parents[2]),
+        "GRC_BLOCKS_PATH": str(prefix / "share" / "gnuradio" / "grc" / "blocks"),
+    }
+    examples = prefix / "share" / "gnuradio" / "examples" / "aofdm"
+    run("grcc", "-o", tmp_path, examples / "adaptive_link.grc", **paths)
+    run("xvfb-run", "-a", sys.executable, "-c", DRIVE_THE_EXAMPLE, **paths)
+    assert "dB from capacity" in run(sys.executable, examples / "closed_loop.py", **paths)
