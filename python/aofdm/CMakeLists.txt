@@ -3,7 +3,7 @@
 # build/python is laid out like an installation, with links to the Python sources.
 set(stage ${PROJECT_BINARY_DIR}/python/gnuradio/aofdm)
 set(sources
-    __init__.py chains.py files.py ldpc.py loading.py monitor.py plots.py recordings.py taps.py
+    __init__.py chains.py files.py ldpc.py loading.py monitor.py plots.py recordings.py tables.py taps.py
     cli experiments)
 file(MAKE_DIRECTORY ${stage})
 foreach(source ${sources})

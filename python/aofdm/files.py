@@ -41,6 +41,17 @@ def decode_text(data: bytes) -> str:
 
 
 @contextmanager
+def naming(path: AnyPath) -> Iterator[None]:
+    """Puts the name of a file before the errors in its content."""
+    try:
+        yield
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}: not JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+@contextmanager
 def replacing(path: AnyPath) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only if the block ends without an error."""
     if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device.
@@ -94,7 +105,17 @@ def write_json(value: Value, path: AnyPath) -> None:
         file.write(to_json(value))
 
 
-def _from_fields(fields: Any) -> Value:
+def parse_json(text: str) -> Any:
+    """Some writers put 64.0 for 64, so whole numbers become ints."""
+
+    def number(digits: str) -> float:
+        value = float(digits)
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+    return json.loads(text, parse_float=number)
+
+
+def from_fields(fields: Any) -> Value:
     for kind, (name, keys) in _FORMS.items():
         if isinstance(fields, dict) and fields.get("format") == name:
             break
@@ -102,7 +123,7 @@ def _from_fields(fields: Any) -> Value:
         names = ", ".join(name for name, _ in _FORMS.values())
         raise ValueError(f'it is not a JSON object whose "format" is one of {names}')
     if fields.get("version") != JSON_VERSION:
-        raise ValueError(f"its version is {fields.get('version')}, but only 1 can be read")
+        raise ValueError(f"its version is {fields.get('version')!r}, and only 1 can be read")
 
     arguments = {key: fields[key] for key in keys if key in fields}
     try:
@@ -120,9 +141,5 @@ def _from_fields(fields: Any) -> Value:
 def read_json(path: AnyPath) -> Value:
     """Loads what `write_json` or `aofdm rx --csi-out` saved."""
     text = decode_text(read_bytes(path))
-    try:
-        return _from_fields(json.loads(text))
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path}, line {error.lineno}: not JSON: {error.msg}") from None
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path}: {error}") from None
+    with naming(path):
+        return from_fields(parse_json(text))

@@ -82,5 +82,4 @@ def waterfill(
     cnr: ArrayLike, power: float, mask: Optional[ArrayLike] = None
 ) -> NDArray[np.float64]:
     """The power on each carrier that gives the most Shannon capacity."""
-    result: NDArray[np.float64] = _native.waterfill(_vector("cnr", cnr), power, _mask(mask))
-    return result
+    return _native.waterfill(_vector("cnr", cnr), power, _mask(mask))

@@ -41,7 +41,7 @@ def best_fixed(
 
     def attempt(mode: str, symbols: int) -> FixedChoice:
         announce(f"{mode}, {symbols} symbols")
-        options = {**link, "fixed": mode, "frame_symbols": symbols}
+        options: dict[str, Any] = {**link, "fixed": mode, "frame_symbols": symbols}
         return FixedChoice(mode, symbols, simulate(snr=snr, **options))
 
     def goodput(choice: FixedChoice) -> float:

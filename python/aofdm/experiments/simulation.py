@@ -174,7 +174,8 @@ def simulate(
     samples = sender.framer.samples_sent()
     goodput = 8 * listener.deframer.bytes_ok() / samples
     instants = _INSTANTS if doppler else 1
-    gains = np.abs([air.response((i + 0.5) * samples / instants) for i in range(instants)]) ** 2
+    times = (np.arange(instants) + 0.5) * samples / instants
+    gains = np.array([np.abs(air.response(time)) ** 2 for time in times])
     bits_per_carrier = goodput * numerology.symbol_samples / len(numerology.data_carriers)
     return LinkResult(
         goodput=goodput,
