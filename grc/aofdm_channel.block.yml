@@ -14,8 +14,11 @@ parameters:
     dtype: enum
     default: hiperlan-a
     options: [awgn, hiperlan-a, hiperlan-b, hiperlan-c,
-        hiperlan-d, hiperlan-e, adsl-a, notched-b,
-        taps, file]
+        hiperlan-d, hiperlan-e, epa, eva,
+        etu, tdl-a, tdl-b, tdl-c,
+        tdl-d, tdl-e, uwb-cm1, uwb-cm2,
+        uwb-cm3, uwb-cm4, exponential, adsl-a,
+        notched-b, taps, file]
 -   id: taps
     label: Taps
     dtype: complex_vector
@@ -26,6 +29,16 @@ parameters:
     dtype: file_open
     default: ''
     hide: ${ 'none' if profile == 'file' else 'all' }
+-   id: snapshot_seconds
+    label: Row interval (s)
+    dtype: real
+    default: 1e-3
+    hide: ${ 'part' if profile == 'file' else 'all' }
+-   id: delay_spread_ns
+    label: Delay spread (ns)
+    dtype: real
+    default: '100'
+    hide: ${ 'none' if profile.startswith(('tdl', 'exp')) else 'all' }
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -74,11 +87,13 @@ templates:
         aofdm.channel(
             ${numerology},
             % if profile == 'file':
-            taps=aofdm.read_taps(${file}),
+            **aofdm.read_channel(${file}, ${numerology}),
+            snapshot_seconds=${snapshot_seconds},
             % elif profile == 'taps':
             taps=${taps},
             % else:
             profile='${profile}',
+            delay_spread_ns=${delay_spread_ns},
             % endif
             snr_db=${snr_db},
             doppler_hz=${doppler_hz},
@@ -94,7 +109,7 @@ templates:
 documentation: |-
     Simulates multipath fading, clock and carrier offsets, and noise. Its mean power gain on the data carriers is 1.
 
-    Profile: a standard channel, or an impulse response of up to 4096 taps, from a list or a file.
+    Profile: a standard channel, a list of up to 4096 taps, or a file of taps or of measured CSI. The rows of measured CSI are replayed "Row interval" apart.
 
     SNR: of the mean data carrier under flat allocation, at the level that the AOFDM Transmitter sends.
 

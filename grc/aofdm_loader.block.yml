@@ -13,34 +13,120 @@ parameters:
     label: Fixed mode
     dtype: string
     default: ''
--   id: method
+-   id: goal
+    label: Goal
+    dtype: enum
+    default: max_rate
+    options: [max_rate, min_power, min_ber]
+    option_labels: [Most rate, Least power, Least BER]
+-   id: rate_method
     label: Method
     dtype: string
     default: auto
-    options: [auto, exact]
-    hide: part
+    options: [auto, exact, hughes-hartogs, heap-greedy,
+        bit-removal, krongold, s-gal, m-gal,
+        leke, wyglinski, yu, campello,
+        papandreou, subgroup-3db, subgroup-3db-sorted, chow,
+        czylwik, czylwik-modified, fischer-huber]
+    hide: ${ 'none' if goal == 'max_rate' else 'all' }
+-   id: power_method
+    label: Method
+    dtype: string
+    default: auto
+    options: [auto, exact, hughes-hartogs, heap-greedy,
+        bit-removal, krongold, campello, papandreou,
+        subgroup-3db, subgroup-3db-sorted, chow, czylwik,
+        czylwik-modified, fischer-huber]
+    hide: ${ 'none' if goal == 'min_power' else 'all' }
+-   id: ber_method
+    label: Method
+    dtype: string
+    default: auto
+    options: [auto, iwf, siw, isr,
+        equal-snr]
+    hide: ${ 'none' if goal == 'min_ber' else 'all' }
+-   id: rate_bits
+    label: Bits a symbol
+    dtype: real
+    default: '48'
+    hide: ${ 'none' if goal == 'min_power' else 'all' }
+-   id: mode
+    label: Mode
+    dtype: string
+    default: '2:1/2'
+    hide: ${ 'none' if goal == 'min_ber' else 'all' }
+-   id: margin_db
+    label: Margin (dB)
+    dtype: real
+    default: '0'
+-   id: target_loss
+    label: Target loss
+    dtype: real
+    default: '0'
 -   id: frame_symbols
     label: Frame symbols
     dtype: int
     default: '0'
     hide: part
--   id: margin_db
-    label: Margin (dB)
-    dtype: real
-    default: '0'
+-   id: mask
+    label: Mask
+    dtype: raw
+    default: None
+    category: Limits
+    hide: part
 -   id: max_bits
     label: Most bits
     dtype: int
     default: '12'
+    category: Limits
     hide: part
--   id: target_loss
-    label: Target loss
+-   id: sizes
+    label: Sizes
+    dtype: raw
+    default: None
+    category: Limits
+    hide: part
+-   id: group
+    label: Group
+    dtype: int
+    default: '1'
+    category: Limits
+    hide: part
+-   id: code_rate
+    label: Code rate
+    dtype: string
+    default: ''
+    category: Limits
+    options: ['', 1/2, 2/3, 3/4, 5/6]
+    option_labels: [Best, 1/2, 2/3, 3/4, 5/6]
+    hide: part
+-   id: levels
+    label: Levels
+    dtype: raw
+    default: None
+    category: Limits
+    hide: part
+-   id: tags
+    label: Gains from tags
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: noise
+    label: Noise
     dtype: real
-    default: '0'
+    default: '1'
+    hide: part
 
 inputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ numerology.fft_size }
+    hide: ${ not tags }
 -   domain: message
     id: csi
+    optional: ${ tags }
 -   domain: message
     id: outcome
     optional: ${ not target_loss }
@@ -62,28 +148,53 @@ templates:
         aofdm.loader(
             ${numerology},
             fixed=${fixed},
-            method=${method},
-            frame_symbols=${frame_symbols},
-            margin_db=${margin_db},
+            goal='${goal}',
+            method=${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] },
+            rate_bits=${rate_bits},
+            mode=${mode},
+            mask=${mask},
             max_bits=${max_bits},
+            sizes=${sizes},
+            group=${group},
+            code_rate=${code_rate},
+            levels=${levels},
+            margin_db=${margin_db},
+            frame_symbols=${frame_symbols},
+            noise=${noise},
             target_loss=${target_loss})
     callbacks:
-    - set_fixed(${fixed})
-    - set_margin_db(${margin_db})
+    - configure(fixed=${fixed})
+    - |-
+        configure(method=${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] })
+    - configure(rate_bits=${rate_bits})
+    - configure(mode=${mode})
+    - configure(mask=${mask})
+    - configure(max_bits=${max_bits})
+    - configure(sizes=${sizes})
+    - configure(group=${group})
+    - configure(code_rate=${code_rate})
+    - configure(levels=${levels})
+    - configure(margin_db=${margin_db})
+    - configure(frame_symbols=${frame_symbols})
+    - configure(noise=${noise})
 
 documentation: |-
-    Answers each channel report with the bits, power, code rate and frame length that give the most goodput.
+    Answers each channel report with bits, power, a code rate and a frame length. Every field but Goal and Target loss follows its variable while the flowgraph runs.
 
-    Fixed mode: empty to adapt. BITS:RATE, such as 4:3/4, sends that on every carrier. It can change while the flowgraph runs.
+    Fixed mode: empty to adapt. BITS:RATE, such as 4:3/4, sends that on every carrier.
 
-    Method: the rate maximisation that spreads the bits.
+    Goal: the most goodput; the least power for "Bits a symbol" message bits; or the least bit error rate in one "Mode".
+
+    Method: the algorithm; docs/loading.md compares them. Type in a name to use one from loading.register.
+
+    Margin: SNR to hold back, beyond the loader's own margin.
+
+    Target loss: the share of lost packets that the margin is trimmed for, such as 0.005. Above 0, outcome must be connected.
 
     Frame symbols: the longest frame, up to 2048. With 0 it follows how fast the channel moves.
 
-    Margin: SNR to hold back, beyond the loader's own margin. It can change while the flowgraph runs.
+    Mask: the most power on a carrier, where flat is 1; one number, or one for each. Sizes: the constellations that are allowed, such as [2, 4, 6]. Group: adjacent carriers that share one setting. Levels: the SNRs that 0, 1, 2, ... bits need, in place of the code's thresholds.
 
-    Most bits: the largest constellation, 1 to 12.
-
-    Target loss: the share of lost packets that the margin is trimmed for, such as 0.005. Above 0, outcome must be connected.
+    csi also takes a plain vector of gains. Gains from tags adds an input for the stock OFDM Channel Estimation block. Noise is the noise power on the scale of such gains.
 
 file_format: 1

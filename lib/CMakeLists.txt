@@ -4,6 +4,7 @@
 add_library(aofdm-core OBJECT
     support/bits.cc
     support/rotate.cc
+    modulation/error_rate.cc
     modulation/information.cc
     modulation/qam.cc
     modulation/soft_decisions.cc
@@ -15,17 +16,46 @@ add_library(aofdm-core OBJECT
     fec/min_sum_reference.cc
     fec/rate_matching.cc
     fec/wifi_codes.cc
+    loading/bit_removal.cc
+    loading/campello.cc
+    loading/chow.cc
+    loading/count_exponents.cc
+    loading/czylwik.cc
+    loading/equal_snr.cc
     loading/exact.cc
+    loading/fischer_huber.cc
+    loading/gal.cc
+    loading/greedy.cc
+    loading/groups.cc
+    loading/heap_greedy.cc
+    loading/hughes_hartogs.cc
+    loading/hull.cc
+    loading/isr.cc
+    loading/iterative_waterfill.cc
+    loading/krongold.cc
+    loading/leke.cc
+    loading/levels.cc
     loading/methods.cc
+    loading/octaves.cc
+    loading/papandreou.cc
     loading/problem.cc
+    loading/repair.cc
+    loading/searches.cc
+    loading/subgroup_3db.cc
+    loading/vessels.cc
     loading/waterfill.cc
+    loading/wyglinski.cc
+    loading/yu.cc
     channel/clock_offset.cc
     channel/fading.cc
     channel/fir.cc
+    channel/impulse_response.cc
     channel/multipath.cc
     channel/noise.cc
     channel/profiles.cc
     channel/radio_channel.cc
+    channel/replay.cc
+    channel/uwb.cc
     phy/allocation.cc
     phy/block_coding.cc
     phy/carrier_map.cc
@@ -49,6 +79,7 @@ add_library(aofdm-core OBJECT
     phy/symbol_reader.cc
     phy/synchroniser.cc
     phy/training.cc
+    link/air_power.cc
     link/coded_loading.cc
     link/motion.cc
     link/rate_control.cc

@@ -59,6 +59,12 @@ public:
         return d_model.response(time);
     }
 
+    bool start() override
+    {
+        d_flushed = false;
+        return true;
+    }
+
     void forecast(int /* noutput_items */, gr_vector_int& required) override
     {
         required[0] = d_sent == d_ready.size() && (d_flushed || !input_has_ended(*this));

@@ -6,6 +6,8 @@
 
 #include <gnuradio/aofdm/deframer.h>
 
+#include <map>
+
 namespace gr::aofdm {
 namespace {
 
@@ -33,6 +35,7 @@ private:
         d_frame = frame;
         d_payload.resize(frame.message_bits(frame.user) / 8);
         d_filled = 0;
+        d_intact.clear();
         if (!frame.has_payload())
             unpack();
         return frame.has_payload();
@@ -80,7 +83,8 @@ private:
     {
         const bool is_wanted = !pmt::is_null(message_subscribers(ports::pdus));
         int64_t size = 0;
-        const auto count = d_reassembler.add(
+        auto& reassembler = d_sources[d_frame.head.source];
+        const auto count = reassembler.add(
             d_frame.head,
             d_frame.user,
             d_payload,
@@ -94,7 +98,7 @@ private:
         d_packets_ok += count.delivered;
         d_packets_lost += count.lost;
         d_bytes_ok += size;
-        d_awaits_more = d_reassembler.awaits_more();
+        d_awaits_more = reassembler.awaits_more();
         const link::outcome result{ d_frame.user,    d_frame.head.number, d_frame.time,
                                     count.delivered, count.lost,          size };
         message_port_pub(ports::outcome, messages::to_pmt(result));
@@ -104,7 +108,7 @@ private:
     bytes d_payload;
     size_t d_filled = 0;
     bytes d_intact; ///< For the byte stream.
-    phy::reassembler d_reassembler;
+    std::map<uint8_t, phy::reassembler> d_sources;
     std::atomic<uint64_t> d_packets_ok = 0, d_bytes_ok = 0, d_packets_lost = 0;
     std::atomic<bool> d_awaits_more = false;
 };

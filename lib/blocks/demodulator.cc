@@ -22,10 +22,13 @@ public:
         : gr::block("demodulator", streams<sample>(), streams<sample>()),
           d_carriers(static_cast<int>(shape.data_carriers().size())),
           d_lockstep(lockstep),
-          d_reader(shape, user)
+          d_shape(shape),
+          d_user(user),
+          d_reader(std::in_place, shape, user),
+          d_symbol(d_carriers)
     {
         set_tag_propagation_policy(TPP_DONT);
-        set_min_noutput_items(d_carriers);
+        set_min_noutput_items(2); // A mark, and a frame without payload.
         enlarge_buffers(*this);
     }
 
@@ -34,6 +37,17 @@ public:
     uint64_t frames_cut_short() const override { return counters().cut_short; }
     uint64_t frames_refused() const override { return counters().refused; }
     uint64_t bad_headers() const override { return counters().bad_headers; }
+
+    bool start() override
+    {
+        if (nitems_read(0) == 0 && d_reader->progress() > 0) { // A new stream.
+            d_reader.emplace(d_shape, d_user, counters());
+            d_starved = d_finished = false;
+            d_unsent = 0;
+            d_marked = -link::mark_period;
+        }
+        return true;
+    }
 
     void forecast(int /* noutput_items */, gr_vector_int& required) override
     {
@@ -49,20 +63,20 @@ public:
         d_out = static_cast<sample*>(output_items[0]);
         d_produced = 0;
         int consumed = 0;
-        while (noutput_items - d_produced >= d_carriers) {
+        while (noutput_items - d_produced >= 2) {
             d_starved = !produce_some(noutput_items - d_produced);
             if (!d_starved)
                 continue;
             if (const int count = std::min(ninput_items[0] - consumed, bite)) {
-                d_reader.push(in + consumed, count);
+                d_reader->push(in + consumed, count);
                 consumed += count;
             } else if (!d_finished && input_has_ended(*this, consumed)) {
-                d_reader.finish();
+                d_reader->finish();
                 d_finished = true;
             } else {
-                if (d_reader.symbols_left() == 0 &&
-                    d_reader.progress() >= d_marked + link::mark_period)
-                    put_mark(d_reader.progress());
+                if (d_reader->symbols_left() == 0 &&
+                    d_reader->progress() >= d_marked + link::mark_period)
+                    put_mark(d_reader->progress());
                 break;
             }
         }
@@ -75,13 +89,24 @@ private:
     /// Returns false if the reader needs more samples.
     bool produce_some(int room)
     {
-        if (d_reader.symbols_left() > 0) {
+        if (d_unsent > 0) {
+            const int count = std::min(d_unsent, room);
+            std::copy_n(d_symbol.end() - d_unsent, count, d_out + d_produced);
+            d_unsent -= count;
+            d_produced += count;
+            return true;
+        }
+        if (d_reader->symbols_left() > 0 && room < d_carriers) {
+            d_unsent = d_carriers * d_reader->read_payload(d_symbol.data(), 1);
+            return d_unsent > 0;
+        }
+        if (d_reader->symbols_left() > 0) {
             const int symbols =
-                d_reader.read_payload(d_out + d_produced, room / d_carriers);
+                d_reader->read_payload(d_out + d_produced, room / d_carriers);
             d_produced += symbols * d_carriers;
             return symbols > 0;
         }
-        const auto frame = d_reader.next_frame();
+        const auto frame = d_reader->next_frame();
         if (frame) {
             // The transmitter may wait for this before it sends what ends the frame here.
             put_mark(frame->time);
@@ -109,7 +134,7 @@ private:
 
     void publish_counters()
     {
-        const auto& now = d_reader.counters();
+        const auto& now = d_reader->counters();
         while (d_refusals.count() < now.refused)
             d_refusals.add(*d_logger, "refused a frame: " + now.last_refusal);
         const std::lock_guard lock(d_mutex);
@@ -124,7 +149,11 @@ private:
 
     const int d_carriers;
     const bool d_lockstep;
-    phy::frame_reader d_reader;
+    const phy::numerology d_shape;
+    const int d_user;
+    std::optional<phy::frame_reader> d_reader;
+    std::vector<sample> d_symbol; ///< One that the buffer had no room for.
+    int d_unsent = 0;
     bool d_starved = false, d_finished = false;
     int64_t d_marked = -link::mark_period;
     sample* d_out = nullptr;

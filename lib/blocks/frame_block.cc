@@ -15,6 +15,15 @@ frame_block::frame_block(tagging tags, size_t carriers)
     enlarge_buffers(*this);
 }
 
+bool frame_block::start()
+{
+    if (nitems_read(0) == 0) { // New buffers: what was in the old ones is gone.
+        d_piece.reset();
+        d_in.copied = d_out.copied = 0;
+    }
+    return true;
+}
+
 void frame_block::tag_output(const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
     add_item_tag(0, nitems_written(0) + d_out.used, key, value);

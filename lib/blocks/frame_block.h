@@ -16,6 +16,7 @@ namespace gr::aofdm {
 class frame_block : virtual public gr::block
 {
 public:
+    bool start() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,

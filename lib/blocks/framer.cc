@@ -90,6 +90,20 @@ public:
     uint64_t frames_sent() const override { return d_frames; }
     int64_t samples_sent() const override { return d_time; }
 
+    bool start() override
+    {
+        if (nitems_written(0) > 0) // Only lock() and unlock(), which keep the buffers.
+            return true;
+        const std::lock_guard lock(d_mutex);
+        if (d_time > 0)
+            d_schedule.restart();
+        d_time = 0;
+        d_unsent = 0;
+        d_sender_is_done = d_input_is_over = d_is_done = d_has_given_up = false;
+        d_waiting_since.reset();
+        return true;
+    }
+
     void forecast(int /* noutput_items */, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), 0);
@@ -158,23 +172,25 @@ private:
             return;
         }
         d_schedule.add({ messages::read_allocation(message), d_shape },
-                       d_options.lockstep ? messages::read_due(message).value_or(0) : 0,
+                       d_options.lockstep && !d_has_given_up
+                           ? messages::read_due(message).value_or(0)
+                           : 0,
                        dictionary(message).int_or(0, "lifetime_frames"));
         d_schedule.advance(d_time);
     }
 
     bool feedback_is_complete()
     {
-        if (!d_options.lockstep || d_schedule.is_settled(d_time))
+        if (!d_options.lockstep || d_has_given_up || d_schedule.is_settled(d_time))
             return true;
         d_waiting_since = d_waiting_since.value_or(wall_clock::now());
         if (wall_clock::now() - *d_waiting_since < feedback_patience)
             return false;
-        if (!std::exchange(d_has_warned, true))
-            d_logger->warn("no progress marks arrive, so this run is not repeatable. Is "
-                           "the receiver in lockstep, "
-                           "is all feedback connected, and has feedback_delay the "
-                           "channel's clock offset?");
+        d_has_given_up = true;
+        d_logger->warn("no progress marks arrive, so this run is not repeatable. Is "
+                       "the receiver in lockstep, "
+                       "is all feedback connected, and has feedback_delay the "
+                       "channel's clock offset?");
         return true;
     }
 
@@ -183,7 +199,7 @@ private:
     bool read_stream(byte_stream& in, size_t wanted)
     {
         const auto size = static_cast<size_t>(d_options.packet_bytes);
-        while (d_builder.queued_bytes() <= wanted && in.consumed < in.size) {
+        while (d_builder.queued_bytes(0) <= wanted && in.consumed < in.size) {
             const size_t count =
                 std::min<size_t>(size - d_packet.size(), in.size - in.consumed);
             d_packet.insert(
@@ -194,7 +210,7 @@ private:
                 d_last_packet = wall_clock::now();
             }
         }
-        if (d_builder.queued_bytes() > wanted)
+        if (d_builder.queued_bytes(0) > wanted)
             return true;
         d_input_is_over = input_has_ended(*this, in.consumed);
         if (d_input_is_over && !d_packet.empty())
@@ -259,7 +275,7 @@ private:
     bool d_sender_is_done = false, d_input_is_over = false, d_is_done = false;
     wall_clock::time_point d_last_packet;
     std::optional<wall_clock::time_point> d_waiting_since;
-    bool d_has_warned = false;
+    bool d_has_given_up = false;
 
     trouble_log d_drops;
     std::atomic<uint64_t> d_packets = 0, d_frames = 0, d_left_over = 0;

@@ -22,6 +22,7 @@ private:
     {
         d_frame = frame;
         d_next_user = 0;
+        d_encoder.abandon();
         return next().has_value();
     }
 

@@ -49,6 +49,27 @@ link::report read_report(const pmt::pmt_t& message)
     return csi;
 }
 
+bool is_plain_vector(const pmt::pmt_t& message)
+{
+    return pmt::is_uniform_vector(pmt::is_pair(message) ? pmt::cdr(message) : message);
+}
+
+link::report
+read_gains(const pmt::pmt_t& message, const phy::numerology& shape, double noise)
+{
+    const auto vector = pmt::is_pair(message) ? pmt::cdr(message) : message;
+    const auto gains =
+        dictionary(make_dictionary({ { "gain", vector } })).complex_numbers("gain");
+    link::report csi{ 0, 0, 0, gains, {} };
+    if (gains.size() == static_cast<size_t>(shape.fft_size())) {
+        csi.gain.clear();
+        for (const int carrier : shape.data_carriers())
+            csi.gain.push_back(gains[carrier + shape.fft_size() / 2]);
+    }
+    csi.noise.assign(csi.gain.size(), noise);
+    return csi;
+}
+
 bool is_report(const pmt::pmt_t& message)
 {
     const dictionary fields(message);

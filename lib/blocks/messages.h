@@ -19,6 +19,14 @@ phy::allocation read_allocation(const pmt::pmt_t& message);
 
 bool is_report(const pmt::pmt_t& message);
 
+/// A uniform vector, alone or in a PDU.
+bool is_plain_vector(const pmt::pmt_t& message);
+
+/// The report for a plain vector of gains: of the data carriers, or of all bins with DC
+/// in the middle.
+link::report
+read_gains(const pmt::pmt_t& message, const phy::numerology& shape, double noise);
+
 /// Says that every message due before sample `time` has been sent on this port.
 pmt::pmt_t make_mark(int64_t time);
 

@@ -67,19 +67,4 @@ void fading::taps(double cycles, complex_vector& out) const
     }
 }
 
-complex_vector fading::response(double cycles,
-                                const std::vector<double>& frequencies) const
-{
-    complex_vector impulse, result;
-    taps(cycles, impulse);
-    for (const double frequency : frequencies) {
-        const auto delay = std::polar(1.0, -two_pi * frequency);
-        std::complex<double> sum = 0;
-        for (auto tap = impulse.rbegin(); tap != impulse.rend(); ++tap)
-            sum = sum * delay + *tap;
-        result.push_back(sum);
-    }
-    return result;
-}
-
 } // namespace gr::aofdm::channels

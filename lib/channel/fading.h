@@ -5,26 +5,23 @@
 
 namespace gr::aofdm::channels {
 
-using complex_vector = std::vector<std::complex<double>>;
 
 /// One random draw of a multipath channel, as a function of time.
 /// Each path is a sum of waves from all directions, which gives Jakes' Doppler spectrum.
-class fading
+class fading : public impulse_response
 {
 public:
     fading(const std::vector<path>& paths, uint64_t seed);
 
-    /// The impulse response after `cycles` periods of the largest Doppler shift.
-    /// Paths between two samples are interpolated, which delays them all by 7 samples.
-    void taps(double cycles, complex_vector& out) const;
+    /// A cycle is a period of the largest Doppler shift. Paths between two samples are
+    /// interpolated, which delays them all by 7 samples.
+    void taps(double cycles, complex_vector& out) const override;
 
-    /// The same at `frequencies`, in cycles a sample.
-    complex_vector response(double cycles, const std::vector<double>& frequencies) const;
-
-    size_t length() const { return d_length; }
-
-    /// The power gain, averaged over all time.
-    double mean_power() const { return d_mean_power; }
+    size_t length() const override { return d_length; }
+    double mean_power(const std::vector<double>& /* frequencies */) const override
+    {
+        return d_mean_power;
+    }
 
 private:
     struct ray {

@@ -16,13 +16,15 @@ constexpr double cycles_between_knots = 0.02;
 
 } // namespace
 
-multipath::multipath(fading model, std::vector<double> carriers, double doppler)
+multipath::multipath(std::unique_ptr<impulse_response> model,
+                     std::vector<double> carriers,
+                     double doppler)
     : d_model(std::move(model)),
       d_carriers(std::move(carriers)),
-      d_input(d_model.length()),
-      d_before(d_model.length()),
-      d_after(d_model.length()),
-      d_taps(d_model.length())
+      d_input(d_model->length()),
+      d_before(d_model->length()),
+      d_after(d_model->length()),
+      d_taps(d_model->length())
 {
     set_doppler(doppler);
 }
@@ -38,13 +40,9 @@ void multipath::set_doppler(double doppler)
     const auto now = static_cast<double>(d_next_knot);
     const double cycles = cycles_at(now);
 
-    double power = d_model.mean_power();
-    if (doppler == 0) {
-        power = 0;
-        for (const auto& gain : d_model.response(cycles, d_carriers))
-            power += std::norm(gain) / static_cast<double>(d_carriers.size());
-    }
-    if (!(power > 1e-12 * d_model.mean_power()))
+    const double mean_power = d_model->mean_power(d_carriers);
+    const double power = doppler == 0 ? d_model->power(cycles, d_carriers) : mean_power;
+    if (!(power > 1e-12 * mean_power))
         refuse("the channel passes none of the carriers");
 
     d_scale = 1 / std::sqrt(power);
@@ -57,7 +55,7 @@ void multipath::set_doppler(double doppler)
 
 void multipath::compute_next_knot()
 {
-    d_model.taps(cycles_at(static_cast<double>(d_next_knot)), d_exact);
+    d_model->taps(cycles_at(static_cast<double>(d_next_knot)), d_exact);
     for (size_t i = 0; i < d_exact.size(); i++)
         d_after[i] = sample(d_scale * d_exact[i]);
 }
@@ -95,7 +93,7 @@ void multipath::filter(const sample* in, size_t count, sample* out)
 
 complex_vector multipath::response(double time) const
 {
-    auto gains = d_model.response(cycles_at(time), d_carriers);
+    auto gains = d_model->response(cycles_at(time), d_carriers);
     for (auto& gain : gains)
         gain *= d_scale;
     return gains;

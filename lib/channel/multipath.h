@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel/fading.h"
 #include "channel/fir.h"
+#include "channel/impulse_response.h"
 #include "support/sample_history.h"
+
+#include <memory>
 
 namespace gr::aofdm::channels {
 
@@ -13,7 +15,9 @@ class multipath
 {
 public:
     /// `carriers` and `doppler` are frequencies in cycles a sample.
-    multipath(fading model, std::vector<double> carriers, double doppler);
+    multipath(std::unique_ptr<impulse_response> model,
+              std::vector<double> carriers,
+              double doppler);
 
     /// The channel goes on from where it is.
     void set_doppler(double doppler);
@@ -23,14 +27,14 @@ public:
     /// The gain of each carrier at sample `time`, had the Doppler always been as it is.
     complex_vector response(double time) const;
 
-    size_t length() const { return d_model.length(); }
+    size_t length() const { return d_model->length(); }
 
 private:
     double cycles_at(double time) const;
     void start_run(int64_t time);
     void compute_next_knot();
 
-    fading d_model;
+    std::unique_ptr<impulse_response> d_model;
     std::vector<double> d_carriers;
     sample_history d_input;
     double d_doppler = 0, d_scale = 1;

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <complex>
+#include "channel/impulse_response.h"
+
+#include <gnuradio/aofdm/channel/settings.h>
+
 #include <optional>
 #include <string>
 #include <vector>
 
-/// The namespace is plural because `gr::aofdm::channel` is the block.
 namespace gr::aofdm::channels {
-
-inline constexpr size_t max_taps = 4096;
 
 struct path {
     double delay; ///< In samples.
@@ -21,8 +21,9 @@ struct path {
 
 std::vector<std::string> profile_names();
 
-/// \throws std::invalid_argument listing the names, if `name` is not among them.
-std::vector<path> load_profile(const std::string& name, double sample_rate);
+/// \throws std::invalid_argument listing the names, if `options.profile` is not among
+/// them.
+std::vector<path> load_profile(const settings& options);
 
 /// Paths one sample apart that start as `taps`, and fade from there under Doppler.
 /// \throws std::invalid_argument unless there are 1..4096 finite taps, not all zero.

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/fading.h"
 #include "channel/radio_channel.h"
+#include "channel/replay.h"
 #include "support/qa.h"
 
 #include <boost/math/special_functions/bessel.hpp>
@@ -17,23 +19,63 @@ std::vector<sample> tone(double frequency, size_t count)
     return samples;
 }
 
+double rms_spread(const std::vector<path>& paths)
+{
+    double total = 0, mean = 0, square = 0;
+    for (const path& p : paths) {
+        const double power = p.scattered_power + p.direct_power;
+        total += power;
+        mean += power * p.delay;
+        square += power * p.delay * p.delay;
+    }
+    return std::sqrt(square / total - std::pow(mean / total, 2));
+}
+
 QA(profiles_have_their_published_delay_spreads)
 {
-    const std::pair<const char*, double> spreads_ns[] = { { "hiperlan-a", 50 },
-                                                          { "hiperlan-b", 99 },
-                                                          { "hiperlan-c", 149 },
-                                                          { "hiperlan-d", 139 },
-                                                          { "hiperlan-e", 248 } };
+    const std::pair<const char*, double> spreads_ns[] = {
+        { "hiperlan-a", 50 },  { "hiperlan-b", 99 },  { "hiperlan-c", 149 },
+        { "hiperlan-d", 139 }, { "hiperlan-e", 248 }, { "epa", 43 },
+        { "eva", 357 },        { "etu", 991 },        { "tdl-a", 70 },
+        { "tdl-b", 70 },       { "tdl-c", 70 },       { "tdl-d", 70 },
+        { "tdl-e", 70 },       { "exponential", 70 },
+    };
+    settings options;
+    options.delay_spread_ns = 70;
     for (const auto& [name, spread] : spreads_ns) {
-        double total = 0, mean = 0, square = 0;
-        for (const path& p : load_profile(name, 1e9)) {
-            const double power = p.scattered_power + p.direct_power;
-            total += power;
-            mean += power * p.delay;
-            square += power * p.delay * p.delay;
-        }
+        options.profile = name;
         CPPUNIT_ASSERT_DOUBLES_EQUAL_MESSAGE(
-            name, spread, std::sqrt(square / total - std::pow(mean / total, 2)), 1);
+            name, spread, 50 * rms_spread(load_profile(options)), 1);
+    }
+}
+
+QA(uwb_draws_have_the_published_mean_delay_spreads)
+{
+    settings options;
+    options.sample_rate = 2e9;
+    for (const auto& [name, spread] : { std::pair("uwb-cm1", 5.28),
+                                        { "uwb-cm2", 8.03 },
+                                        { "uwb-cm3", 14.28 },
+                                        { "uwb-cm4", 25 } }) {
+        options.profile = name;
+        double mean = 0;
+        for (options.seed = 0; options.seed < 50; options.seed++)
+            mean += rms_spread(load_profile(options)) / 2 / 50;
+        CPPUNIT_ASSERT_DOUBLES_EQUAL_MESSAGE(name, spread, mean, 0.12 * spread);
+    }
+}
+
+QA(a_replay_passes_through_its_snapshots_and_turns_round)
+{
+    const replay model({ { 1, 0 }, { 3, 2 }, { 5, 0 } });
+    complex_vector taps;
+    for (const auto& [time, first, second] : { std::tuple(0.0, 1.0, 0.0),
+                                               { 0.5, 2, 1 },
+                                               { 2, 5, 0 },
+                                               { 3, 3, 2 },
+                                               { 4.5, 2, 1 } }) {
+        model.taps(time, taps);
+        CPPUNIT_ASSERT(taps == complex_vector({ first, second }));
     }
 }
 

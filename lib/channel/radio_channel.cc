@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/radio_channel.h"
 
+#include "channel/fading.h"
+#include "channel/replay.h"
 #include "support/check.h"
 #include "support/rotate.h"
 
@@ -13,11 +15,24 @@ namespace {
 /// Phases are floats for this many samples, and carried on in double precision.
 constexpr size_t phase_period = 256;
 
-fading draw(const settings& options)
+std::unique_ptr<impulse_response> draw(const settings& options)
 {
-    return { options.taps.empty() ? load_profile(options.profile, options.sample_rate)
-                                  : paths_from_taps(options.taps),
-             options.seed };
+    if (!options.snapshots.empty())
+        return std::make_unique<replay>(options.snapshots);
+    return std::make_unique<fading>(options.taps.empty() ? load_profile(options)
+                                                         : paths_from_taps(options.taps),
+                                    options.seed);
+}
+
+/// In snapshots a second; 0 without any.
+double replay_speed(const settings& options)
+{
+    if (options.snapshots.size() < 2)
+        return 0;
+    return 1 / in_range("snapshot_seconds",
+                        options.snapshot_seconds,
+                        100 / options.sample_rate,
+                        1e6);
 }
 
 } // namespace
@@ -27,6 +42,8 @@ radio_channel::radio_channel(const settings& options,
                              double density)
     : d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
       d_density(density),
+      d_replay_speed(replay_speed(options)),
+      d_is_replay(!options.snapshots.empty()),
       d_multipath(draw(options), std::move(carriers), 0),
       d_noise(~options.seed),
       d_counts(phase_period + float_lanes)
@@ -46,8 +63,10 @@ void radio_channel::set_snr_db(double snr_db)
 
 void radio_channel::set_doppler_hz(double doppler_hz)
 {
-    in_range("doppler_hz", doppler_hz, 0, d_sample_rate / 1000);
-    d_multipath.set_doppler(doppler_hz / d_sample_rate);
+    if (in_range("doppler_hz", doppler_hz, 0, d_sample_rate / 1000) > 0 && d_is_replay)
+        refuse("doppler_hz must be 0 for measured channels, which move as they were "
+               "measured");
+    d_multipath.set_doppler((doppler_hz + d_replay_speed) / d_sample_rate);
 }
 
 void radio_channel::set_carrier_offset_hz(double offset_hz)

@@ -7,6 +7,8 @@
 
 #include <gnuradio/aofdm/channel/settings.h>
 
+#include <optional>
+
 namespace gr::aofdm::channels {
 
 /// Multipath, then the receiver's clock, its carrier offset and its noise.
@@ -35,7 +37,8 @@ public:
 private:
     void shift_carrier(std::vector<sample>& samples);
 
-    double d_sample_rate, d_density;
+    double d_sample_rate, d_density, d_replay_speed;
+    bool d_is_replay;
     multipath d_multipath;
     std::optional<clock_offset> d_clock;
     white_noise d_noise;

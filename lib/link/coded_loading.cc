@@ -2,25 +2,26 @@
 #include "link/coded_loading.h"
 
 #include "fec/ldpc_code.h"
+#include "link/air_power.h"
 #include "link/thresholds.h"
-#include "loading/methods.h"
+#include "loading/groups.h"
+#include "loading/levels.h"
+#include "loading/searches.h"
 #include "support/check.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::link {
 namespace {
+
+using loading::goal;
 
 /// The thresholds assume a known channel. The receiver's estimates, the error of a report
 /// and the rounding of power cost about this much.
 constexpr double receiver_loss_db = 0.35;
 
-/// Above 100 dB the report means nothing, and power would leave the range of a map.
+/// Above 100 dB a report means nothing.
 constexpr double highest_cnr = 1e10;
-
-/// No carrier gets less of the mean than this, so that ICI and rounding can't drown it.
-constexpr double least_power = 1e-3;
 
 /// The least repetition under which the map is far safer than the payload.
 int map_protection_for(const std::vector<double>& cnr, double margin_db)
@@ -34,49 +35,185 @@ int map_protection_for(const std::vector<double>& cnr, double margin_db)
     return information > 1.1 ? 0 : information > 0.75 ? 1 : information > 0.55 ? 2 : 3;
 }
 
+bool is_offered(const code_thresholds& row, const loader_options& options)
+{
+    if (options.code_rate.empty())
+        return options.levels.empty() || &row == thresholds().data();
+    return row.code == "wifi-1944-" + options.code_rate;
+}
+
+std::vector<double>
+levels_for(const code_thresholds& row, const loader_options& options, double margin_db)
+{
+    std::vector<double> levels = options.levels;
+    if (levels.empty()) {
+        levels.push_back(0);
+        for (const double snr_db : row.snr_db)
+            levels.push_back(from_db(snr_db + receiver_loss_db));
+    }
+    loading::keep_sizes(levels, options.sizes);
+    levels.resize(std::min<size_t>(levels.size(), options.max_bits + 1));
+    const double margin = from_db(margin_db);
+    for (double& level : levels)
+        level *= margin;
+    return levels;
+}
+
+/// The goal under which the method is listed.
+goal home_of(const loader_options& options)
+{
+    const goal aim = loading::goal_named(options.goal);
+    const bool is_borrowed = aim == goal::max_rate && !has_method(aim, options.method) &&
+                             has_method(goal::min_power, options.method);
+    return is_borrowed ? goal::min_power : aim;
+}
+
+class code_chooser
+{
+public:
+    code_chooser(loading::problem channel,
+                 const loader_options& options,
+                 double margin_db)
+        : d_channel(std::move(channel)),
+          d_options(options),
+          d_margin_db(margin_db),
+          d_budget(static_cast<double>(d_channel.size()))
+    {
+    }
+
+    std::optional<phy::allocation> most_rate(const loading::approach& how, bool by_search)
+    {
+        return best([&](double rate) {
+            auto loaded = by_search
+                              ? max_rate_by_search(d_channel, d_budget, how)
+                              : solve(d_channel, { loading::unlimited, d_budget }, how);
+            return std::pair(rate * static_cast<double>(loaded.total_bits()),
+                             std::move(loaded));
+        });
+    }
+
+    std::optional<phy::allocation> least_power(const loading::approach& how)
+    {
+        return best([&](double rate) {
+            // With holes, the first total that is enough may not be a possible one.
+            const double first =
+                how.group * std::ceil(d_options.rate_bits / rate / how.group - 1e-9);
+            for (int extra = 0; extra < d_options.max_bits; extra++) {
+                try {
+                    auto loaded = solve(d_channel, { first + extra * how.group }, how);
+                    return std::pair(
+                        loaded.total_power() <= d_budget ? 1 / loaded.total_power() : 0,
+                        std::move(loaded));
+                } catch (const loading::infeasible&) {
+                    continue;
+                }
+            }
+            return std::pair(0.0, loading::solution());
+        });
+    }
+
+private:
+    /// `attempt(code rate)` gives a merit, which is 0 for a failure, and a solution.
+    template <typename Attempt>
+    std::optional<phy::allocation> best(Attempt attempt)
+    {
+        std::optional<phy::allocation> plan;
+        double to_beat = 0;
+        for (const auto& row : thresholds()) {
+            if (!is_offered(row, d_options))
+                continue;
+            d_channel.levels = levels_for(row, d_options, d_margin_db);
+            auto [merit, loaded] = attempt(fec::load_code(row.code)->rate());
+            if (merit > to_beat) {
+                to_beat = merit;
+                plan = { std::move(loaded.bits),
+                         std::move(loaded.power),
+                         {},
+                         {},
+                         { { row.code } } };
+            }
+        }
+        return plan;
+    }
+
+    loading::problem d_channel;
+    const loader_options& d_options;
+    double d_margin_db, d_budget;
+};
+
 } // namespace
 
-phy::allocation load_coded(const std::vector<double>& cnr,
-                           double margin_db,
-                           int max_bits,
-                           const std::string& method)
+void validate(const loader_options& options, size_t carriers)
 {
-    in_range("margin_db", margin_db, -10, 50);
-    in_range("max_bits", max_bits, 1, modulation::max_bits);
-    loading::validate_channel(cnr, {});
-    const auto budget = static_cast<double>(cnr.size());
-    loading::problem channel{ cnr, std::vector<double>(max_bits + 1), {} };
+    if (!options.fixed.empty())
+        phy::fixed_allocation(1, options.fixed);
+    phy::fixed_allocation(1, options.mode);
+    in_range("max_bits", options.max_bits, 1, modulation::max_bits);
+    in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols);
+    in_range("margin_db", options.margin_db, -5, 30);
+    in_range("target_loss", options.target_loss, 0, 0.5);
+    in_range("noise", options.noise, 1e-40, 1e30);
+    const bool needs_rate = loading::goal_named(options.goal) == goal::min_power;
+    in_range(
+        "rate_bits", options.rate_bits, needs_rate, 10.0 * static_cast<double>(carriers));
+
+    const auto& rows = thresholds();
+    if (std::none_of(rows.begin(), rows.end(), [&](const auto& row) {
+            return is_offered(row, options);
+        }))
+        refuse("code_rate '", options.code_rate, "' is not 1/2, 2/3, 3/4 or 5/6");
+    const loading::problem flat{ std::vector<double>(carriers, 1),
+                                 levels_for(rows[0], options, 0),
+                                 options.mask };
+    loading::validate(flat);
+    if (flat.bits_at(loading::unlimited) == 0)
+        refuse("sizes, levels and max_bits leave no constellation");
+    const auto mask = air_mask(options, carriers);
+    if (!mask.empty() && *std::max_element(mask.begin(), mask.end()) == 0)
+        refuse("mask leaves no carrier any power");
+    loading::grouped(flat, options.group);
+    loading::require_usable(home_of(options), options.method, flat);
+}
+
+coded_allocation load_coded(const std::vector<double>& cnr,
+                            const loader_options& options,
+                            double margin_db)
+{
+    loading::validate_channel(cnr, options.mask);
+    loading::problem channel{ cnr, {}, air_mask(options, cnr.size()) };
     for (double& ratio : channel.cnr)
         ratio = std::min(ratio, highest_cnr);
+    margin_db += options.margin_db;
+    const goal aim = loading::goal_named(options.goal);
+    const loading::approach how{ options.method, options.group };
+    code_chooser chooser(channel, options, margin_db);
 
-    phy::allocation best;
-    double best_rate = 0;
-    for (const auto& row : thresholds()) {
-        for (int bits = 1; bits <= max_bits; bits++)
-            channel.levels[bits] =
-                from_db(row.snr_db[bits - 1] + receiver_loss_db + margin_db);
-        auto loaded = loading::max_rate(channel, budget, method);
-        const double rate = std::reduce(loaded.bits.begin(), loaded.bits.end()) *
-                            fec::load_code(row.code)->rate();
-        if (rate > best_rate) {
-            best_rate = rate;
-            best.bits = std::move(loaded.bits);
-            best.power = std::move(loaded.power);
-            best.users[0].code = row.code;
-        }
+    std::optional<phy::allocation> plan;
+    bool falls_short = false;
+    if (!options.fixed.empty()) {
+        plan = phy::fixed_allocation(cnr.size(), options.fixed);
+    } else if (aim == goal::min_ber) {
+        plan = phy::fixed_allocation(cnr.size(), options.mode);
+        plan->power =
+            min_ber(channel, static_cast<double>(cnr.size()), plan->bits[0], how).power;
+    } else if (aim == goal::max_rate) {
+        plan = chooser.most_rate(how, home_of(options) != aim);
+    } else {
+        plan = chooser.least_power(how);
+        falls_short = !plan;
+        if (falls_short)
+            plan = chooser.most_rate({ "auto", options.group }, false);
     }
-    if (best_rate == 0)
-        return phy::fixed_allocation(cnr.size(), phy::robust_mode);
 
-    const auto total = [&] { return std::reduce(best.power.begin(), best.power.end()); };
-    const double floor = least_power * total() / budget;
-    for (double& power : best.power)
-        power = power > 0 ? std::max(power, floor) : 0;
-    const double scale = budget / total();
-    for (double& power : best.power)
-        power *= scale;
-    best.map_protection = map_protection_for(cnr, margin_db);
-    return best;
+    const bool is_powered =
+        plan && *std::max_element(plan->power.begin(), plan->power.end()) > 0;
+    if (!is_powered)
+        plan = phy::fixed_allocation(cnr.size(), phy::robust_mode);
+    const bool saves_power =
+        options.fixed.empty() && aim == goal::min_power && !falls_short;
+    fit_to_air(*plan, channel.mask, !saves_power);
+    plan->map_protection = map_protection_for(cnr, margin_db);
+    return { std::move(*plan), falls_short };
 }
 
 } // namespace gr::aofdm::link

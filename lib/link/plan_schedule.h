@@ -35,6 +35,9 @@ public:
         return d_current ? d_current->plan : d_fallback;
     }
 
+    /// For a transmitter whose count of samples starts again.
+    void restart() { d_waiting = {}; }
+
     void count_frame()
     {
         if (d_current && --d_current->frames_left == 0)

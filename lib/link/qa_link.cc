@@ -70,7 +70,7 @@ QA(frames_are_long_on_a_still_channel_and_short_on_a_moving_one)
                 controller
                     .update(flat_report(20000 * i, 1 + step * static_cast<double>(i % 2)),
                             0)
-                    .frame_symbols;
+                    .plan.frame_symbols;
         CPPUNIT_ASSERT(step == 0 ? symbols == 2048 : symbols < 256);
     }
 }
@@ -80,7 +80,9 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
     loader_options options;
     options.target_loss = 0.01;
     rate_controller controller(phy::numerology(), options);
-    const auto rate = [&] { return rate_of(controller.update(flat_report(0, 1), 0)); };
+    const auto rate = [&] {
+        return rate_of(controller.update(flat_report(0, 1), 0).plan);
+    };
     const double before = rate();
     for (int i = 0; i < 6; i++)
         controller.update(outcome{ 0, 0, 0, 0, 10 });

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/rate_control.h"
 
-#include "link/coded_loading.h"
 #include "phy/frame.h"
-#include "support/check.h"
 
 #include <algorithm>
 
@@ -34,12 +32,7 @@ rate_controller::rate_controller(phy::numerology shape, const loader_options& op
 
 void rate_controller::set_options(const loader_options& options)
 {
-    if (!options.fixed.empty())
-        phy::fixed_allocation(1, options.fixed);
-    load_coded({ 1 }, 0, options.max_bits, options.method); // It checks both.
-    in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols);
-    in_range("margin_db", options.margin_db, -5, 30);
-    in_range("target_loss", options.target_loss, 0, 0.5);
+    validate(options, d_shape.data_carriers().size());
     d_options = options;
 }
 
@@ -54,31 +47,23 @@ int rate_controller::frame_symbols_for(std::optional<double> speed) const
     return static_cast<int>(std::clamp<double>(best, shortest, phy::max_frame_symbols));
 }
 
-phy::allocation rate_controller::load(const report& csi, double delay) const
+coded_allocation rate_controller::update(const report& csi, int64_t delay)
 {
-    // A report waits for the frame on air to end, and then serves all of the next one.
-    const double frame = 1.0 * d_frame_symbols * d_shape.symbol_samples();
-    const double change = d_motion.speed().value_or(0) * (delay + 2 * frame);
-    const double margin_db =
-        d_options.margin_db + margin_for_change_db(change) + d_trim_db;
-    const auto cnr =
-        d_motion.has_moved() ? d_trend.predict(delay + 1.3 * frame) : csi.cnr();
-    return load_coded(cnr, margin_db, d_options.max_bits, d_options.method);
-}
-
-phy::allocation rate_controller::update(const report& csi, int64_t delay)
-{
-    const size_t carriers = d_shape.data_carriers().size();
-    validate(csi, carriers);
+    validate(csi, d_shape.data_carriers().size());
     d_motion.add(csi);
     d_trend.add(csi);
     d_frame_symbols = d_options.frame_symbols ? d_options.frame_symbols
                                               : frame_symbols_for(d_motion.speed());
-    auto plan = d_options.fixed.empty()
-                    ? load(csi, static_cast<double>(delay))
-                    : phy::fixed_allocation(carriers, d_options.fixed);
-    plan.frame_symbols = d_frame_symbols;
-    return plan;
+
+    // A report waits for the frame on air to end, and then serves all of the next one.
+    const double age = static_cast<double>(delay),
+                 frame = 1.0 * d_frame_symbols * d_shape.symbol_samples();
+    const double change = d_motion.speed().value_or(0) * (age + 2 * frame);
+    const auto cnr =
+        d_motion.has_moved() ? d_trend.predict(age + 1.3 * frame) : csi.cnr();
+    auto result = load_coded(cnr, d_options, margin_for_change_db(change) + d_trim_db);
+    result.plan.frame_symbols = d_frame_symbols;
+    return result;
 }
 
 void rate_controller::update(const outcome& result)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/coded_loading.h"
 #include "link/motion.h"
 #include "link/trend.h"
 
@@ -32,13 +33,13 @@ public:
 
     /// `delay` is how many samples old the report is known to be.
     /// \throws std::invalid_argument if it is not a report for this numerology.
-    phy::allocation update(const report& csi, int64_t delay);
+    coded_allocation update(const report& csi, int64_t delay);
 
     void update(const outcome& result);
 
 private:
     int frame_symbols_for(std::optional<double> speed) const;
-    phy::allocation load(const report& csi, double delay) const;
+
 
     phy::numerology d_shape;
     loader_options d_options;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <optional>
@@ -34,8 +33,14 @@ public:
         return false;
     }
 
-    /// Every message that is due before `time` has been added.
-    void mark(int64_t time) { d_progress = std::max(d_progress, time); }
+    /// Every message that is due before `time` has been added. A time that goes back
+    /// means that the flowgraph has started again.
+    void mark(int64_t time)
+    {
+        if (time < d_progress)
+            d_waiting.clear();
+        d_progress = time;
+    }
 
     /// -1 until the first mark.
     int64_t progress() const { return d_progress; }

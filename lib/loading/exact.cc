@@ -7,252 +7,235 @@
 //    differs from step 1 on fewer than 2 B carriers: among more, a few changes would
 //    cancel in bits, and undoing those can't cost power. A dynamic programme over the
 //    cheapest 2 B changes of each size therefore finds it.
-#include "loading/exact.h"
-
+#include "loading/algorithms.h"
+#include "loading/hull.h"
+#include "loading/repair.h"
 #include "support/check.h"
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-#include <optional>
+#include <cstring>
 #include <tuple>
 
 namespace gr::aofdm::loading {
 namespace {
 
-/// Keeps rounding from breaking a tie the wrong way.
-constexpr double tolerance = 1e-12;
-
 struct step {
     double price; ///< Power for each bit.
-    int carrier;
-    int8_t from, to;
-
-    int bits() const { return to - from; }
-    bool operator<(const step& other) const
-    {
-        return std::tie(price, from, carrier) <
-               std::tie(other.price, other.from, other.carrier);
-    }
-};
-
-/// The lower convex hull of levels[0..most], for a carrier whose cnr is 1.
-std::vector<step> hull(const std::vector<double>& levels, int most)
-{
-    std::vector<step> steps;
-    for (int to = 1; to <= most; to++) {
-        if (std::isinf(levels[to]))
-            continue;
-        const auto price_from = [&](int from) {
-            return (levels[to] - levels[from]) / (to - from);
-        };
-        while (!steps.empty() && price_from(steps.back().to) < steps.back().price)
-            steps.pop_back();
-        const int8_t from = steps.empty() ? int8_t{ 0 } : steps.back().to;
-        steps.push_back({ price_from(from), 0, from, static_cast<int8_t>(to) });
-    }
-    return steps;
-}
-
-std::vector<step> all_steps(const problem& channel)
-{
-    std::vector<std::vector<step>> hulls(channel.levels.size());
-    std::vector<step> steps;
-    steps.reserve(channel.cnr.size() * channel.levels.size());
-    for (size_t k = 0; k < channel.cnr.size(); k++) {
-        const int most = channel.most_bits(k);
-        if (hulls[most].empty())
-            hulls[most] = hull(channel.levels, most);
-        for (const step& s : hulls[most])
-            steps.push_back(
-                { s.price / channel.cnr[k], static_cast<int>(k), s.from, s.to });
-    }
-    return steps;
-}
-
-struct relaxation {
-    std::vector<int> bits;
-    double left;                 ///< What remains of the limit.
-    std::optional<step> blocked; ///< The cheapest step that didn't fit.
-};
-
-/// Takes the cheapest steps whose `weight` adds up to at most `limit`.
-template <typename Weight>
-relaxation relax(const problem& channel, double limit, Weight weight)
-{
-    auto steps = all_steps(channel);
-    relaxation result{ std::vector<int>(channel.cnr.size()), limit, {} };
-    auto first = steps.begin(), last = steps.end();
-    while (first != last) {
-        const auto middle = first + (last - first) / 2;
-        std::nth_element(first, middle, last);
-        const double total =
-            std::transform_reduce(first, middle + 1, 0.0, std::plus(), weight);
-        if (total <= result.left) {
-            result.left -= total;
-            first = middle + 1;
-        } else {
-            result.blocked = *middle;
-            last = middle;
-        }
-    }
-    std::for_each(
-        steps.begin(), first, [&](const step& s) { result.bits[s.carrier] += s.bits(); });
-    return result;
-}
-
-/// A change to one carrier.
-struct change {
-    double power;
+    int rank;     ///< On its carrier's hull.
     int carrier;
     int bits;
+
+    bool operator<(const step& other) const
+    {
+        return std::tie(price, rank, carrier) <
+               std::tie(other.price, other.rank, other.carrier);
+    }
 };
 
-/// The changes worth trying, in order of carrier. Each costs at most `slack` more than
-/// its bits would at `price`.
-std::vector<change> candidates(const problem& channel,
-                               const std::vector<int>& bits,
-                               double price,
-                               double slack)
-{
-    const int largest = static_cast<int>(channel.levels.size()) - 1;
-    std::vector<std::vector<change>> by_size(2 * largest + 1);
-    for (size_t k = 0; k < bits.size(); k++) {
-        const double now = channel.power(k, bits[k]);
-        for (int b = channel.most_bits(k); b >= 0; b--) {
-            const change c{ channel.power(k, b) - now, static_cast<int>(k), b - bits[k] };
-            if (c.bits != 0 && std::isfinite(c.power) &&
-                c.power - price * c.bits <= slack + tolerance * price * largest)
-                by_size[largest + c.bits].push_back(c);
-        }
-    }
-    std::vector<change> kept;
-    for (auto& list : by_size) {
-        const auto end =
-            list.begin() + std::min<ptrdiff_t>(list.end() - list.begin(), 2L * largest);
-        std::nth_element(
-            list.begin(), end, list.end(), [](const change& a, const change& b) {
-                return a.power < b.power;
-            });
-        kept.insert(kept.end(), list.begin(), end);
-    }
-    std::stable_sort(kept.begin(), kept.end(), [](const change& a, const change& b) {
-        return a.carrier < b.carrier;
-    });
-    return kept;
-}
-
-/// The cheapest way to add each number of bits, with at most one change for a carrier.
-class repair
+/// Sorts prices into bins by their leading bits, which is close to a logarithmic scale.
+class price_bins
 {
 public:
-    repair(const std::vector<change>& changes, int largest)
+    price_bins(double lowest, double highest, size_t most_bins)
+        : d_first(pattern_of(lowest))
     {
-        for (const change& c : changes)
-            d_reach = std::min(d_reach + std::abs(c.bits), largest * (largest + 1));
-        d_best.assign(2 * d_reach + 1, { unlimited, -1 });
-        d_best[d_reach].power = 0;
-
-        std::vector<path> before;
-        for (size_t i = 0; i < changes.size(); i++) {
-            const change& c = changes[i];
-            if (i == 0 || changes[i - 1].carrier != c.carrier)
-                before = d_best;
-            const int end = 2 * d_reach + std::min(c.bits, 0);
-            for (int to = std::max(c.bits, 0); to <= end; to++) {
-                const path& from = before[to - c.bits];
-                if (from.power + c.power < d_best[to].power) {
-                    d_best[to] = { from.power + c.power,
-                                   static_cast<int>(d_trail.size()) };
-                    d_trail.emplace_back(c, from.last);
-                }
-            }
-        }
+        while (of(highest) >= most_bins)
+            d_shift++;
     }
 
-    double power_for(int extra) const
+    size_t of(double price) const
     {
-        return extra <= d_reach ? d_best[d_reach + extra].power : unlimited;
-    }
-
-    void apply(int extra, std::vector<int>& bits) const
-    {
-        for (int i = d_best[d_reach + extra].last; i >= 0; i = d_trail[i].second)
-            bits[d_trail[i].first.carrier] += d_trail[i].first.bits;
+        return (std::max(pattern_of(price), d_first) - d_first) >> d_shift;
     }
 
 private:
-    struct path {
-        double power;
-        int last; ///< Its last change, in the trail.
-    };
-    int d_reach = 0;
-    std::vector<path> d_best;
-    std::vector<std::pair<change, int>> d_trail; ///< A change, and the one before it.
+    static uint64_t pattern_of(double value)
+    {
+        uint64_t pattern = 0;
+        std::memcpy(&pattern, &value, sizeof(value));
+        return pattern;
+    }
+
+    uint64_t d_first;
+    int d_shift = 40;
 };
 
-repair repair_within(const problem& channel, const relaxation& start, double slack)
+class solver
 {
-    return { candidates(channel, start.bits, start.blocked->price, slack),
-             static_cast<int>(channel.levels.size()) - 1 };
-}
+public:
+    solver(const problem& channel, demand wanted)
+        : d_channel(channel),
+          d_for_bits(wanted.is_for_bits()),
+          d_left(d_for_bits ? wanted.bits : wanted.power * (1 + tolerance)),
+          d_hulls(hulls_of(channel.levels)),
+          d_most(channel.most_bits()),
+          d_bits(channel.size()),
+          d_inverse(channel.size())
+    {
+        for (size_t k = 0; k < d_inverse.size(); k++)
+            d_inverse[k] = d_most[k] ? 1 / channel.cnr[k] : 0;
+    }
 
-/// The least power that adds `extra` bits to a single carrier.
-double
-cheapest_single_change(const problem& channel, const std::vector<int>& bits, int extra)
-{
-    double least = unlimited;
-    for (size_t k = 0; k < bits.size(); k++)
-        if (bits[k] + extra <= channel.most_bits(k))
-            least = std::min(
-                least, channel.power(k, bits[k] + extra) - channel.power(k, bits[k]));
-    return least;
-}
+    solution solve()
+    {
+        take_cheapest(take_whole_bins());
+        if (d_blocked && d_for_bits && d_left > 0)
+            add_missing_bits(static_cast<int>(d_left));
+        else if (d_blocked && !d_for_bits && d_left >= d_blocked->price)
+            spend_what_is_left();
+        return with_power(d_channel, std::move(d_bits));
+    }
+
+private:
+    double weight(double price, int bits) const
+    {
+        return d_for_bits ? bits : price * bits;
+    }
+
+    /// Takes the steps of the cheapest bins that fit, and returns those of the next bin.
+    std::vector<step> take_whole_bins()
+    {
+        double lowest = unlimited, highest = 0;
+        for (size_t k = 0; k < d_most.size(); k++)
+            if (const hull& h = d_hulls[d_most[k]]; h.steps > 0) {
+                lowest = std::min(lowest, h.prices[0] * d_inverse[k]);
+                highest = std::max(highest, h.prices[h.steps - 1] * d_inverse[k]);
+            }
+        std::vector<double> weights(std::clamp<size_t>(d_most.size(), 128, 2048));
+        const price_bins bins(lowest, highest, weights.size());
+        for (size_t k = 0; k < d_most.size(); k++) {
+            const hull& h = d_hulls[d_most[k]];
+            const double inverse = d_inverse[k];
+            for (size_t i = 0; i < h.steps; i++) {
+                const double price = h.prices[i] * inverse;
+                weights[bins.of(price)] += weight(price, h.sizes[i + 1] - h.sizes[i]);
+            }
+        }
+        size_t last = 0;
+        while (last + 1 < weights.size() && weights[last] <= d_left)
+            d_left -= weights[last++];
+
+        std::vector<step> rest;
+        for (size_t k = 0; k < d_most.size(); k++) {
+            const hull& h = d_hulls[d_most[k]];
+            const auto bin = [&](size_t i) {
+                return bins.of(h.prices[i] * d_inverse[k]);
+            };
+            size_t taken = 0;
+            for (size_t i = 0; i < h.steps;
+                 i++) // Counting beats a branch that is random.
+                taken += bin(i) < last;
+            d_bits[k] = h.sizes[taken];
+            for (size_t i = taken; i < h.steps && bin(i) == last; i++)
+                rest.push_back({ h.prices[i] * d_inverse[k],
+                                 static_cast<int>(i),
+                                 static_cast<int>(k),
+                                 h.sizes[i + 1] - h.sizes[i] });
+        }
+        return rest;
+    }
+
+    /// Takes the cheapest of `steps` that fit, by repeated selection.
+    void take_cheapest(std::vector<step> steps)
+    {
+        for (auto first = steps.begin(), last = steps.end(); first != last;) {
+            const auto middle = first + (last - first) / 2;
+            std::nth_element(first, middle, last);
+            double total = 0;
+            for (auto s = first; s <= middle; ++s)
+                total += weight(s->price, s->bits);
+            if (total <= d_left) {
+                d_left -= total;
+                for (; first <= middle; ++first)
+                    d_bits[first->carrier] += first->bits;
+            } else {
+                d_blocked = *middle;
+                last = middle;
+            }
+        }
+    }
+
+    double power_to_reach(size_t k, int bits) const
+    {
+        return (d_channel.levels[bits] - d_channel.levels[d_bits[k]]) * d_inverse[k];
+    }
+
+    /// Over the changes that cost at most `slack` more than their bits would at the
+    /// blocked step's price.
+    repair repair_within(double slack) const
+    {
+        const int largest = d_channel.bits_at(unlimited);
+        const double price = d_blocked->price;
+        slack = std::min(slack + tolerance * (slack + price * largest),
+                         std::numeric_limits<double>::max());
+        std::vector<std::vector<change>> by_size(2 * largest + 1);
+        for (size_t k = 0; k < d_bits.size(); k++)
+            for (int b = 0; b <= d_most[k]; b++) {
+                const int more = b - d_bits[k];
+                const double power = power_to_reach(k, b);
+                if ((more != 0) & (power - price * more <= slack))
+                    by_size[largest + more].push_back(
+                        { power, static_cast<int>(k), more });
+            }
+
+        std::vector<change> kept;
+        for (auto& list : by_size) {
+            const auto end = list.begin() + std::min<size_t>(list.size(), 2UL * largest);
+            std::nth_element(
+                list.begin(), end, list.end(), [](const change& a, const change& b) {
+                    return a.power < b.power;
+                });
+            kept.insert(kept.end(), list.begin(), end);
+        }
+        std::stable_sort(kept.begin(), kept.end(), [](const change& a, const change& b) {
+            return a.carrier < b.carrier;
+        });
+        return { kept, largest };
+    }
+
+    void add_missing_bits(int missing)
+    {
+        double on_one_carrier = unlimited;
+        for (size_t k = 0; k < d_bits.size(); k++)
+            if (d_bits[k] + missing <= d_most[k])
+                on_one_carrier =
+                    std::min(on_one_carrier, power_to_reach(k, d_bits[k] + missing));
+        const repair best = repair_within(on_one_carrier - d_blocked->price * missing);
+        if (best.power_for(missing) == unlimited) {
+            const int64_t total = with_power(d_channel, d_bits).total_bits();
+            throw infeasible(text("the allowed constellations can't add up to ",
+                                  total + missing,
+                                  " bits; ",
+                                  total,
+                                  " and ",
+                                  total + d_blocked->bits,
+                                  " are possible"));
+        }
+        best.apply(missing, d_bits);
+    }
+
+    void spend_what_is_left()
+    {
+        const repair best = repair_within(d_left - d_blocked->price);
+        for (int extra = d_blocked->bits - 1; extra > 0; extra--)
+            if (best.power_for(extra) <= d_left)
+                return best.apply(extra, d_bits);
+    }
+
+    const problem& d_channel;
+    const bool d_for_bits;
+    double d_left; ///< Of the bits, or of the power.
+    const std::vector<hull> d_hulls;
+    const std::vector<int> d_most;
+    std::vector<int> d_bits;
+    std::vector<double> d_inverse;
+    std::optional<step> d_blocked; ///< The cheapest step that didn't fit.
+};
 
 } // namespace
 
-solution exact_min_power(const problem& channel, int bits)
+solution exact(const problem& channel, demand wanted)
 {
-    auto start = relax(channel, bits, [](const step& s) { return s.bits(); });
-    const int missing = static_cast<int>(start.left);
-    if (missing > 0) {
-        if (!start.blocked)
-            throw infeasible(text(bits,
-                                  " bits don't fit: ",
-                                  channel.cnr.size(),
-                                  " carriers under this mask carry at most ",
-                                  bits - missing));
-        const double slack = cheapest_single_change(channel, start.bits, missing) -
-                             start.blocked->price * missing;
-        const repair best = repair_within(channel, start, slack * (1 + tolerance));
-        if (std::isinf(best.power_for(missing)))
-            throw infeasible(text("the allowed constellations can't add up to ",
-                                  bits,
-                                  " bits; ",
-                                  bits - missing,
-                                  " and ",
-                                  bits - missing + start.blocked->bits(),
-                                  " are possible"));
-        best.apply(missing, start.bits);
-    }
-    return with_power(channel, std::move(start.bits));
-}
-
-solution exact_max_rate(const problem& channel, double power)
-{
-    auto start = relax(channel, power * (1 + tolerance), [](const step& s) {
-        return s.price * s.bits();
-    });
-    if (start.blocked && start.left >= start.blocked->price) {
-        const repair best =
-            repair_within(channel, start, start.left - start.blocked->price);
-        for (int extra = start.blocked->bits() - 1; extra > 0; extra--)
-            if (best.power_for(extra) <= start.left) {
-                best.apply(extra, start.bits);
-                break;
-            }
-    }
-    return with_power(channel, std::move(start.bits));
+    return solver(channel, wanted).solve();
 }
 
 } // namespace gr::aofdm::loading

@@ -1,54 +1,239 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/methods.h"
-
-#include "loading/exact.h"
+#include "loading/algorithms.h"
+#include "loading/groups.h"
+#include "loading/levels.h"
 #include "support/check.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <numeric>
 
 namespace gr::aofdm::loading {
 namespace {
 
-struct method {
-    const char* name;
-    solution (*min_power)(const problem&, int);
-    solution (*max_rate)(const problem&, double);
-};
-
-constexpr method methods[] = {
-    { "auto", exact_min_power, exact_max_rate },
-    { "exact", exact_min_power, exact_max_rate },
-};
-
-const method& find(const std::string& name)
+solution fastest_exact(const problem& channel, demand wanted)
 {
-    for (const auto& entry : methods)
-        if (name == entry.name)
-            return entry;
-    refuse("method '", name, "' is unknown; choose from ", names_in(methods));
+    return has_gap_levels(channel) ? count_exponents(channel, wanted)
+                                   : exact(channel, wanted);
+}
+
+template <solution (*algorithm)(const problem&, double, int)>
+solution at_fixed_size(const problem& channel, demand wanted)
+{
+    return algorithm(channel, wanted.power, static_cast<int>(wanted.bits));
+}
+
+enum holes : bool { no_holes, takes_holes };
+
+struct method {
+    std::string name;
+    std::vector<goal> goals;
+    holes sets;
+    custom_method run;
+    bool is_users = false;
+
+    bool serves(goal aim) const
+    {
+        return std::count(goals.begin(), goals.end(), aim) > 0;
+    }
+};
+
+std::mutex table_mutex;
+
+std::vector<method>& table()
+{
+    static const std::vector<goal> power = { goal::min_power }, rate = { goal::max_rate },
+                                   ber = { goal::min_ber };
+    static const std::vector<goal> both = { goal::min_power, goal::max_rate };
+    static std::vector<method> methods = {
+        { "auto", both, takes_holes, fastest_exact },
+        { "exact", both, takes_holes, exact },
+        { "hughes-hartogs", both, takes_holes, hughes_hartogs },
+        { "heap-greedy", both, takes_holes, heap_greedy },
+        { "bit-removal", both, takes_holes, bit_removal },
+        { "krongold", both, takes_holes, krongold },
+        { "campello", power, no_holes, campello },
+        { "papandreou", power, no_holes, papandreou },
+        { "subgroup-3db", power, no_holes, subgroup_3db },
+        { "subgroup-3db-sorted", power, no_holes, subgroup_3db_sorted },
+        { "chow", power, no_holes, chow },
+        { "czylwik", power, no_holes, czylwik },
+        { "czylwik-modified", power, no_holes, czylwik_modified },
+        { "fischer-huber", power, no_holes, fischer_huber },
+        { "s-gal", rate, takes_holes, s_gal },
+        { "m-gal", rate, takes_holes, m_gal },
+        { "leke", rate, no_holes, leke },
+        { "wyglinski", rate, takes_holes, wyglinski },
+        { "yu", rate, takes_holes, yu },
+        { "auto", ber, takes_holes, at_fixed_size<siw> },
+        { "iwf", ber, takes_holes, at_fixed_size<iwf> },
+        { "siw", ber, takes_holes, at_fixed_size<siw> },
+        { "isr", ber, takes_holes, at_fixed_size<isr> },
+        { "equal-snr", ber, takes_holes, at_fixed_size<equal_snr> },
+    };
+    return methods;
+}
+
+constexpr const char* goal_names[] = { "min_power", "max_rate", "min_ber" };
+
+/// Call it with the table locked.
+method* lookup(goal aim, const std::string& name)
+{
+    for (auto& entry : table())
+        if (entry.name == name && entry.serves(aim))
+            return &entry;
+    return nullptr;
+}
+
+method find(goal aim, const std::string& name, const problem& channel)
+{
+    {
+        const std::lock_guard lock(table_mutex);
+        const method* found = lookup(aim, name);
+        if (found && found->sets == no_holes && channel.has_holes())
+            throw infeasible(
+                text("method '", name, "' can't skip constellations; 'auto' can"));
+        if (found)
+            return *found;
+    }
+    std::string names;
+    for (const auto& known : method_names(aim))
+        names += (names.empty() ? "" : ", ") + known;
+    refuse("method '",
+           name,
+           "' is not one for ",
+           goal_names[static_cast<int>(aim)],
+           "; choose from ",
+           names);
+}
+
+/// Completes what a user's method returned, and holds it to the problem.
+void check_users(const problem& channel, goal aim, double budget, solution& result)
+{
+    const size_t count = aim == goal::min_ber ? result.power.size() : result.bits.size();
+    if (count != channel.size() ||
+        (!result.power.empty() && result.power.size() != count))
+        refuse("it doesn't have one entry for each of ", channel.size(), " carriers");
+    for (const int bits : result.bits)
+        if (bits < 0 || bits >= static_cast<int>(channel.levels.size()) ||
+            channel.levels[bits] == unlimited)
+            refuse("the levels don't allow ", bits, " bits");
+    if (result.power.empty())
+        result.power = with_power(channel, result.bits).power;
+    for (size_t k = 0; k < count; k++)
+        in_range("a carrier's power",
+                 result.power[k],
+                 0,
+                 std::min(mask_at(channel.mask, k) * (1 + 1e-9), 1e290));
+    in_range("the total power", result.total_power(), 0, budget * (1 + 1e-9));
+}
+
+solution run(const problem& channel, goal aim, demand wanted, const std::string& name)
+{
+    const method chosen = find(aim, name, channel);
+    solution result = chosen.run(channel, wanted);
+    try {
+        if (chosen.is_users)
+            check_users(channel, aim, wanted.power, result);
+    } catch (const std::invalid_argument& error) {
+        refuse("the result of method '", name, "' is wrong: ", error.what());
+    }
+    return result;
 }
 
 } // namespace
 
-solution min_power(const problem& channel, int bits, const std::string& method)
+goal goal_named(const std::string& name)
 {
-    validate(channel);
-    return find(method).min_power(channel, in_range("bits", bits, 0, 1e9));
+    for (int i = 0; i < 3; i++)
+        if (name == goal_names[i])
+            return goal{ i };
+    refuse("goal '", name, "' is unknown; choose from min_power, max_rate, min_ber");
 }
 
-solution max_rate(const problem& channel, double power, const std::string& method)
+solution solve(const problem& channel, demand wanted, const approach& how)
 {
     validate(channel);
+    if (how.group != 1)
+        return ungroup(solve(grouped(channel, how.group),
+                             grouped(wanted, how.group),
+                             { how.method }),
+                       how.group);
+    if (!wanted.is_for_bits()) {
+        validate_budget(wanted.power);
+        return run(channel, goal::max_rate, wanted, how.method);
+    }
+
+    if (in_range("bits", wanted.bits, 0, 1e9) != std::floor(wanted.bits))
+        refuse("bits is ", wanted.bits, ", not a whole number");
+    const auto most = channel.most_bits();
+    const int room = std::reduce(most.begin(), most.end());
+    if (wanted.bits > room)
+        throw infeasible(text(wanted.bits,
+                              " bits don't fit: ",
+                              channel.size(),
+                              " carriers under this mask carry at most ",
+                              room));
+    solution result = run(channel, goal::min_power, wanted, how.method);
+    if (static_cast<double>(result.total_bits()) != wanted.bits)
+        throw infeasible(text("method '",
+                              how.method,
+                              "' reaches ",
+                              result.total_bits(),
+                              " bits, not ",
+                              wanted.bits,
+                              "; 'auto' finds any total that is possible"));
+    return result;
+}
+
+solution min_ber(const problem& channel, double power, int bits, const approach& how)
+{
+    validate_channel(channel.cnr, channel.mask);
     validate_budget(power);
-    return find(method).max_rate(channel, power);
+    in_range("bits", bits, 1, largest_constellation);
+    if (how.group != 1)
+        return ungroup(
+            min_ber(grouped(channel, how.group), power / how.group, bits, { how.method }),
+            how.group);
+    solution result =
+        run(channel, goal::min_ber, { static_cast<double>(bits), power }, how.method);
+    result.bits.assign(channel.size(), bits);
+    return result;
 }
 
-std::vector<std::string> method_names(const std::string& goal)
+std::vector<std::string> method_names(goal aim)
 {
-    if (goal != "min_power" && goal != "max_rate")
-        refuse("goal '", goal, "' is unknown; choose from min_power, max_rate");
+    const std::lock_guard lock(table_mutex);
     std::vector<std::string> names;
-    for (const auto& entry : methods)
-        names.emplace_back(entry.name);
+    for (const auto& entry : table())
+        if (entry.serves(aim))
+            names.push_back(entry.name);
     return names;
+}
+
+bool has_method(goal aim, const std::string& name)
+{
+    const std::lock_guard lock(table_mutex);
+    return lookup(aim, name) != nullptr;
+}
+
+void require_usable(goal aim, const std::string& name, const problem& channel)
+{
+    find(aim, name, channel);
+}
+
+void register_method(goal aim, const std::string& name, custom_method function)
+{
+    const std::lock_guard lock(table_mutex);
+    for (const auto& entry : table())
+        if (entry.name == name && !entry.is_users)
+            refuse("'", name, "' is the name of a built-in method");
+    if (method* old = lookup(aim, name))
+        old->run = std::move(function);
+    else
+        table().push_back({ name, { aim }, takes_holes, std::move(function), true });
 }
 
 } // namespace gr::aofdm::loading

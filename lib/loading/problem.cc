@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/problem.h"
-
 #include "support/check.h"
 
-#include <cmath>
+#include <algorithm>
+#include <numeric>
 
 namespace gr::aofdm::loading {
 namespace {
-
-constexpr int largest_constellation = 32;
 
 void require_nonnegative(const char* name, const std::vector<double>& values, double most)
 {
@@ -19,18 +17,49 @@ void require_nonnegative(const char* name, const std::vector<double>& values, do
 
 } // namespace
 
-int problem::most_bits(size_t carrier) const
+int problem::bits_at(double snr) const
 {
-    const double limit =
-        std::min(mask_at(mask, carrier), std::numeric_limits<double>::max());
     int bits = static_cast<int>(levels.size()) - 1;
-    while (bits > 0 && !(power(carrier, bits) <= limit))
+    while (bits > 0 && !(levels[bits] <= snr && levels[bits] != unlimited))
         bits--;
     return bits;
 }
 
+bool problem::has_holes() const
+{
+    return std::count(levels.begin(), levels.begin() + bits_at(unlimited), unlimited) > 0;
+}
+
+std::vector<int> problem::most_bits() const
+{
+    // Beyond this, sums of powers could overflow.
+    constexpr double most_power = 1e290;
+    const int largest = bits_at(unlimited);
+    const double surely_fits =
+        mask.empty() ? 2 * levels[largest] / most_power : unlimited;
+    std::vector<int> most(size(), largest);
+    for (size_t k = 0; k < size(); k++) {
+        if (cnr[k] > surely_fits)
+            continue;
+        // The product is quick, but the quotient is what must fit.
+        const double limit = std::min(mask_at(mask, k), most_power);
+        most[k] = bits_at(limit * cnr[k] * (1 + tolerance));
+        while (!(power(k, most[k]) <= limit))
+            most[k]--;
+    }
+    return most;
+}
+
+int64_t solution::total_bits() const
+{
+    return std::reduce(bits.begin(), bits.end(), int64_t{ 0 });
+}
+
+double solution::total_power() const { return std::reduce(power.begin(), power.end()); }
+
 void validate_channel(const std::vector<double>& cnr, const std::vector<double>& mask)
 {
+    in_range("the length of cnr", cnr.size(), 0, 1 << 24);
     if (cnr.empty())
         refuse("cnr is empty");
     require_nonnegative("cnr", cnr, 1e100);
@@ -51,28 +80,32 @@ void validate(const problem& channel)
         refuse("levels[0] is ", levels[0], ", but no bits need an SNR of 0");
     double previous = 0;
     for (size_t b = 1; b < levels.size(); b++) {
-        if (levels[b] < previous || levels[b] == 0)
+        if (levels[b] == unlimited)
+            continue;
+        if (levels[b] < previous)
             refuse("levels[", b, "] is ", levels[b], ", but more bits need more SNR");
-        previous = std::isinf(levels[b]) ? previous : levels[b];
+        previous = in_range("an entry of levels", levels[b], 1e-100, 1e100);
     }
 }
 
-solution with_power(const problem& channel, std::vector<int> bits)
+solution with_power(const problem& channel, std::vector<int> bits, int64_t iterations)
 {
     std::vector<double> power(bits.size());
-    for (size_t k = 0; k < bits.size(); k++)
-        power[k] = channel.power(k, bits[k]);
-    return { std::move(bits), std::move(power) };
+    for (size_t k = 0; k < bits.size(); k++) // 0 bits on a dead carrier must give 0.
+        power[k] = channel.levels[bits[k]] /
+                   std::max(channel.cnr[k], std::numeric_limits<double>::denorm_min());
+    return { std::move(bits), std::move(power), iterations };
 }
 
-std::vector<double> gap_levels(double gap, int max_bits)
+std::vector<int> by_strength(const std::vector<double>& cnr)
 {
-    in_range("gap", gap, 1e-12, 1e12);
-    std::vector<double> levels(in_range("max_bits", max_bits, 1, largest_constellation) +
-                               1);
-    for (int b = 0; b <= max_bits; b++)
-        levels[b] = gap * (std::ldexp(1.0, b) - 1);
-    return levels;
+    std::vector<int> order;
+    for (size_t k = 0; k < cnr.size(); k++)
+        if (cnr[k] > 1e-200) // Weaker ones would overflow what their inverses add up to.
+            order.push_back(static_cast<int>(k));
+    std::stable_sort(
+        order.begin(), order.end(), [&](int a, int b) { return cnr[a] > cnr[b]; });
+    return order;
 }
 
 } // namespace gr::aofdm::loading

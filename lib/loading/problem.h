@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <limits>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
 namespace gr::aofdm::loading {
 
 inline constexpr double unlimited = std::numeric_limits<double>::infinity();
+inline constexpr int largest_constellation = 32;
+
+/// A budget may be exceeded by this share, so that rounding can't break a tie wrongly.
+inline constexpr double tolerance = 1e-12;
 
 /// One user's channel, and what each constellation costs on it.
 struct problem {
@@ -19,21 +25,51 @@ struct problem {
     /// The most power on each carrier: empty for no limit, one number, or one for each.
     std::vector<double> mask;
 
+    size_t size() const { return cnr.size(); }
+
     double power(size_t carrier, int bits) const
     {
         return bits ? levels[bits] / cnr[carrier] : 0;
     }
 
-    /// The largest constellation that is allowed and fits under the mask.
-    int most_bits(size_t carrier) const;
+    /// For each carrier, the largest constellation that is allowed and fits its mask.
+    std::vector<int> most_bits() const;
+
+    /// The largest allowed constellation whose level is at most `snr`.
+    int bits_at(double snr) const;
+
+    /// Whether a size below the largest is forbidden.
+    bool has_holes() const;
+};
+
+/// Exactly `bits` with the least power, or the most bits within `power`. The other one
+/// is unlimited.
+struct demand {
+    double bits = unlimited;
+    double power = unlimited;
+    /// The bit error rate that the levels stand for. Only Wyglinski's method needs it.
+    double ber = 1e-5;
+
+    bool is_for_bits() const { return bits != unlimited; }
+    bool allows(double total_bits, double total_power) const
+    {
+        return total_bits <= bits && total_power <= power * (1 + tolerance);
+    }
 };
 
 struct solution {
     std::vector<int> bits;
     std::vector<double> power;
+    /// How often the method's main loop ran; 0 for one that has none.
+    int64_t iterations = 0;
+    /// The total rate, from a method for which that is not the sum of `bits`.
+    std::optional<double> rate = {};
+
+    int64_t total_bits() const;
+    double total_power() const;
 };
 
-/// A demand that can't be met. The message says what can.
+/// A demand that can't be met, or not by the chosen method. The message says what can.
 class infeasible : public std::invalid_argument
 {
 public:
@@ -43,7 +79,9 @@ public:
 /// The limit that `mask`, in any of its three forms, puts on one carrier.
 inline double mask_at(const std::vector<double>& mask, size_t carrier)
 {
-    return mask.empty() ? unlimited : mask[mask.size() == 1 ? 0 : carrier];
+    if (mask.empty())
+        return unlimited;
+    return mask[mask.size() == 1 ? 0 : carrier];
 }
 
 /// Each \throws std::invalid_argument naming the argument at fault.
@@ -52,9 +90,10 @@ void validate_budget(double power);
 void validate(const problem& channel);
 
 /// `bits`, with the power that each carrier needs for them.
-solution with_power(const problem& channel, std::vector<int> bits);
+solution
+with_power(const problem& channel, std::vector<int> bits, int64_t iterations = 0);
 
-/// levels[b] = gap (2^b - 1). The gap is linear.
-std::vector<double> gap_levels(double gap, int max_bits);
+/// The live carriers, strongest first.
+std::vector<int> by_strength(const std::vector<double>& cnr);
 
 } // namespace gr::aofdm::loading

@@ -5,7 +5,7 @@
 
 namespace gr::aofdm::loading {
 
-/// The power on each carrier that gives the most Shannon capacity. O(N log N).
+/// The power on each carrier that gives the most Shannon capacity.
 /// It adds up to `power`, unless every live carrier reaches its `mask` first.
 std::vector<double>
 waterfill(const std::vector<double>& cnr, double power, const std::vector<double>& mask);

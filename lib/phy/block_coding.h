@@ -30,6 +30,7 @@ class codeword_walk
 {
 public:
     void begin(const coded_block& block);
+    void abandon() { d_index = d_count; }
     bool done() const { return d_index == d_count; }
 
     /// The size of the codeword whose turn it is.

@@ -30,6 +30,7 @@ public:
 
     /// With the overhead of each PDU.
     size_t queued_bytes() const;
+    size_t queued_bytes(size_t user) const { return d_queues[user].size; }
 
     /// Empties the queues, and returns how many PDUs that cost. `unbegun_only` spares
     /// those that are partly sent.

@@ -18,7 +18,7 @@ constexpr float largest_sample = 1e12F;
 
 } // namespace
 
-frame_reader::frame_reader(const numerology& shape, int user)
+frame_reader::frame_reader(const numerology& shape, int user, reader_counters so_far)
     : d_shape(shape),
       d_carriers(shape.data_carriers().size()),
       d_user(in_range("user", user, 0, max_users - 1)),
@@ -32,6 +32,7 @@ frame_reader::frame_reader(const numerology& shape, int user)
       d_header_coder(d_carriers, header_scrambler_start),
       d_annex_coder(d_carriers, annex_scrambler_start),
       d_positions(carrier_positions(shape)),
+      d_counters(std::move(so_far)),
       d_row(d_positions.size()),
       d_equaliser(d_carriers),
       d_sent(shape.used_carriers().size()),

@@ -27,7 +27,7 @@ class frame_reader
 {
 public:
     /// The payload of a frame that has nothing for `user` is skipped.
-    frame_reader(const numerology& shape, int user);
+    frame_reader(const numerology& shape, int user, reader_counters so_far = {});
 
     /// Call this when `next_frame` or `read_payload` has run out of samples.
     /// A sample that is not finite, or is above 1e12, counts as 0.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/reassembler.h"
 
+#include <utility>
+
 namespace gr::aofdm::phy {
 namespace {
 
@@ -24,15 +26,18 @@ packet_count reassembler::add(const header& head,
                               const delivery& deliver)
 {
     packet_count count;
-    if (d_stream && (head.source != d_stream->source || head.epoch != d_stream->epoch ||
-                     ahead(d_stream->number, head.number) <= 0)) {
-        // The transmitter has started again.
-        count.lost = awaits_more();
+    // A frame that isn't newer comes from a new start, or from recordings that overlap.
+    // Only in the first case are the packets before it missing.
+    bool is_repeat = false;
+    if (d_stream &&
+        (head.epoch != d_stream->epoch || ahead(d_stream->number, head.number) <= 0)) {
+        is_repeat = head.epoch == d_stream->epoch && head.number > 0;
+        count.lost = !is_repeat && awaits_more();
         d_stream.reset();
         d_pdu.clear();
     }
     if (!d_stream)
-        d_stream = { head.source, head.epoch, head.number };
+        d_stream = { head.epoch, head.number };
     d_stream->number = head.number;
     d_stream->more = head.more && head.users == 1;
 
@@ -41,7 +46,7 @@ packet_count reassembler::add(const header& head,
         const auto missing = static_cast<uint16_t>(sequence - d_stream->settled);
         if (missing == UINT16_MAX)
             return;
-        count.lost += missing;
+        count.lost += std::exchange(is_repeat, false) ? 0 : missing;
         d_stream->settled = sequence;
     };
 

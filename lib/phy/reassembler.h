@@ -12,7 +12,7 @@ struct packet_count {
     int64_t lost = 0;
 };
 
-/// Recovers one user's PDUs from the frames that arrive, and counts those that don't.
+/// Recovers one user's PDUs from one source's frames, and counts those that don't.
 class reassembler
 {
 public:
@@ -28,7 +28,6 @@ public:
 
 private:
     struct stream {
-        uint8_t source;
         uint16_t epoch, number;
         bool more = false;
         uint16_t settled = 0; ///< PDUs delivered or given up, modulo 65536.

@@ -23,6 +23,12 @@ void level(sample* spectrum, int size)
         spectrum[k] /= std::max(mean, std::sqrt(std::norm(spectrum[k])) / 4);
 }
 
+/// Keeps the product of two levelled bins from outweighing all others in a sum.
+sample limited(sample product)
+{
+    return product / std::max(1.0F, std::sqrt(std::norm(product)) / 2);
+}
+
 /// The distance that most neighbouring carriers have.
 int usual_spacing(std::vector<int> carriers)
 {
@@ -85,8 +91,8 @@ std::vector<synchroniser::guess> synchroniser::likely_shifts()
     float energy = 1e-30F;
     for (size_t i = 0; i < d_seen_steps.size(); i++) {
         const int carrier = d_lowest - largest + static_cast<int>(i);
-        d_seen_steps[i] = d_spectrum[d_to_time.bin(carrier + d_spacing)] *
-                          std::conj(d_spectrum[d_to_time.bin(carrier)]);
+        d_seen_steps[i] = limited(d_spectrum[d_to_time.bin(carrier + d_spacing)] *
+                                  std::conj(d_spectrum[d_to_time.bin(carrier)]));
         energy += std::norm(d_seen_steps[i]);
     }
     energy *= static_cast<float>(d_step_count) / static_cast<float>(d_seen_steps.size());
@@ -185,8 +191,8 @@ synchroniser::guess synchroniser::find_markers(const sample_history& samples,
             const sample turn =
                 phasor(-1.0 * shift * static_cast<double>(start - window) / size);
             for (size_t k = 0; k < used.size(); k++) {
-                const sample term = spectrum[d_to_time.bin(used[k] + shift)] *
-                                    std::conj(d_turned[k] * d_known[marker][k]);
+                const sample term = limited(spectrum[d_to_time.bin(used[k] + shift)] *
+                                            std::conj(d_turned[k] * d_known[marker][k]));
                 sum += turn * term;
                 energy += std::norm(term);
             }

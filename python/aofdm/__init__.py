@@ -21,15 +21,15 @@ from ._native import (
     qam_mapper,
 )
 from .chains import receiver, transmitter
+from .csi import read_channel, read_csi
 from .experiments.simulation import simulate
 from .files import read_json, write_json
 from .monitor import monitor
-from .taps import read_taps
 
 __all__ = [
     "Allocation", "Coding", "Numerology", "Report",
     "channel", "channel_estimator", "deframer", "demodulator", "feedback_delay", "framer",
     "ldpc_decoder", "ldpc_encoder", "loader", "modulator", "monitor", "qam_demapper",
     "qam_mapper", "receiver", "transmitter",
-    "ldpc", "loading", "read_json", "read_taps", "simulate", "write_json",
+    "ldpc", "loading", "read_channel", "read_csi", "read_json", "simulate", "write_json",
 ]

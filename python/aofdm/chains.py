@@ -19,7 +19,7 @@ class transmitter(gr.hier_block2):
     """PDUs to samples. Message inputs: `pdus` and `allocation`.
 
     With `stream` it also takes bytes on a stream input. The other options are those of
-    `framer`, which is the attribute of that name and has the counters.
+    `framer`. Its stages are `framer`, which has the counters, `encoder`, `mapper` and `modulator`.
     """
 
     def __init__(
@@ -27,13 +27,10 @@ class transmitter(gr.hier_block2):
     ) -> None:
         gr.hier_block2.__init__(self, "transmitter", _bytes_if(stream), _SAMPLES)
         self.framer = _native.framer(numerology, **options)
-        self.connect(
-            self.framer,
-            _native.ldpc_encoder(),
-            _native.qam_mapper(numerology),
-            _native.modulator(numerology),
-            self,
-        )
+        self.encoder = _native.ldpc_encoder()
+        self.mapper = _native.qam_mapper(numerology)
+        self.modulator = _native.modulator(numerology)
+        self.connect(self.framer, self.encoder, self.mapper, self.modulator, self)
         if stream:
             self.connect(self, self.framer)
         for port in ("pdus", "allocation"):
@@ -43,8 +40,8 @@ class transmitter(gr.hier_block2):
 class receiver(gr.hier_block2):
     """Samples to PDUs. Message outputs: `pdus`, `csi`, `outcome` and `constellation`.
 
-    With `stream` it also gives the intact packets on a stream output. The attributes
-    `demodulator`, `estimator`, `decoder` and `deframer` have the counters.
+    With `stream` it also gives the intact packets on a stream output. Its stages, with the
+    counters, are `demodulator`, `estimator`, `demapper`, `decoder` and `deframer`.
     """
 
     def __init__(
@@ -61,7 +58,7 @@ class receiver(gr.hier_block2):
         self.estimator = _native.channel_estimator(numerology)
         self.decoder = _native.ldpc_decoder(iterations=iterations)
         self.deframer = _native.deframer()
-        demapper = _native.qam_demapper()
+        self.demapper = demapper = _native.qam_demapper()
         self.connect(self, self.demodulator, self.estimator, demapper, self.decoder, self.deframer)
         self.connect((self.estimator, 1), (demapper, 1))
         if stream:

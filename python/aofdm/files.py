@@ -16,15 +16,16 @@ AnyPath = Union[str, "os.PathLike[str]"]
 Value = Union[Numerology, Report, Allocation]
 
 JSON_VERSION = 1
-MAX_TEXT_BYTES = 4 << 20
+MAX_TEXT_BYTES, MAX_ARRAY_BYTES = 4 << 20, 64 << 20
 
 
 def read_bytes(path: AnyPath) -> bytes:
     """The whole of a small file that is not empty."""
     with open(path, "rb") as file:
-        data = file.read(MAX_TEXT_BYTES + 1)
-    if len(data) > MAX_TEXT_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_TEXT_BYTES >> 20} MiB")
+        data = file.read(MAX_ARRAY_BYTES + 1)
+    limit = MAX_ARRAY_BYTES if data.startswith(b"\x93NUMPY") else MAX_TEXT_BYTES
+    if len(data) > limit:
+        raise ValueError(f"{path} is larger than the limit of {limit >> 20} MiB")
     if not data.strip():
         raise ValueError(f"{path} is empty")
     return data
@@ -54,8 +55,11 @@ def naming(path: AnyPath) -> Iterator[None]:
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only if the block ends without an error."""
-    if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device.
-        with open(path, "wb") as file:
+    if not os.path.basename(path):
+        raise ValueError(f"'{path}' is not the name of a file")
+    is_descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+    if is_descriptor or (os.path.exists(path) and not os.path.isfile(path)):
+        with open(path, "ab") as file:  # A pipe or a device has no place to take.
             yield file
         return
     target = Path(os.path.realpath(path))

@@ -12,6 +12,7 @@ from ._native import Allocation, Numerology, Report
 from .experiments.capacity import capacity
 from .experiments.simulation import LinkResult
 from .experiments.table import Table
+from .loading import waterfill
 
 
 def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
@@ -90,9 +91,45 @@ def report_figure(title: str, shape: Numerology, report: Report) -> Figure:
     return figure
 
 
+def loading_figure(
+    title: str,
+    levels: NDArray[np.float64],
+    mask: Optional[float],
+    cnr: NDArray[np.float64],
+    bits: NDArray[np.int32],
+    power: NDArray[np.float64],
+) -> Figure:
+    """The power as water over each carrier's floor, then bits, then power alone."""
+    figure, (vessel, sizes, powers) = _panels(3, title)
+    allowed = np.flatnonzero(np.isfinite(levels))[1:]
+    gap = np.exp(np.mean(np.log(levels[allowed] / (2.0**allowed - 1)))) if len(allowed) else 1
+    floors = gap / np.maximum(cnr, 1e-100)
+    ideal = waterfill(cnr / gap, power.sum(), mask)
+    level = (floors + ideal)[ideal > 0].max(initial=floors.min())
+    top = 1.3 * (floors + power)[power > 0].max(initial=level)
+    edges = np.arange(len(cnr) + 1) - 0.5
+    vessel.stairs(np.minimum(floors + power, top), edges, fill=True, label="power")
+    vessel.stairs(np.minimum(floors, top), edges, fill=True, color="gray", label="gap / cnr")
+    vessel.axhline(level, color="C1", label="water level for this total")
+    vessel.set(ylim=(0, top), ylabel="power")
+    vessel.legend(ncols=3, loc="upper center")
+    sizes.stairs(bits, edges, fill=True)
+    sizes.yaxis.get_major_locator().set_params(integer=True)
+    sizes.set(ylabel="bits")
+    powers.stairs(power, edges, fill=True)
+    if mask is not None:
+        powers.axhline(mask, color="C3")
+    powers.set(xlabel="carrier", ylabel="power" + " and mask" * (mask is not None))
+    for axes in vessel, sizes, powers:
+        axes.set_xlim(edges[0], edges[-1])
+    return figure
+
+
 def bench_figure(tables: Sequence[Table]) -> Figure:
     """A bar for each row's headline figure."""
-    figure, panels = _panels(len(tables), "aofdm bench")
+    heights = [len(table.rows) + 3 for table in tables]
+    figure = Figure(figsize=(9, 0.25 * sum(heights)), layout="constrained")
+    panels = figure.subplots(len(tables), squeeze=False, height_ratios=heights)[:, 0]
     for axes, table in zip(panels, tables):
         values: list[Any] = [row[table.headline] for row in table.rows]
         axes.bar_label(axes.barh([row["case"] for row in table.rows], values), fmt="%.3g")

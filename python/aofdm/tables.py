@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Collection, Optional
+from typing import Any, Collection, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"(?:^\s*%|#(?![A-Z/0]+[!?]|N/A))")  # Not a spreadsheet's
 _MISSING = {"n/a", "na", "null", "none"}
 
 
-def load_npy(data: bytes) -> Optional[NDArray[np.complex128]]:
+def load_npy(data: bytes) -> Optional[NDArray[Any]]:
     """The array in a `.npy` file; None if `data` is something else."""
     if not data.startswith(b"\x93NUMPY"):
         return None
@@ -29,7 +29,7 @@ def load_npy(data: bytes) -> Optional[NDArray[np.complex128]]:
         raise ValueError("it is not a whole .npy file of numbers") from None
     if array.dtype.kind not in "iufc":
         raise ValueError(f"it holds {array.dtype}, not numbers")
-    return array.astype(complex)
+    return array.astype(complex if array.dtype.kind == "c" else float)
 
 
 def _number(cell: str) -> Optional[complex]:

@@ -20,7 +20,7 @@ def read_taps(path: AnyPath) -> NDArray[np.complex128]:
     data = read_bytes(path)
     with naming(path):
         if (array := load_npy(data)) is not None:
-            taps = _from_array(array)
+            taps = _from_array(array.astype(complex))
         elif Path(path).suffix.lower() in (".cf32", ".fc32", ".cfile"):
             if len(data) % 8:
                 raise ValueError(f"its {len(data)} bytes are not whole complex floats")

@@ -53,7 +53,7 @@ public:
     /// Those that were malformed, found the queue full, or were left in it at the end.
     virtual uint64_t packets_dropped() const = 0;
     virtual uint64_t frames_sent() const = 0;
-    /// How many samples the frames so far take on air.
+    /// How many samples the frames take on air, since the flowgraph last started.
     virtual int64_t samples_sent() const = 0;
 };
 

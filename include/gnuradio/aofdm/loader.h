@@ -8,9 +8,12 @@
 
 namespace gr::aofdm {
 
-/// Picks bits, power, code rate and frame length for the most goodput, for one user.
+/// Picks bits, power, code rate and frame length for one user.
 ///
 /// In: messages `csi` and `outcome`. Out: an `allocation` for each report.
+/// A plain vector of gains serves as a report too: on `csi`, or as the tag
+/// `ofdm_sync_chan_taps` on an optional stream of complex vectors of the FFT's size. It
+/// has an entry for each data carrier, or for each bin with DC in the middle.
 class AOFDM_API loader : virtual public gr::block
 {
 public:
@@ -19,9 +22,13 @@ public:
     static sptr make(const phy::numerology& shape = phy::numerology(),
                      const link::loader_options& options = {});
 
-    /// Both take effect with the next report. An empty `mode` adapts.
-    virtual void set_fixed(const std::string& mode) = 0;
-    virtual void set_margin_db(double margin_db) = 0;
+    virtual link::loader_options options() const = 0;
+
+    /// Takes effect with the next report. `target_loss` can't change to or from 0.
+    virtual void set_options(const link::loader_options& options) = 0;
+
+    /// Why the last report that got no allocation failed; empty if none has.
+    virtual std::string last_error() const = 0;
 };
 
 } // namespace gr::aofdm

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The core on NumPy arrays. The modules ldpc and loading check shapes, and are the API.
+// The core on NumPy arrays. The module ldpc checks shapes, and is the API.
 #include "bindings.h"
 
 #include "channel/profiles.h"
 #include "fec/encoder.h"
 #include "fec/min_sum.h"
-#include "loading/methods.h"
-#include "loading/waterfill.h"
 #include "modulation/information.h"
 #include "support/check.h"
 
@@ -59,29 +57,6 @@ decode(const std::string& name, const array<float>& llr, int iterations, bool ea
     return py::make_tuple(bits, ok, used);
 }
 
-/// Binds `loading::min_power` or `loading::max_rate`.
-template <typename Demand>
-auto on_arrays(loading::solution (*solve)(const loading::problem&,
-                                          Demand,
-                                          const std::string&))
-{
-    return [solve](const array<double>& cnr,
-                   const array<double>& levels,
-                   const array<double>& mask,
-                   Demand demand,
-                   const std::string& method) {
-        const loading::problem channel{ to_vector(cnr),
-                                        to_vector(levels),
-                                        to_vector(mask) };
-        loading::solution result;
-        {
-            const py::gil_scoped_release unlocked;
-            result = solve(channel, demand, method);
-        }
-        return py::make_tuple(to_array(result.bits), to_array(result.power));
-    };
-}
-
 } // namespace
 
 void bind_algorithms(py::module& module)
@@ -93,17 +68,6 @@ void bind_algorithms(py::module& module)
     });
     module.def("encode", &encode);
     module.def("decode", &decode);
-
-    py::register_exception<loading::infeasible>(module, "Infeasible", PyExc_ValueError);
-    module.def("method_names", &loading::method_names);
-    module.def("gap_levels", &loading::gap_levels);
-    module.def("min_power", on_arrays(&loading::min_power));
-    module.def("max_rate", on_arrays(&loading::max_rate));
-    module.def("waterfill",
-               [](const array<double>& cnr, double power, const array<double>& mask) {
-                   return to_array(
-                       loading::waterfill(to_vector(cnr), power, to_vector(mask)));
-               });
 
     module.def("mutual_information", [](int bits, double snr) {
         return modulation::mutual_information(

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/aofdm/link/loader_options.h>
+
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -28,6 +30,10 @@ std::vector<T> to_vector(const array<T>& values)
 
 void bind_values(py::module& module);
 void bind_algorithms(py::module& module);
+void bind_loading(py::module& module);
 void bind_blocks(py::module& module);
+
+/// Sets the options that `changes` names.
+link::loader_options changed(link::loader_options options, const py::kwargs& changes);
 
 } // namespace gr::aofdm::bindings

@@ -132,32 +132,33 @@ void bind_receiving(py::module& module)
 
 void bind_feedback(py::module& module)
 {
-    const link::loader_options adaptive;
     block_class<loader>(
         module,
         "loader",
-        "Picks bits, power, code rate and frame length from each csi report.")
-        .def(py::init([](const numerology& shape,
-                         const std::string& fixed,
-                         const std::string& method,
-                         int frame_symbols,
-                         double margin_db,
-                         int max_bits,
-                         double target_loss) {
-                 return loader::make(
-                     shape,
-                     { fixed, method, frame_symbols, margin_db, max_bits, target_loss });
+        "Picks bits, power, code rate and frame length from each csi report.\n\n"
+        "Options: fixed, goal, method, rate_bits, mode, mask, max_bits, sizes, group, "
+        "code_rate,\n"
+        "levels, margin_db, target_loss, frame_symbols and noise; see docs/loading.md.")
+        .def(py::init([](const numerology& shape, const py::kwargs& options) {
+                 return loader::make(shape, changed({}, options));
              }),
-             numerology_argument(),
-             py::kw_only(),
-             "fixed"_a = adaptive.fixed,
-             "method"_a = adaptive.method,
-             "frame_symbols"_a = adaptive.frame_symbols,
-             "margin_db"_a = adaptive.margin_db,
-             "max_bits"_a = adaptive.max_bits,
-             "target_loss"_a = adaptive.target_loss)
-        .def("set_fixed", &loader::set_fixed, "mode"_a)
-        .def("set_margin_db", &loader::set_margin_db, "margin_db"_a);
+             numerology_argument())
+        // The block may be waiting for the GIL, to run a user's method, while it is
+        // locked.
+        .def(
+            "configure",
+            [](loader& self, const py::kwargs& changes) {
+                link::loader_options options;
+                {
+                    const py::gil_scoped_release unlocked;
+                    options = self.options();
+                }
+                options = changed(options, changes);
+                const py::gil_scoped_release unlocked;
+                self.set_options(options);
+            },
+            "Changes some options. It takes effect with the next report.")
+        .def("last_error", &loader::last_error, py::call_guard<py::gil_scoped_release>());
 
     const feedback_options usual;
     block_class<feedback_delay>(module,
@@ -201,7 +202,10 @@ void bind_channel(py::module& module)
                          double carrier_offset_hz,
                          double clock_offset_ppm,
                          double sample_rate,
-                         int64_t seed) {
+                         int64_t seed,
+                         double delay_spread_ns,
+                         const std::vector<std::vector<std::complex<double>>>& snapshots,
+                         double snapshot_seconds) {
                  return channel::make(shape,
                                       { profile,
                                         taps,
@@ -210,7 +214,10 @@ void bind_channel(py::module& module)
                                         carrier_offset_hz,
                                         clock_offset_ppm,
                                         sample_rate,
-                                        checked_seed(seed) });
+                                        checked_seed(seed),
+                                        delay_spread_ns,
+                                        snapshots,
+                                        snapshot_seconds });
              }),
              numerology_argument(),
              py::kw_only(),
@@ -221,7 +228,10 @@ void bind_channel(py::module& module)
              "carrier_offset_hz"_a = usual.carrier_offset_hz,
              "clock_offset_ppm"_a = usual.clock_offset_ppm,
              "sample_rate"_a = usual.sample_rate,
-             "seed"_a = usual.seed)
+             "seed"_a = usual.seed,
+             "delay_spread_ns"_a = usual.delay_spread_ns,
+             "snapshots"_a = py::tuple(),
+             "snapshot_seconds"_a = usual.snapshot_seconds)
         .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
         .def("set_doppler_hz", &channel::set_doppler_hz, "doppler_hz"_a)
         .def("set_carrier_offset_hz", &channel::set_carrier_offset_hz, "offset_hz"_a)

@@ -7,5 +7,6 @@ PYBIND11_MODULE(_native, module)
     py::module::import("gnuradio.gr"); // It registers the base classes, and PMT.
     bind_values(module);
     bind_algorithms(module);
+    bind_loading(module);
     bind_blocks(module);
 }

@@ -4,7 +4,7 @@
 
 #include "blocks/messages.h"
 #include "link/coded_loading.h"
-#include "phy/carrier_map.h"
+#include "phy/frame.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
@@ -152,13 +152,19 @@ void bind_allocation(py::module& module)
                     "mode"_a = phy::robust_mode,
                     "Power 1 and one mode, BITS:RATE, on all carriers. The default is "
                     "the robust mode.")
-        .def_static("loaded",
-                    &link::load_coded,
-                    "cnr"_a,
-                    "margin_db"_a = 0,
-                    "max_bits"_a = modulation::max_bits,
-                    "method"_a = "auto",
-                    "What the loader block picks for a still channel with these SNRs.");
+        .def_static(
+            "loaded",
+            [](const std::vector<double>& cnr,
+               double margin_db,
+               const py::kwargs& changes) {
+                auto options = changed({}, changes);
+                options.margin_db = margin_db;
+                link::validate(options, cnr.size());
+                return link::load_coded(cnr, options).plan;
+            },
+            "cnr"_a,
+            "margin_db"_a = 0,
+            "What the loader block, with these options, picks for a still channel.");
 }
 
 } // namespace
@@ -168,6 +174,7 @@ void bind_values(py::module& module)
     bind_numerology(module);
     bind_report(module);
     bind_allocation(module);
+    module.def("short_frame_symbols", &phy::short_frame_symbols);
     module.def("read_mark", &messages::read_mark);
 }
 

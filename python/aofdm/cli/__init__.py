@@ -4,19 +4,24 @@
 import argparse
 import json
 import os
+import re
 import signal
 import sys
 from contextlib import contextmanager
-from typing import Iterator, NoReturn, Optional, Sequence
+from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, link, rx, tx
+from . import bench, link, load, rx, tx
 from .console import say
 
-_COMMANDS = {"link": link, "tx": tx, "rx": rx, "bench": bench}
+_COMMANDS = {"link": link, "tx": tx, "rx": rx, "load": load, "bench": bench}
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # Or -1e5 would be a flag.
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)
 
@@ -36,12 +41,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 @contextmanager
-def _logs_to_standard_error() -> Iterator[None]:
-    """GNU Radio logs to standard output, which must hold nothing but the JSON."""
+def _logs_to_standard_error() -> Iterator[str]:
+    """GNU Radio logs to standard output, which must stay clean. Gives a new name for it."""
     saved = os.dup(1)
     os.dup2(2, 1)
     try:
-        yield
+        yield f"/dev/fd/{saved}"
     finally:
         sys.stdout.flush()
         os.dup2(saved, 1)
@@ -52,7 +57,12 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed.
     try:
         options = _parser().parse_args(arguments)
-        with _logs_to_standard_error():
+        with _logs_to_standard_error() as standard_output:
+            for name in ("output", "csi_out"):
+                if getattr(options, name, None) in ("/dev/stdout", "/dev/fd/1"):
+                    if options.json:
+                        raise ValueError("--json needs standard output for itself")
+                    setattr(options, name, standard_output)
             summary, status = _COMMANDS[options.command].run(options)
     except (ValueError, OSError) as error:
         cause = str(error)

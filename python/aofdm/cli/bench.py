@@ -5,6 +5,7 @@ import argparse
 
 from .. import _native
 from ..experiments.efficiency import measure_file_gap, measure_gain, measure_gap
+from ..experiments.loaders import measure_auto, measure_methods, measure_operations
 from ..experiments.memory import measure_memory
 from ..experiments.running import Progress
 from ..experiments.table import Table
@@ -24,6 +25,9 @@ _SUITES = {
     "files": measure_file_gap,
     "gain": measure_gain,
     "memory": measure_memory,
+    "methods": measure_methods,
+    "auto": measure_auto,
+    "operations": measure_operations,
 }
 
 

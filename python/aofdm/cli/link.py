@@ -5,19 +5,25 @@ import argparse
 from inspect import signature
 from typing import Any
 
-from .. import _native
+from .. import _native, loading
 from .._native import Allocation
 from ..experiments.best_fixed import best_fixed
 from ..experiments.simulation import LinkResult, simulate
 from .console import Outcome, ProgressBar, say
-from .options import add_framing, add_numerology, numerology, plot_file, ranged, require_distinct
+from .options import (
+    add_constraints, add_framing, add_numerology, numerology, plot_file, ranged, require_distinct,
+)
 
 _DEFAULTS = {name: value.default for name, value in signature(simulate).parameters.items()}
+_GOALS = ("max_rate", "min_power", "min_ber")
+_LOADER_OPTIONS = (
+    "goal", "rate_bits", "mode", "code_rate", "mask", "max_bits", "sizes", "group", "margin_db",
+)
 _DEMONSTRATION = {"doppler": 10.0, "frames": 2000}
 
 # The flags that are arguments of `simulate`: type, placeholder and meaning.
 _FLAGS: dict[str, tuple[Any, str, str]] = {
-    "channel": (str, "NAME|FILE", f"{', '.join(_native.channel_names())}, or a file of taps"),
+    "channel": (str, "NAME|FILE", ", ".join([*_native.channel_names(), "or taps or CSI"])),
     "snr": (ranged(float, -50, 200), "DB", "of the mean data carrier"),
     "doppler": (ranged(float, 0, 10**7), "HZ", "0 stands still; up to sample rate / 1000"),
     "delay": (ranged(float, 0.1, 100000), "FRAMES", "of the feedback, in frames of 8000 samples"),
@@ -26,6 +32,8 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "carrier_offset": (float, "HZ", "of the receiver"),
     "clock_offset": (ranged(float, -500, 500), "PPM", "of the receiver"),
     "sample_rate": (ranged(float, 1, 10**10), "HZ", "gives delays and Doppler their scale"),
+    "delay_spread": (ranged(float, 0.001, 10**9), "NS", "of the tdl and exponential channels"),
+    "csi_interval": (ranged(float, 1e-9, 10**6), "SECONDS", "between the rows of measured CSI"),
 }
 
 
@@ -39,9 +47,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         )
     parser.add_argument("--users", type=int, choices=[1], help="there is no scheduler for more")
     choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--loader", choices=_native.method_names("max_rate"), help="default auto")
+    names = dict.fromkeys(name for goal in _GOALS for name in loading.methods(goal))
+    choice.add_argument(
+        "--loader", metavar="NAME", help=f"{', '.join(names)}, or FILE.py:FUNCTION; default auto"
+    )
     choice.add_argument("--fixed", metavar="BITS:RATE", help="one mode, such as 4:3/4")
     parser.add_argument("--compare", action="store_true", help="also find the best fixed mode")
+    parser.add_argument("--goal", choices=_GOALS, help="by default it follows from the options")
+    parser.add_argument(
+        "--rate-bits", type=ranged(float, 1, 10**6), metavar="N", help="a symbol, at least power"
+    )
+    parser.add_argument("--mode", metavar="BITS:RATE", help="for the goal min_ber; default 2:1/2")
+    parser.add_argument("--code-rate", metavar="RATE", help="by default each is tried")
+    add_constraints(parser, most_bits=12, usual_bits=12)
     add_framing(parser, "by default it follows how fast the channel moves")
     add_numerology(parser)
 
@@ -56,7 +74,9 @@ def _describe(name: str, result: LinkResult, sample_rate: float) -> str:
 
 
 def run(options: argparse.Namespace) -> Outcome:
-    given = {k: v for k, v in vars(options).items() if v is not None and k in _DEFAULTS}
+    known = (*_DEFAULTS, *_LOADER_OPTIONS)
+    given = {key: value for key, value in vars(options).items() if key in known}
+    given = {key: value for key, value in given.items() if value is not None}
     is_demonstration = not given and options.fft_size is None
     link = {**(_DEMONSTRATION if is_demonstration else given), "numerology": numerology(options)}
     setting = {**_DEFAULTS, **link}

@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
@@ -37,6 +38,24 @@ def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
         type=ranged(int, 1, 2048),
         metavar="N",
         help=f"the longest frame; {usual_frame}",
+    )
+
+
+def _sizes(text: str) -> list[int]:
+    return [ranged(int, 0, 32)(size) for size in text.split(",")]
+
+
+def add_constraints(parser: argparse.ArgumentParser, most_bits: int, usual_bits: int) -> None:
+    """Each is None unless it is given, and has the name of the loader's option."""
+    for flag, kind, placeholder, meaning in (
+        ("--mask", ranged(float, 0, 1e100), "P", "the most power on a carrier"),
+        ("--max-bits", ranged(int, 1, most_bits), "N", f"on a carrier; default {usual_bits}"),
+        ("--sizes", _sizes, "N,N,...", "the constellations that are allowed, such as 2,4,6"),
+        ("--group", ranged(int, 1, 10**6), "N", "adjacent carriers that share one setting"),
+    ):
+        parser.add_argument(flag, type=kind, metavar=placeholder, help=meaning)
+    parser.add_argument(
+        "--margin", dest="margin_db", type=ranged(float, -5, 30), metavar="DB", help="to hold back"
     )
 
 
@@ -85,5 +104,6 @@ def plot_file(path: Optional[str]) -> Iterator[Callable[[Callable[[Any], Any]], 
         raise ValueError(f"--plot {path}: the name must end in .{', .'.join(_PLOT_FORMATS)}")
     from .. import plots
 
-    with replacing(path) as file:
+    with replacing(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A file's name may be in any script.
         yield lambda draw: draw(plots).savefig(file, format=kind, dpi=110)

@@ -10,11 +10,11 @@ import pmt
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .. import _native
+from .. import _native, loading
 from .._native import Allocation, Numerology, Report
 from ..chains import receiver, transmitter
-from ..files import AnyPath
-from ..taps import read_taps
+from ..csi import read_channel
+from ..user_methods import Method, resolve_method
 from .capacity import gap_db
 from .running import Progress, run
 
@@ -78,24 +78,33 @@ class _Tracer(gr.basic_block):
             self._last_time = outcome["time"]
 
 
-def channel_options(channel: AnyPath) -> dict[str, Any]:
-    """The `channel` block's arguments for the name of a profile, or of a file of taps."""
+def _channel_options(channel: Any, numerology: Numerology) -> dict[str, Any]:
+    """The `channel` block's arguments for the name of a profile, a file, or taps."""
+    if not isinstance(channel, (str, os.PathLike)):
+        return {"taps": channel}
     names = _native.channel_names()
     if channel in names:
         return {"profile": channel}
     if not os.path.exists(channel):
         raise ValueError(f"channel '{channel}' is neither a file nor one of {', '.join(names)}")
-    return {"taps": read_taps(channel)}
+    return read_channel(channel, numerology)
+
+
+def _goal_for(loader: Method, options: dict[str, Any]) -> str:
+    if "rate_bits" in options:
+        return "min_power"
+    is_for_ber = loader in loading.methods("min_ber") and loader not in loading.methods("max_rate")
+    return "min_ber" if is_for_ber or "mode" in options else "max_rate"
 
 
 def simulate(
-    channel: AnyPath = "hiperlan-a",
+    channel: Any = "hiperlan-a",
     snr: float = 15,
     doppler: float = 0,
     delay: float = 2,
     *,
     fixed: Optional[str] = None,
-    loader: str = "auto",
+    loader: Method = "auto",
     frames: int = 1000,
     seed: int = 1,
     frame_symbols: int = 0,
@@ -103,25 +112,31 @@ def simulate(
     carrier_offset: float = 0,
     clock_offset: float = 0,
     sample_rate: float = 20e6,
+    delay_spread: float = 100,
+    csi_interval: float = 1e-3,
     numerology: Numerology = Numerology(),
     trace: bool = False,
     progress: Progress = None,
+    **options: Any,
 ) -> LinkResult:
     """Runs the link, as `aofdm link` does. One seed gives one result.
 
     Args:
-        channel: The name of a profile, or a file of taps.
+        channel: The name of a profile, a file of taps or of measured CSI, or a list of taps.
         snr: In dB.
         doppler: In Hz. With 0 the channel stands still.
         delay: Of the feedback, in nominal frames of 8000 samples.
         fixed: BITS:RATE, such as "4:3/4", to send that on every carrier, with no feedback.
-        loader: One of `loading.methods("max_rate")`.
+        loader: A method's name, a function as `loading.register` takes, or FILE.py:FUNCTION.
         frames: How long to run, in nominal frames.
         frame_symbols: The longest frame. With 0 the loader chooses; a fixed mode takes 2048.
         carrier_offset: In Hz.
         clock_offset: In ppm.
+        delay_spread: In ns, of the `tdl` and `exponential` profiles.
+        csi_interval: The seconds between the rows of measured CSI.
         trace: Whether to keep what `LinkResult.trace` holds.
         progress: Is told now and then what share of the run is done.
+        options: Those of the `loader` block, such as `mask` or `sizes`.
     """
     if not 1 <= frames <= 10**9:
         raise ValueError(f"frames is {frames}, outside 1..1000000000")
@@ -135,22 +150,25 @@ def simulate(
         snr_db=snr,
         doppler_hz=doppler,
         carrier_offset_hz=carrier_offset,
-        **channel_options(channel),
+        delay_spread_ns=delay_spread,
+        snapshot_seconds=csi_interval,
+        **_channel_options(channel, numerology),
         **radio,
     )
-    controller = _native.loader(
-        numerology, method=loader, frame_symbols=frame_symbols, target_loss=TARGET_LOSS
-    )
+    options = {"goal": _goal_for(loader, options), "target_loss": TARGET_LOSS, **options}
+    options["method"] = resolve_method(loader, options["goal"])
+    controller = _native.loader(numerology, frame_symbols=frame_symbols, **options)
     delays = {port: _native.feedback_delay(delay, **radio) for port in ("csi", "outcome")}
     sender = transmitter(
-        numerology,
-        stream=True,
-        fixed=fixed or "",
-        frame_symbols=0 if adaptive else frame_symbols,
-        packet_bytes=packet_size,
-        lockstep=adaptive,
-        epoch=seed % 65536,
+        numerology, stream=True, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
     )
+    # Whatever is sent without a report must keep to the mask too.
+    deaf = np.zeros(len(numerology.data_carriers))
+    default = Allocation.loaded(deaf, fixed=fixed or "", mask=options.get("mask"))
+    default.frame_symbols = frame_symbols or default.frame_symbols
+    if adaptive:
+        default.frame_symbols = _native.short_frame_symbols(numerology)
+    sender.framer.set_default_allocation(default)
     sender.framer.set_sample_limit(samples)
     listener = receiver(numerology, lockstep=adaptive)
 
@@ -168,12 +186,19 @@ def simulate(
         graph.msg_connect(listener, "csi", tracer, "in")
         if adaptive:
             graph.msg_connect(controller, "allocation", tracer, "in")
-    run(graph, lambda: progress and progress(min(sender.framer.samples_sent() / samples, 1)))
+
+    def watch() -> None:
+        if controller.last_error():
+            raise ValueError(f"the loader failed: {controller.last_error()}")
+        if progress:
+            progress(min(sender.framer.samples_sent() / samples, 1))
+
+    run(graph, watch)
 
     sent, ok = sender.framer.packets_sent(), listener.deframer.packets_ok()
     samples = sender.framer.samples_sent()
     goodput = 8 * listener.deframer.bytes_ok() / samples
-    instants = _INSTANTS if doppler else 1
+    instants = _INSTANTS if (air.response(0) != air.response(samples / np.pi)).any() else 1
     times = (np.arange(instants) + 0.5) * samples / instants
     gains = np.array([np.abs(air.response(time)) ** 2 for time in times])
     bits_per_carrier = goodput * numerology.symbol_samples / len(numerology.data_carriers)

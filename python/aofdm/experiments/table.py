@@ -11,11 +11,13 @@ class Table:
     headline: str
     """The column to plot."""
     rows: list[dict[str, Any]]
-    """They have the same keys, of which the first is "case"."""
+    """They have the same keys, of which the first names the row."""
 
     def markdown(self) -> str:
         def cell(value: Any) -> str:
-            return f"{value:.3g}" if isinstance(value, float) else str(value)
+            if not isinstance(value, float):
+                return str(value)
+            return f"{value:.0f}" if 1000 <= value < 1e9 else f"{value:.3g}"
 
         lines = [[key.replace("_", " ") for key in self.rows[0]]]
         lines += [[cell(value) for value in row.values()] for row in self.rows]

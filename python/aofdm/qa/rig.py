@@ -127,3 +127,17 @@ def air(samples, snr_db, taps=(1,), offset=0.0, delay=333, seed=0):
 def is_subsequence(some, everything):
     remaining = iter(everything)
     return all(item in remaining for item in some)
+
+
+def through(block, port_in, port_out, messages, expected):
+    """Posts `messages`, and returns what has come out once `expected(its count)` holds."""
+    graph = gr.top_block()
+    inbox = Inbox(graph, block, port_out)
+    graph.start()
+    try:
+        post(block, port_in, *messages)
+        wait_until(lambda: expected(len(inbox)))
+    finally:
+        graph.stop()
+        graph.wait()
+    return list(inbox)

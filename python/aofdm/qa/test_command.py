@@ -147,8 +147,17 @@ def test_another_numerology_from_a_file(command):
         ("link --users 0", "--users"),
         ("link --channel moon", "neither a file nor one of awgn"),
         ("link --channel empty", "empty is empty"),
-        ("link --loader guess", "--loader"),
+        ("link --loader guess", "choose from auto, exact"),
         ("link --fixed 4", "BITS:RATE"),
+        ("link --loader missing.py:mine", "missing.py: No such file"),
+        ("link --mask -1", "--mask"),
+        ("link --carrier-offset -1e9", "carrier_offset_hz is"),
+        ("tx odd -o nowhere/", "not the name of a file"),
+        ("tx odd -o /dev/stdout", "--json needs standard output"),
+        ("load odd --bits 4", "odd: it has no numbers"),
+        ("load empty --power 4", "empty is empty"),
+        ("load odd", "--bits --power"),
+        ("load odd --bits 4 --ber 1", "--ber"),
         ("bench fast", "suite 'fast' is unknown"),
         ("fly", "invalid choice"),
     ],
@@ -170,6 +179,34 @@ def test_link_on_a_file_of_taps_is_link_on_their_profile(command):
     assert is_picture("a.png")
 
 
+def test_load(command):
+    write("csi.csv", b"k;SNR\n0;4\n1;0\n2;16,5\n")
+    result = command("load csi.csv --bits 5 --gap 1 --plot load.png")
+    assert (result["bits"], result["power"]) == ([1, 0, 4], [1 / 4, 0, 15 / 16.5])
+    assert is_picture("load.png")
+    assert command("load csi.csv --power 4 --ber 1e-3 --sizes 2,4")["bits"] == [0, 0, 4]
+    assert command("load csi.csv --bits 21", status=2) is None
+    assert "21 bits don't fit" in command.errors
+    np.save("stack", np.ones((3, 4)))
+    assert command("load stack.npy --bits 4 --method chow")["bits"] == [[1] * 4] * 3
+
+
+def test_a_method_from_a_file(command):
+    write("my.py", b"def two(cnr, levels, power):\n    return 2 * (cnr > levels[2])\n")
+    assert 0.5 < command("link --loader my.py:two --frames 50")["goodput"] < 1
+    write("my.py", b"def two(cnr, levels, power):\n    return cnr.nothing\n")
+    write("csi", b"cnr\n1")
+    assert command("load csi --power 1 --method my.py:two", status=2) is None
+    assert "my.py:two: AttributeError" in command.errors
+
+
+def test_standard_output_is_an_output(command):
+    data = write("in", b"hello")
+    command("tx in -o air")
+    line = [Path(os.environ["AOFDM_BUILD"]) / "bin" / "aofdm", "rx", "air", "-o", "/dev/stdout"]
+    assert subprocess.run(line, capture_output=True, check=True).stdout == data
+
+
 def test_link_with_no_options_compares(tmp_path):
     program = Path(os.environ["AOFDM_BUILD"]) / "bin" / "aofdm"
     line = [program, "link", "--json", "--plot", tmp_path / "link.png"]
@@ -180,10 +217,12 @@ def test_link_with_no_options_compares(tmp_path):
 
 
 def test_bench_runs_its_suites(command):
-    result = command("bench speed gap files gain --quick --plot bench.png")
+    result = command("bench speed gap files gain methods auto operations --quick --plot bench.png")
     for row in result["speed"]:
         assert row["ratio"] == pytest.approx(row["ours"] / row["baseline_speed"])
     assert all(2 < row["mean_gap_db"] < 6 for row in result["gap"] + result["files"])
+    losses = {row["case"]: row["loss_on_gap_levels"] for row in result["methods"]}
+    assert losses["min_power campello"] == 0 < losses["min_power chow"] < 0.2
     assert len(result["gain"]) == 2 and is_picture("bench.png")
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The files that users keep: JSON values and taps."""
+"""The files that users keep: JSON values, taps and measured channels."""
 
 import io
 import json
@@ -92,7 +92,7 @@ def npy(array):
 def test_taps_as_people_save_them(content, taps, tmp_path):
     path = tmp_path / "taps"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    assert aofdm.read_taps(path).tolist() == taps
+    assert aofdm.read_channel(path)["taps"].tolist() == taps
 
 
 @pytest.mark.parametrize(
@@ -120,4 +120,73 @@ def test_bad_taps_are_named(content, words, tmp_path):
     path = tmp_path / "taps"
     path.write_bytes(content)
     with pytest.raises(ValueError, match=words):
-        aofdm.read_taps(path)
+        aofdm.read_channel(path)
+
+
+CNR = [10, 0.5, 1000]
+REPORT = {"format": "aofdm-report", "version": 1, "gain": [[0, 1]] * 3, "noise": [0.1, 2, 1e-3]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "cnr\n10\n0.5\n1000",
+        "SNR\r\n10\r\n0,5\r\n1000\r\n",
+        "\ufeffLab 2, SNR of May\n\nCarrier;CNR_dB\n1;10\n2;-3,0103\n3;30\n;\n",
+        "note\tSNR (dB)\nfine\t10\n\t\N{MINUS SIGN}3.0103\ngood one\t30",
+        'k,snr\n1,10\n2,"0,5"\n3,"1000,0"',
+        "# k cnr\n0 1e1\n1 5e-1\n2 1e3",
+        json.dumps(REPORT),
+        json.dumps({"CNR": CNR}),
+        json.dumps(CNR),
+        npy(CNR),
+        npy(np.sqrt(np.float32(CNR))[:, None] * 1j),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_csi_as_people_save_it(content, tmp_path):
+    path = tmp_path / "csi"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    assert aofdm.read_csi(path) == pytest.approx(CNR, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        (b"cnr\n1\nnan\n", "line 3: cnr is nan"),
+        (b"title\nsnr\n1\n\n-3\n", "line 5: snr is -3.0.*name it cnr_db"),
+        (b"k;cnr\n1;2\n2;\n", "line 3: '' is not a number"),
+        (b"k,cnr\n1,2,5\n", "line 2 has 3 cells"),
+        (b"1\n2\n", "no column named cnr"),
+        (b"cnr\n", "no numbers"),
+        (b"[1, -2]", "row 1: cnr is -2"),
+        (b"[]", "not a list of numbers"),
+        (npy([[1, 2], [3, np.inf]]), "row 1, 1: cnr is inf"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_csi_is_named(content, words, tmp_path):
+    path = tmp_path / "csi"
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match=words):
+        aofdm.read_csi(path)
+
+
+def test_a_replay_follows_the_rows_without_each_packets_own_phase_delay_and_gain(tmp_path):
+    random = np.random.default_rng(0)
+    carriers = np.array(aofdm.Numerology().data_carriers)
+    echoes = 0.7 * np.exp(1j * np.linspace(0, 2, 40))[:, None]
+    truth = 1 + echoes * np.exp(-2j * np.pi * 3 * carriers / 64)
+    gain, phase, delay = random.uniform(0.5, 3, (3, 40, 1))
+    np.save(tmp_path / "csi", truth * gain * np.exp(2j * np.pi * (phase + delay * carriers / 64)))
+    channel = aofdm.channel(**aofdm.read_channel(tmp_path / "csi.npy"), snapshot_seconds=2e-3)
+    played = np.array([channel.response(40000 * row) for row in range(40)])
+    assert np.abs(played) == pytest.approx(np.abs(truth) / np.sqrt(1.49), abs=0.1)
+    assert np.abs(np.diff(played, axis=0)).max() < 0.1
+
+
+@pytest.mark.parametrize("name", ["atheros", "intel5300"])
+def test_the_link_runs_on_measured_channels(data, name):
+    result = aofdm.simulate(data / "csi" / f"{name}.npy", 18, frames=500)
+    assert result.gap_db < 7.5 and result.packet_error_rate < 0.05
+    assert result.gains.mean() == pytest.approx(1, abs=0.1) and result.gains.std(axis=0).any()

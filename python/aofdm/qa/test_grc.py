@@ -19,6 +19,7 @@ ENTRIES = {
     entry["id"].removeprefix("aofdm_"): entry
     for entry in (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml"))
 }
+METHODS = [loading.methods(goal) for goal in ("max_rate", "min_power", "min_ber")]
 BLOCKS = sorted(set(ENTRIES) - {"numerology"})
 
 
@@ -73,7 +74,8 @@ def test_menus_offer_what_the_core_has():
 
     assert menu("channel", "profile") == [*_native.channel_names(), "taps", "file"]
     assert menu("ldpc_encoder", "code") == menu("ldpc_decoder", "code") == ["", *ldpc.codes()]
-    assert menu("loader", "method") == loading.methods("max_rate")
+    assert menu("loader", "rate_method") == list(dict.fromkeys(METHODS[0] + METHODS[1]))
+    assert [menu("loader", "power_method"), menu("loader", "ber_method")] == METHODS[1:]
 
 
 def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path):
@@ -83,7 +85,8 @@ def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path)
     _, from_list = make(platform, "channel", profile="taps", taps="[0, 1j]")
     assert from_file.response() == pytest.approx(from_list.response())
     assert make(platform, "ldpc_encoder", code="wifi-648-1/2")[1].relative_rate() == 2
-    make(platform, "loader", fixed="4:3/4", method="exact")
+    make(platform, "loader", fixed="4:3/4", rate_method="chow", code_rate="2/3", mask="2")
+    make(platform, "loader", goal="min_ber", ber_method="isr", tags="True")
 
 
 DRIVE_THE_EXAMPLE = """

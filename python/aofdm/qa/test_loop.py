@@ -68,7 +68,7 @@ class Loop:
     def __init__(self, delay, loader_at_receiver=False, samples=1_000_000):
         self.graph = gr.top_block()
         sender = aofdm.transmitter(stream=True, lockstep=True)
-        listener = aofdm.receiver(lockstep=True)
+        listener = self.listener = aofdm.receiver(lockstep=True)
         sender.framer.set_sample_limit(samples)
         self.tags = blocks.tag_debug(gr.sizeof_gr_complex, "", "packet_len")
         self.tags.set_display(False)
@@ -114,6 +114,22 @@ def test_a_stale_allocation_gives_way_to_the_robust_mode():
     assert sum(delivered) == 30 and sum(delivered[:3]) == 5 and sum(delivered[3:9]) <= 2
 
 
+@pytest.mark.parametrize("pause", ["lock", "stop"])
+def test_a_loop_goes_on_after_a_pause(pause):
+    loop = Loop(aofdm.feedback_delay(), samples=10**15)
+    deframer, graph = loop.listener.deframer, loop.graph
+    graph.start()
+    try:
+        for _ in range(3):
+            before = deframer.packets_ok()
+            rig.wait_until(lambda: deframer.packets_ok() > before + 300, seconds=8)
+            for step in ("lock", "unlock") if pause == "lock" else ("stop", "wait", "start"):
+                getattr(graph, step)()
+    finally:
+        graph.stop()
+        graph.wait()
+
+
 def test_the_loop_also_runs_freely():
     graph, sender, listener = gr.top_block(), aofdm.transmitter(stream=True), aofdm.receiver()
     sender.framer.set_sample_limit(30_000_000)
@@ -126,38 +142,11 @@ def test_the_loop_also_runs_freely():
     assert 8 * listener.deframer.bytes_ok() / sender.framer.samples_sent() > 1.5
 
 
-def through(block, port_in, port_out, messages, expected):
-    graph = gr.top_block()
-    inbox = rig.Inbox(graph, block, port_out)
-    graph.start()
-    try:
-        rig.post(block, port_in, *messages)
-        rig.wait_until(lambda: expected(len(inbox)))
-    finally:
-        graph.stop()
-        graph.wait()
-    return list(inbox)
-
-
-def test_the_loader_answers_a_report_from_anywhere():
-    cnr = np.concatenate([np.zeros(8), np.logspace(0, 3, 40)])
-    report = pmt.to_pmt({"gain": np.sqrt(cnr).astype(np.float32), "noise": [1] * 48})
-    loader = aofdm.loader(max_bits=6)
-    (answer,) = through(loader, "csi", "allocation", [report], lambda count: count == 1)
-    plan = aofdm.Allocation.from_pmt(answer)
-    assert not plan.bits[:8].any() and plan.bits[-1] == 6 and (np.diff(plan.bits) >= 0).all()
-    assert plan.power.sum() == pytest.approx(48)
-
-    loader.set_fixed("2:2/3")
-    (answer,) = through(loader, "csi", "allocation", [report], lambda count: count == 1)
-    assert aofdm.Allocation.from_pmt(answer).bits.tolist() == [2] * 48
-
-
 def test_any_message_is_delayed_by_the_wall_clock_in_order():
     messages = [pmt.intern("a"), pmt.from_long(2), rig.pdu(b"three")]
     start = time.monotonic()
     delay = aofdm.feedback_delay(3, sample_rate=80_000)
-    got = through(delay, "in", "out", messages, lambda count: count == 3)
+    got = rig.through(delay, "in", "out", messages, lambda count: count == 3)
     assert time.monotonic() - start >= 0.3
     assert all(map(pmt.equal, got, messages))
 
@@ -165,7 +154,7 @@ def test_any_message_is_delayed_by_the_wall_clock_in_order():
 def test_the_delay_loses_and_quantises_reports():
     report = aofdm.Report(10 ** (np.array([1.4, 4.6, -7.9]) / 20) * 1j, [1, 1, 1])
     delay = aofdm.feedback_delay(loss=0.3, quantise_db=3)
-    got = through(
+    got = rig.through(
         delay, "in", "out", [report.to_pmt()] * 1000, lambda n: n + delay.messages_lost() == 1000
     )
     assert len(got) == pytest.approx(700, abs=45)

@@ -126,6 +126,16 @@ def test_an_interferer_is_measured_and_loaded_around():
     assert rig.receive(jammed(rig.air(rig.send(sent, allocation=plan), 25))).packets == sent
 
 
+@pytest.mark.parametrize("tone_db", [0, 10])
+def test_frames_are_found_under_a_tone_on_any_carrier(tone_db):
+    frame = rig.send(rig.packets([20]))
+    carriers = np.arange(-26, 26.1, 0.5)
+    times = np.arange(len(frame) + 2 * 333)
+    tones = 0.25 * 10 ** (tone_db / 20) * np.exp(2j * np.pi * np.outer(carriers, times) / 64)
+    parts = [rig.air(frame, 20, offset=1.2, seed=i) + tone for i, tone in enumerate(tones)]
+    assert len(rig.receive(np.concatenate(parts)).packets) >= 0.95 * len(carriers)
+
+
 def test_a_frame_whose_payload_fails_still_reports():
     heard = rig.receive(rig.air(rig.send(rig.packets([1500] * 40), fixed="8:5/6"), 5))
     assert heard.packets == []

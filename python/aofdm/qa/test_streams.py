@@ -142,8 +142,39 @@ def test_a_byte_stream_loses_nothing():
     assert listener.deframer.packets_ok() == sender.framer.packets_sent() == 387
 
 
+def test_a_flowgraph_runs_again():
+    (data,) = rig.packets([20_000])
+    graph, source, sink = gr.top_block(), blocks.vector_source_b(list(data)), blocks.vector_sink_b()
+    sender, listener = aofdm.transmitter(stream=True, fixed="4:1/2"), aofdm.receiver(stream=True)
+    graph.connect(source, sender, aofdm.channel(profile="adsl-a", snr_db=30), listener, sink)
+    for _ in range(2):
+        rig.run(graph)
+        source.rewind()
+    assert bytes(sink.data()) == 2 * data and listener.deframer.packets_lost() == 0
+
+
+def test_a_pdu_that_cannot_be_sent_does_not_hold_up_a_stream():
+    sender = aofdm.transmitter(stream=True)
+    rig.post(sender.framer, "pdus", rig.pdu(bytes(1500), user=1))
+    assert rig.listen(blocks.vector_source_b([7] * 9), sender).packets == [bytes([7] * 9)]
+    assert sender.framer.packets_dropped() == 1
+
+
+def test_two_sources_are_kept_apart():
+    sent = [rig.packets([500] * 20, seed) for seed in (0, 1)]
+    options = {"fixed": "4:1/2", "frame_symbols": 60, "padding_samples": 200}
+    frames = []
+    for source in 0, 1:
+        samples = rig.send(sent[source], source=source, **options)
+        ends = np.flatnonzero(np.diff((samples[:-1] == 0) & (samples[1:] == 0), prepend=0) > 0)
+        frames.append(np.split(samples, ends + 200))
+    heard = rig.receive(np.concatenate([frame for pair in zip(*frames) for frame in pair]))
+    assert sorted(heard.packets) == sorted(sent[0] + sent[1]) != sent[0] + sent[1]
+    assert heard.receiver.deframer.packets_lost() == 0
+
+
 def test_stages_work_through_the_smallest_buffers():
-    shape = aofdm.Numerology(512)
+    shape = aofdm.Numerology(2048)
     sent = rig.packets([5000] * 20)
     framer = aofdm.framer(shape, fixed="12:5/6")
     rig.post(framer, "pdus", *map(rig.pdu, sent))

@@ -10,7 +10,7 @@ namespace gr::aofdm::channels {
 
 /// A simulated channel. Its mean power gain on the data carriers is always 1.
 struct settings {
-    /// "awgn", "hiperlan-a" to "hiperlan-e", "adsl-a" or "notched-b".
+    /// One of those in docs/blocks.md, such as "hiperlan-a" or "eva".
     std::string profile = "awgn";
     /// An impulse response of at most 4096 samples, to use instead of `profile`.
     std::vector<std::complex<double>> taps;
@@ -25,6 +25,11 @@ struct settings {
     double sample_rate = 20e6;
     /// Decides the draw of the channel, and the noise.
     uint64_t seed = 1;
+    /// The RMS delay spread of the "tdl" and "exponential" profiles.
+    double delay_spread_ns = 100;
+    /// Impulse responses to replay instead of all the above, and the time between two.
+    std::vector<std::vector<std::complex<double>>> snapshots = {};
+    double snapshot_seconds = 1e-3;
 };
 
 } // namespace gr::aofdm::channels

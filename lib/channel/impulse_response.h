@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <complex>
+#include <vector>
+
+/// The namespace is plural because `gr::aofdm::channel` is the block.
+namespace gr::aofdm::channels {
+
+using complex_vector = std::vector<std::complex<double>>;
+
+inline constexpr size_t max_taps = 4096;
+
+/// An impulse response that changes with time. Time is in cycles, each of which brings a
+/// channel that is much like a new one.
+class impulse_response
+{
+public:
+    virtual ~impulse_response() = default;
+
+    virtual void taps(double cycles, complex_vector& out) const = 0;
+    virtual size_t length() const = 0;
+
+    /// The power gain on `frequencies`, averaged over all time.
+    virtual double mean_power(const std::vector<double>& frequencies) const = 0;
+
+    /// The gain at each of `frequencies`, which are in cycles a sample.
+    complex_vector response(double cycles, const std::vector<double>& frequencies) const;
+
+    /// Its mean power.
+    double power(double cycles, const std::vector<double>& frequencies) const;
+};
+
+} // namespace gr::aofdm::channels

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "loading/problem.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::aofdm::loading {
+
+/// The lower convex hull of (bits, level). These are the only
+/// sizes that a carrier takes at any price for a bit.
+struct hull {
+    size_t steps = 0;
+    /// Step i goes from sizes[i] to sizes[i + 1], and needs prices[i] of SNR for a bit.
+    std::array<int, largest_constellation + 1> sizes{};
+    std::array<double, largest_constellation> prices{};
+
+    /// How many steps cost less than `price`.
+    size_t steps_below(double price) const
+    {
+        return std::lower_bound(prices.begin(), prices.begin() + steps, price) -
+               prices.begin();
+    }
+};
+
+/// The hull for each largest size.
+std::vector<hull> hulls_of(const std::vector<double>& levels);
+
+} // namespace gr::aofdm::loading

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "loading/algorithms.h"
+#include "loading/vessels.h"
+
+namespace gr::aofdm::loading {
+namespace {
+
+solution refill(const problem& channel, double power, int bits, bool one_at_a_time)
+{
+    solution result{ {}, std::vector<double>(channel.size()) };
+    rising_water water(error_rate_vessels(channel, bits));
+    for (;;) {
+        result.iterations++;
+        water.drain();
+        water.pour(std::max(power, 0.0));
+        const auto fullest = water.measure(result.power);
+        if (!fullest)
+            return result;
+        power -= water.clip(result.power, one_at_a_time ? fullest : std::nullopt).first;
+    }
+}
+
+} // namespace
+
+solution iwf(const problem& channel, double power, int bits)
+{
+    return refill(channel, power, bits, true);
+}
+
+solution siw(const problem& channel, double power, int bits)
+{
+    return refill(channel, power, bits, false);
+}
+
+} // namespace gr::aofdm::loading

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "loading/searches.h"
+#include "support/check.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::aofdm::loading {
+namespace {
+
+/// The most that `s` can be scaled by.
+double headroom(const problem& channel, const solution& s, double power)
+{
+    double scale = power / s.total_power();
+    for (size_t k = 0; k < channel.size(); k++)
+        if (s.power[k] > 0)
+            scale = std::min(scale, mask_at(channel.mask, k) / s.power[k]);
+    return scale;
+}
+
+} // namespace
+
+margin_solution
+max_margin(const problem& channel, int bits, double power, const approach& how)
+{
+    validate(channel);
+    in_range("power", power, 1e-100, 1e100);
+    const demand wanted{ static_cast<double>(in_range("bits", bits, 1, 1e9)) };
+
+    // With a margin m, the mask is in effect m times lower. At 0 only its zeros count.
+    const auto least_power = [&](double margin) {
+        problem tighter = channel;
+        for (double& limit : tighter.mask)
+            limit = limit > 0 ? limit / margin : 0;
+        return solve(tighter, wanted, how);
+    };
+    margin_solution best{ least_power(0) };
+    best.margin = headroom(channel, best, power);
+    for (double high = power / best.total_power();
+         high > best.margin * (1 + tolerance);) {
+        const double margin = std::sqrt(best.margin) * std::sqrt(high);
+        try {
+            const solution tried = least_power(margin);
+            if (const double reached = headroom(channel, tried, power);
+                reached > best.margin)
+                best = { tried, reached };
+        } catch (const infeasible&) { // The mask is then too low for the bits.
+        }
+        if (best.margin < margin * (1 - tolerance / 4))
+            high = margin;
+    }
+    for (size_t k = 0; k < channel.size(); k++)
+        best.power[k] = std::min(best.power[k] * best.margin, mask_at(channel.mask, k));
+    return best;
+}
+
+solution max_rate_by_search(const problem& channel, double power, const approach& how)
+{
+    solution best = solve(channel, { 0 }, how);
+    // Totals are counted in groups. No method gets more than the optimum.
+    int64_t low = 0,
+            high =
+                solve(channel, { unlimited, power }, { "auto", how.group }).total_bits() /
+                    how.group +
+                1;
+    while (low + 1 < high) {
+        const int64_t middle = (low + high) / 2;
+        try {
+            solution tried =
+                solve(channel, { static_cast<double>(middle * how.group) }, how);
+            if (tried.total_power() <= power) {
+                best = std::move(tried);
+                low = middle;
+            }
+        } catch (const infeasible&) { // This total is out of the method's reach.
+        }
+        high = low == middle ? high : middle;
+    }
+    return best;
+}
+
+} // namespace gr::aofdm::loading

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The loaders on stacks of channels. The module loading checks shapes, and is the API.
+#include "bindings.h"
+
+#include "loading/levels.h"
+#include "loading/searches.h"
+#include "loading/waterfill.h"
+#include "support/check.h"
+
+namespace gr::aofdm::bindings {
+namespace {
+
+using namespace loading;
+using numbers = array<double>;
+
+/// Runs `solve_one(channel, its row of demands)` for each row of `cnr`, without the GIL.
+/// `mask` has one row, which may be empty, or one for each channel.
+template <typename Solve>
+py::dict solve_stack(const numbers& cnr,
+                     const numbers& levels,
+                     const numbers& mask,
+                     const numbers& demands,
+                     Solve solve_one)
+{
+    const py::ssize_t rows = cnr.shape(0), carriers = cnr.shape(1);
+    if (demands.shape(0) != rows || (mask.shape(0) != 1 && mask.shape(0) != rows))
+        refuse("the arrays don't have one row for each channel");
+    array<int> bits({ rows, carriers });
+    numbers power({ rows, carriers }), rate(rows), margin(rows);
+    array<int64_t> iterations(rows);
+    problem channel{ {}, to_vector(levels), {} };
+    {
+        const py::gil_scoped_release unlocked;
+        for (py::ssize_t row = 0; row < rows; row++) {
+            const double* limits =
+                mask.data() + (mask.shape(0) > 1 ? row : 0) * mask.shape(1);
+            channel.mask.assign(limits, limits + mask.shape(1));
+            channel.cnr.assign(cnr.data() + row * carriers,
+                               cnr.data() + (row + 1) * carriers);
+            const auto where = [&](const std::exception& error) {
+                return (rows > 1 ? text("channel ", row, ": ") : "") + error.what();
+            };
+            margin_solution result;
+            try {
+                result = solve_one(channel, demands.data() + row * demands.shape(1));
+            } catch (const infeasible& error) {
+                throw infeasible(where(error));
+            } catch (const std::invalid_argument& error) {
+                refuse(where(error));
+            }
+            std::copy(result.bits.begin(),
+                      result.bits.end(),
+                      bits.mutable_data() + row * carriers);
+            std::copy(result.power.begin(),
+                      result.power.end(),
+                      power.mutable_data() + row * carriers);
+            rate.mutable_data()[row] =
+                result.rate ? *result.rate : static_cast<double>(result.total_bits());
+            margin.mutable_data()[row] = result.margin;
+            iterations.mutable_data()[row] = result.iterations;
+        }
+    }
+    return py::dict("bits"_a = bits,
+                    "power"_a = power,
+                    "rate"_a = rate,
+                    "margin"_a = margin,
+                    "iterations"_a = iterations);
+}
+
+/// A row of `demands` has the bits, the power and the bit error rate.
+py::dict load(const std::string& aim,
+              const numbers& cnr,
+              const numbers& levels,
+              const numbers& mask,
+              const numbers& demands,
+              const std::string& method,
+              int group)
+{
+    const approach how{ method, group };
+    if (demands.shape(1) != 3)
+        refuse("a demand has three numbers");
+    return solve_stack(
+        cnr,
+        levels,
+        mask,
+        demands,
+        [&](const problem& channel, const double* row) -> margin_solution {
+            const demand wanted{ row[0], row[1], row[2] };
+            if (aim == "waterfill")
+                return { { {}, waterfill(channel.cnr, wanted.power, channel.mask) } };
+            if (aim == "min_ber")
+                return { min_ber(
+                    channel, wanted.power, static_cast<int>(wanted.bits), how) };
+            if (aim == "max_margin")
+                return max_margin(
+                    channel, static_cast<int>(wanted.bits), wanted.power, how);
+            return { solve(channel, wanted, how), 1 };
+        });
+}
+
+/// `function(cnr, levels, mask, bits, power)` returns bits and power, either maybe empty.
+void register_python(const std::string& aim,
+                     const std::string& name,
+                     const py::function& function)
+{
+    // The table outlives the interpreter, so it must never release the function.
+    const py::handle kept = function.inc_ref();
+    register_method(goal_named(aim), name, [kept](const problem& channel, demand wanted) {
+        const py::gil_scoped_acquire locked;
+        const auto [bits, power] = kept(to_array(channel.cnr),
+                                        to_array(channel.levels),
+                                        to_array(channel.mask),
+                                        wanted.bits,
+                                        wanted.power)
+                                       .cast<std::pair<array<int>, numbers>>();
+        return solution{ to_vector(bits), to_vector(power) };
+    });
+}
+
+/// None is an empty list, and a number a list of one.
+template <typename T>
+void assign(std::vector<T>& option, py::handle value)
+{
+    if (value.is_none())
+        option.clear();
+    else
+        option = py::isinstance<py::iterable>(value)
+                     ? py::list(py::reinterpret_borrow<py::object>(value))
+                           .cast<std::vector<T>>()
+                     : std::vector{ value.cast<T>() };
+}
+
+template <typename T>
+void assign(T& option, py::handle value)
+{
+    option = value.cast<T>();
+}
+
+} // namespace
+
+link::loader_options changed(link::loader_options options, const py::kwargs& changes)
+{
+    size_t known = 0;
+    const auto take = [&](const char* name, auto& option) {
+        if (!changes.contains(name))
+            return;
+        known++;
+        try {
+            assign(option, changes[name]);
+        } catch (const py::cast_error&) {
+            refuse(name, " can't be ", std::string(py::repr(changes[name])));
+        }
+    };
+    take("fixed", options.fixed);
+    take("goal", options.goal);
+    take("method", options.method);
+    take("rate_bits", options.rate_bits);
+    take("mode", options.mode);
+    take("mask", options.mask);
+    take("max_bits", options.max_bits);
+    take("sizes", options.sizes);
+    take("group", options.group);
+    take("code_rate", options.code_rate);
+    take("levels", options.levels);
+    take("margin_db", options.margin_db);
+    take("target_loss", options.target_loss);
+    take("frame_symbols", options.frame_symbols);
+    take("noise", options.noise);
+    if (known < changes.size())
+        throw py::type_error(text("not all of ",
+                                  std::string(py::repr(py::list(changes))),
+                                  " are options of the loader"));
+    return options;
+}
+
+void bind_loading(py::module& module)
+{
+    py::register_exception<infeasible>(module, "Infeasible", PyExc_ValueError);
+    module.def("load", &load);
+    module.def("register_method", &register_python);
+    module.def("method_names",
+               [](const std::string& aim) { return method_names(goal_named(aim)); });
+    module.def("gap_levels", &gap_levels);
+    module.def("qam_levels", &qam_levels);
+    module.def("snr_gap", &snr_gap);
+    module.def("keep_sizes",
+               [](std::vector<double> levels, const std::vector<int>& sizes) {
+                   keep_sizes(levels, sizes);
+                   return to_array(levels);
+               });
+}
+
+} // namespace gr::aofdm::bindings

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compares the loading methods: their loss from the optimum, their time, their operations.
+
+Times are for one channel of a stack, in one Python call, with the checks of its arguments.
+"""
+
+import time
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import loading
+from .running import Progress
+from .table import Table
+
+Floats = NDArray[np.float64]
+GAP, QAM = loading.gap_levels(6.95, 10), loading.qam_levels(1e-5, 10)
+
+
+def rayleigh(count: int, carriers: int, snr_db: float, taps: int = 16) -> Floats:
+    """Channels whose power decays by 1/e over a quarter of their taps."""
+    powers = np.exp(-4 * np.arange(taps) / taps)
+    draws = np.random.default_rng(1).standard_normal((count, 2 * taps)).view(complex)
+    gains = np.fft.fft(draws * np.sqrt(powers / powers.sum() / 2), carriers)
+    return 10 ** (snr_db / 10) * np.abs(gains) ** 2
+
+
+def _seconds_each(solve: Callable[[Floats], Any], cnr: Floats, quick: bool) -> float:
+    """The best of three rounds, each on as many channels as take about 50 ms."""
+    count, best = 1, np.inf
+    for _ in range(2 if quick else 4):
+        start = time.process_time()
+        solve(cnr[:count])
+        each = (time.process_time() - start) / count
+        best = min(best, each)
+        count = int(np.clip(0.05 / max(each, 1e-9), 1, len(cnr)))
+    return best
+
+
+def _bound(cnr: Floats, power: Floats) -> Floats:
+    """Mahmood's, for 16-QAM."""
+    return np.exp(-0.1 * cnr * power).mean(axis=1)
+
+
+def measure_methods(quick: bool, progress: Progress) -> Table:
+    """4 bits on each carrier at 25 dB; power 1 on each at 25 dB; or 16-QAM at 15 dB under a
+    mask of 1.5. The loss is in dB of power, in percent of the rate, or in percent of BER."""
+    small, large = rayleigh(200, 64, 25), rayleigh(50, 512 if quick else 4096, 25, 256)
+
+    def solve(goal: str, method: str, levels: Floats, cnr: Floats) -> Any:
+        carriers = cnr.shape[-1]
+        if goal == "min_power":
+            return loading.min_power(cnr, levels, 4 * carriers, method=method)
+        if goal == "max_rate":
+            return loading.max_rate(cnr, levels, carriers, method=method)
+        return loading.min_ber(cnr / 10, carriers, 4, 1.5, method)
+
+    def loss(goal: str, method: str, levels: Floats) -> float:
+        got, best = (solve(goal, name, levels, small) for name in (method, "auto"))
+        if goal == "min_power":
+            excess = 10 * np.log10(got.power.sum(axis=1) / best.power.sum(axis=1))
+        elif goal == "max_rate":
+            excess = 100 * (1 - got.rate / best.rate)
+        else:
+            excess = 100 * (_bound(small / 10, got) / _bound(small / 10, best) - 1)
+        return round(float(excess.mean()), 4) + 0.0
+
+    goals = {"min_power": "dB", "max_rate": "%", "min_ber": "%"}
+    cases = [(goal, method) for goal in goals for method in loading.methods(goal)]
+    rows = []
+    for index, (goal, method) in enumerate(cases):
+        timed = partial(solve, goal, method, GAP)
+        rows.append({
+            "case": f"{goal} {method}",
+            "unit": goals[goal],
+            "loss_on_gap_levels": loss(goal, method, GAP),
+            "loss_on_qam_levels": loss(goal, method, QAM),
+            "us_for_64_carriers": 1e6 * _seconds_each(timed, small, quick),
+            f"us_for_{large.shape[1]}": 1e6 * _seconds_each(timed, large, quick),
+        })
+        if progress:
+            progress((index + 1) / len(cases))
+    return Table("methods", "us_for_64_carriers", rows)
+
+
+def measure_auto(quick: bool, progress: Progress) -> Table:
+    """Least power for 6 bits on each carrier. The cases take turns."""
+    even = loading.gap_levels(6.95, 8, sizes=[2, 4, 6, 8])
+    cases = {
+        "auto, gap levels": ("auto", GAP, 4096),
+        "heap-greedy, gap levels": ("heap-greedy", GAP, 4096),
+        "auto, QAM levels": ("auto", QAM, 4096),
+        "auto, sizes 0 2 4 6 8": ("auto", even, 4096),
+        "auto, gap levels, 10 times the carriers": ("auto", GAP, 40960),
+        "auto, QAM levels, 10 times the carriers": ("auto", QAM, 40960),
+    }
+    stacks = {size: rayleigh(409600 // size, size, 35, 256) for size in (4096, 40960)}
+    seconds = dict.fromkeys(cases, np.inf)
+    rounds = 1 if quick else 5
+    for turn in range(rounds):
+        for name, (method, levels, size) in cases.items():
+            solve = partial(loading.min_power, levels=levels, bits=6 * size, method=method)
+            seconds[name] = min(seconds[name], _seconds_each(solve, stacks[size], quick))
+        if progress:
+            progress((turn + 1) / rounds)
+    rows = [
+        {
+            "case": name,
+            "ns_for_a_carrier": 1e9 * seconds[name] / size,
+            "times_the_first": seconds[name] / seconds["auto, gap levels"],
+        }
+        for name, (_, _, size) in cases.items()
+    ]
+    return Table("auto", "ns_for_a_carrier", rows)
+
+
+def measure_operations(quick: bool, progress: Progress) -> Table:
+    """Xu and Zhao's comparison: their formulas, with the iterations that our methods take."""
+    n, b = 256, 6
+    cnr, levels = rayleigh(20 if quick else 500, n, 20, taps=6), loading.qam_levels(1e-4, b)
+    sort = n * np.log2(n)
+    formulas: dict[str, tuple[Callable[[float], float], int]] = {
+        "s-gal": (lambda i: sort + i * (5 * b + 4), 38290),
+        "m-gal": (lambda i: sort + 2 * n + i * (5 * b + 4), 7133),
+        "leke": (lambda i: sort + (5 * i + 11) * n, 12381),
+        "krongold": (lambda i: i * (b + 4) * n, 25561),
+        "wyglinski": (lambda i: sort + (2 * b + 7 + i * (b + 2)) * n, 30939),
+    }
+    rows = []
+    for method, (operations, published) in formulas.items():
+        result = loading.max_rate(cnr, levels, n, method=method, ber=1e-4)
+        rows.append({
+            "case": method,
+            "bits": round(result.rate.mean()),
+            "iterations": result.iterations.mean(),
+            "operations": round(operations(result.iterations.mean())),
+            "in_the_paper": published,
+        })
+    return Table("operations", "operations", rows)
