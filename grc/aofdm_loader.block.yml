@@ -162,21 +162,34 @@ templates:
             frame_symbols=${frame_symbols},
             noise=${noise},
             target_loss=${target_loss})
+    # GRC would rewrite a keyword that has the name of a variable, but not a string.
     callbacks:
-    - configure(fixed=${fixed})
     - |-
-        configure(method=${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] })
-    - configure(rate_bits=${rate_bits})
-    - configure(mode=${mode})
-    - configure(mask=${mask})
-    - configure(max_bits=${max_bits})
-    - configure(sizes=${sizes})
-    - configure(group=${group})
-    - configure(code_rate=${code_rate})
-    - configure(levels=${levels})
-    - configure(margin_db=${margin_db})
-    - configure(frame_symbols=${frame_symbols})
-    - configure(noise=${noise})
+        configure(**{'fixed': ${fixed}})
+    - |-
+        configure(**{'method': ${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] }})
+    - |-
+        configure(**{'rate_bits': ${rate_bits}})
+    - |-
+        configure(**{'mode': ${mode}})
+    - |-
+        configure(**{'mask': ${mask}})
+    - |-
+        configure(**{'max_bits': ${max_bits}})
+    - |-
+        configure(**{'sizes': ${sizes}})
+    - |-
+        configure(**{'group': ${group}})
+    - |-
+        configure(**{'code_rate': ${code_rate}})
+    - |-
+        configure(**{'levels': ${levels}})
+    - |-
+        configure(**{'margin_db': ${margin_db}})
+    - |-
+        configure(**{'frame_symbols': ${frame_symbols}})
+    - |-
+        configure(**{'noise': ${noise}})
 
 documentation: |-
     Answers each channel report with bits, power, a code rate and a frame length. Every field but Goal and Target loss follows its variable while the flowgraph runs.

@@ -47,6 +47,8 @@ bool input_has_ended(gr::block& block, int unread)
 
 void wait_for_news(gr::block& block)
 {
+    // Stopped inside work(), a block would leave its buffers marked as in use for ever.
+    const boost::this_thread::disable_interruption until_it_returns;
     auto& thread = block.detail()->d_tpb;
     gr::thread::scoped_lock guard(thread.mutex);
     if (!thread.input_changed)

@@ -40,7 +40,7 @@ public:
 
     bool start() override
     {
-        if (nitems_read(0) == 0 && d_reader->progress() > 0) { // A new stream.
+        if (d_marked >= 0 || d_reader->progress() > 0) { // It has run before.
             d_reader.emplace(d_shape, d_user, counters());
             d_starved = d_finished = false;
             d_unsent = 0;

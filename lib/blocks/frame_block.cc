@@ -3,6 +3,9 @@
 
 #include "support/check.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -17,10 +20,19 @@ frame_block::frame_block(tagging tags, size_t carriers)
 
 bool frame_block::start()
 {
-    if (nitems_read(0) == 0) { // New buffers: what was in the old ones is gone.
-        d_piece.reset();
-        d_in.copied = d_out.copied = 0;
+    if (d_tagging == tagging::absent)
+        return true;
+    // unlock() clears the tags and the counters, but leaves items in the buffers. Every
+    // later tag would then be read on the wrong item.
+    for (int port = 0; port < detail()->ninputs(); port++) {
+        const auto reader = detail()->input(port);
+        const bool was_reset = reader->nitems_read() == 0;
+        reader->update_read_pointer(reader->items_available());
+        if (was_reset)
+            reader->reset_nitem_counter();
     }
+    d_piece.reset();
+    d_in.copied = d_out.copied = 0;
     return true;
 }
 

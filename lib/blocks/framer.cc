@@ -92,8 +92,7 @@ public:
 
     bool start() override
     {
-        if (nitems_written(0) > 0) // Only lock() and unlock(), which keep the buffers.
-            return true;
+
         const std::lock_guard lock(d_mutex);
         if (d_time > 0)
             d_schedule.restart();

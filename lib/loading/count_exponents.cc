@@ -28,16 +28,23 @@ int exponent_of(double value)
     return static_cast<int>(pattern_of(value) >> mantissa_width & 0x7ff);
 }
 
-std::pair<int, int> exponent_range(const std::vector<double>& values)
-{
-    int16_t lowest = INT16_MAX,
-            highest = 0; // Every vector unit has min and max for these.
-    for (const double value : values) {
-        lowest = std::min(lowest, static_cast<int16_t>(exponent_of(value)));
-        highest = std::max(highest, static_cast<int16_t>(exponent_of(value)));
+/// The exponent of each value, and the first bits of its mantissa.
+struct leading_bits {
+    explicit leading_bits(const std::vector<double>& values)
+        : exponent(values.size()), bin(values.size())
+    {
+        for (size_t k = 0; k < values.size(); k++) {
+            const auto top = static_cast<uint32_t>(pattern_of(values[k]) >>
+                                                   (mantissa_width - bin_width));
+            exponent[k] = static_cast<int16_t>(top >> bin_width & 0x7ff);
+            bin[k] = static_cast<int16_t>(~top & (bins - 1));
+        }
     }
-    return { lowest, highest };
-}
+
+    // Every vector unit has min and max for 16 bits.
+    std::vector<int16_t> exponent;
+    std::vector<int16_t> bin; ///< 0 for the largest mantissas.
+};
 
 /// Weighs every bit as 1.
 struct by_count {
@@ -67,37 +74,47 @@ struct by_power {
 /// exponent that doesn't.
 template <typename Weight>
 int last_exponent(const problem& channel,
+                  const std::vector<int16_t>& exponents,
                   const std::vector<int>& most,
                   Weight weight,
                   double& left)
 {
-    // A carrier has a bit at each exponent from its own down. `starting` has that step
-    // up, and the step down after its last. Neighbours often share an exponent, and
-    // adding to one counter over and over is slow, so they take turns among four.
-    constexpr int below = largest_constellation + 1;
-    const auto [weakest, strongest] = exponent_range(channel.cnr);
-    const int lowest = weakest - below;
-    std::vector<std::array<typename Weight::type, 4>> starting(strongest - lowest + 1);
-    for (size_t k = 0; k < most.size(); k++) {
-        const int place = exponent_of(channel.cnr[k]) - lowest;
-        const auto own = weight.of(channel.cnr[k]);
-        starting[place][k % 4] += own;
-        starting[place - most[k]][k % 4] -= own;
+    int16_t weakest = INT16_MAX, strongest = 0;
+    for (const int16_t exponent : exponents) {
+        weakest = std::min(weakest, exponent);
+        strongest = std::max(strongest, exponent);
     }
 
-    double taking = 0;
-    for (int exponent = strongest; exponent > lowest; exponent--) {
-        for (const auto part : starting[exponent - lowest])
-            taking += part;
-        if (taking < 0.25) { // Any bit weighs more, so this is rounding.
-            taking = 0;
-            continue;
+    // A carrier has a bit at each exponent from its own down, until it is full.
+    // Neighbours are often alike, and adding to one counter over and over is slow, so
+    // they take turns among four.
+    const size_t sizes = channel.levels.size(), span = strongest - weakest + 1;
+    std::vector<std::array<typename Weight::type, 4>> alike(span * sizes);
+    for (size_t k = 0; k < most.size(); k++)
+        alike[(strongest - exponents[k]) * sizes + most[k]][k % 4] +=
+            weight.of(channel.cnr[k]);
+    std::vector<double> joining(span + sizes);
+    for (size_t down = 0; down < span; down++)
+        for (size_t bits = 1; bits < sizes; bits++) {
+            const auto& parts = alike[down * sizes + bits];
+            const double total = parts[0] + parts[1] + parts[2] + parts[3];
+            joining[down] += total;
+            joining[down + bits] -= total;
         }
-        if (taking * weight.scale(exponent) > left)
-            return exponent;
-        left -= taking * weight.scale(exponent);
+
+    int exponent = strongest;
+    double taking = 0;
+    for (const double change : joining) {
+        taking += change;
+        if (taking < 0.25) // Any bit weighs more, so this is rounding.
+            taking = 0;
+        else if (taking * weight.scale(exponent) > left)
+            break;
+        else
+            left -= taking * weight.scale(exponent);
+        exponent--;
     }
-    return lowest;
+    return exponent;
 }
 
 template <typename Weight>
@@ -105,26 +122,24 @@ solution load(const problem& channel, Weight weight, double left)
 {
     const auto& cnr = channel.cnr;
     std::vector<int> bits = channel.most_bits();
-    const int exponent = last_exponent(channel, bits, weight, left);
+    leading_bits leading(cnr);
+    const int exponent = last_exponent(channel, leading.exponent, bits, weight, left);
     left /= weight.scale(exponent);
 
-    // Each carrier with a bit at that exponent goes into a bin by its mantissa, the
-    // largest first. The others go into bins that are never reached.
-    std::vector<uint16_t> bin_of(bits.size());
+    // The carriers with a bit at that exponent compete by their mantissas. The others go
+    // into bins that are never reached.
+    auto& bin_of = leading.bin;
     for (size_t k = 0; k < bits.size(); k++) {
-        const auto top =
-            static_cast<int>(pattern_of(cnr[k]) >> (mantissa_width - bin_width));
-        const int above = (top >> bin_width & 0x7ff) - exponent;
-        const bool competes =
-            static_cast<unsigned>(above) < static_cast<unsigned>(bits[k]);
-        bin_of[k] = (~top & (bins - 1)) + (competes ? 0 : bins);
-        bits[k] = std::min(std::max(above, 0), bits[k]);
+        const auto above = static_cast<int16_t>(leading.exponent[k] - exponent),
+                   most = static_cast<int16_t>(bits[k]);
+        bin_of[k] += ((above >= 0) & (above < most)) ? 0 : bins;
+        bits[k] = std::min(std::max(above, int16_t{ 0 }), most);
     }
     std::array<typename Weight::type, 2 * bins> in_bin{};
     for (size_t k = 0; k < bits.size(); k++)
         in_bin[bin_of[k]] += weight.of(cnr[k]);
-    uint16_t last = 0;
-    while (last < bins - 1 && in_bin[last] <= left)
+    int16_t last = 0;
+    while (last + 1UL < bins && in_bin[last] <= left)
         left -= in_bin[last++];
     for (size_t k = 0; k < bits.size(); k++)
         bits[k] += bin_of[k] < last;

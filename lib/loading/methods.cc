@@ -143,6 +143,18 @@ solution run(const problem& channel, goal aim, demand wanted, const std::string&
     return result;
 }
 
+solution solve_in_groups(const problem& channel, demand wanted, const approach& how)
+{
+    const problem merged = grouped(channel, how.group);
+    const demand each = grouped(wanted, how.group);
+    try {
+        return ungroup(solve(merged, each, { how.method }), how.group);
+    } catch (const infeasible& error) {
+        throw infeasible(text(
+            "counting each group of ", how.group, " as one carrier, ", error.what()));
+    }
+}
+
 } // namespace
 
 goal goal_named(const std::string& name)
@@ -157,10 +169,7 @@ solution solve(const problem& channel, demand wanted, const approach& how)
 {
     validate(channel);
     if (how.group != 1)
-        return ungroup(solve(grouped(channel, how.group),
-                             grouped(wanted, how.group),
-                             { how.method }),
-                       how.group);
+        return solve_in_groups(channel, wanted, how);
     if (!wanted.is_for_bits()) {
         validate_budget(wanted.power);
         return run(channel, goal::max_rate, wanted, how.method);
@@ -168,24 +177,24 @@ solution solve(const problem& channel, demand wanted, const approach& how)
 
     if (in_range("bits", wanted.bits, 0, 1e9) != std::floor(wanted.bits))
         refuse("bits is ", wanted.bits, ", not a whole number");
+    solution result = run(channel, goal::min_power, wanted, how.method);
+    const auto reached = static_cast<double>(result.total_bits());
+    if (reached == wanted.bits)
+        return result;
     const auto most = channel.most_bits();
-    const int room = std::reduce(most.begin(), most.end());
-    if (wanted.bits > room)
+    if (const int room = std::accumulate(most.begin(), most.end(), 0); wanted.bits > room)
         throw infeasible(text(wanted.bits,
                               " bits don't fit: ",
                               channel.size(),
                               " carriers under this mask carry at most ",
                               room));
-    solution result = run(channel, goal::min_power, wanted, how.method);
-    if (static_cast<double>(result.total_bits()) != wanted.bits)
-        throw infeasible(text("method '",
-                              how.method,
-                              "' reaches ",
-                              result.total_bits(),
-                              " bits, not ",
-                              wanted.bits,
-                              "; 'auto' finds any total that is possible"));
-    return result;
+    throw infeasible(text("method '",
+                          how.method,
+                          "' reaches ",
+                          reached,
+                          " bits, not ",
+                          wanted.bits,
+                          "; 'auto' finds any total that is possible"));
 }
 
 solution min_ber(const problem& channel, double power, int bits, const approach& how)

@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::aofdm::loading {
 
 solution papandreou(const problem& channel, demand wanted)
 {
     const auto most = channel.most_bits();
+    if (wanted.bits >= std::accumulate(most.begin(), most.end(), 0))
+        return with_power(channel, most);
     double weakest = unlimited, live = 0;
     for (size_t k = 0; k < most.size(); k++)
         if (most[k] > 0) {
@@ -32,7 +35,7 @@ solution papandreou(const problem& channel, demand wanted)
                 static_cast<int>(std::clamp<double>(profile[k] + shift, 0, most[k]));
             missing -= bits[k];
         }
-        if (std::abs(missing) < std::max(live, 1.0))
+        if (std::abs(missing) < live)
             break;
         shift += std::trunc(missing / live);
     }

@@ -8,8 +8,20 @@
 namespace gr::aofdm::loading {
 namespace {
 
+/// It has no early exit, so that it can be vectorised.
+bool all_within(const std::vector<double>& values, double lowest, double highest)
+{
+    double outside = 0;
+#pragma omp simd reduction(+ : outside) simdlen(8)
+    for (size_t i = 0; i < values.size(); i++)
+        outside += ((values[i] >= lowest) & (values[i] <= highest)) ? 0.0 : 1.0;
+    return outside == 0;
+}
+
 void require_nonnegative(const char* name, const std::vector<double>& values, double most)
 {
+    if (all_within(values, 0, most))
+        return;
     for (size_t i = 0; i < values.size(); i++)
         if (!(values[i] >= 0 && values[i] <= most))
             refuse(name, "[", i, "] is ", values[i], ", outside 0..", most);
@@ -38,6 +50,8 @@ std::vector<int> problem::most_bits() const
     const double surely_fits =
         mask.empty() ? 2 * levels[largest] / most_power : unlimited;
     std::vector<int> most(size(), largest);
+    if (mask.empty() && all_within(cnr, surely_fits, unlimited) && largest > 0)
+        return most;
     for (size_t k = 0; k < size(); k++) {
         if (cnr[k] > surely_fits)
             continue;
@@ -52,7 +66,7 @@ std::vector<int> problem::most_bits() const
 
 int64_t solution::total_bits() const
 {
-    return std::reduce(bits.begin(), bits.end(), int64_t{ 0 });
+    return std::accumulate(bits.begin(), bits.end(), 0);
 }
 
 double solution::total_power() const { return std::reduce(power.begin(), power.end()); }
@@ -91,9 +105,10 @@ void validate(const problem& channel)
 solution with_power(const problem& channel, std::vector<int> bits, int64_t iterations)
 {
     std::vector<double> power(bits.size());
+    const double *levels = channel.levels.data(), *cnr = channel.cnr.data();
+#pragma omp simd simdlen(4)
     for (size_t k = 0; k < bits.size(); k++) // 0 bits on a dead carrier must give 0.
-        power[k] = channel.levels[bits[k]] /
-                   std::max(channel.cnr[k], std::numeric_limits<double>::denorm_min());
+        power[k] = levels[bits[k]] / (cnr[k] > 0 ? cnr[k] : 1);
     return { std::move(bits), std::move(power), iterations };
 }
 

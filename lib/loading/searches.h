@@ -8,7 +8,7 @@ namespace gr::aofdm::loading {
 
 struct margin_solution : solution {
     /// By this factor every carrier's SNR exceeds what its bits need. It may be below 1.
-    double margin = 0;
+    double margin = 1;
 };
 
 /// Carries `bits` within `power` and the mask, with the largest margin. That is the least

@@ -123,14 +123,17 @@ void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols
     const size_t n = b.members.size();
     find_ramp(b, gain, noise);
     band_values raw;
-    std::array<float, widest> levels;
+    std::array<float, widest> levels{};
     for (size_t k = 0; k < n; k++) {
         raw[k] = gain[b.members[k]] * std::conj(b.ramp[k]);
         levels[k] = noise[b.members[k]];
     }
     std::nth_element(levels.begin(), levels.begin() + n / 2, levels.begin() + n);
     const float usual = levels[n / 2];
-    const bool uneven = *std::max_element(levels.begin(), levels.begin() + n) > 2 * usual;
+    b.trust.resize(n);
+    for (size_t k = 0; k < n; k++)
+        b.trust[k] = std::min(2 * usual / noise[b.members[k]], 1.0F);
+    const bool uneven = *std::min_element(b.trust.begin(), b.trust.end()) < 1;
 
     const auto fit = [&](const band_values& values, size_t most_terms) {
         const band_values terms = combine_rows(b.by_carrier, n, values, n, most_terms);
@@ -147,9 +150,7 @@ void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols
             const float own = noise[b.members[k]];
             const sample pull = stiff[k] - raw[k];
             const float reach = 3 * std::sqrt(own / symbols) / (std::abs(pull) + 1e-30F);
-            trusted[k] =
-                raw[k] +
-                pull * std::clamp(std::min(1 - 2 * usual / own, reach), 0.0F, 1.0F);
+            trusted[k] = raw[k] + pull * std::min(1 - b.trust[k], reach);
         }
     }
     const band_values smooth = fit(trusted, n);
@@ -170,7 +171,7 @@ void smoother::smooth_change(sample* change)
         const size_t n = b.members.size(), terms = std::min(b.terms + 2, n);
         band_values values;
         for (size_t k = 0; k < n; k++)
-            values[k] = change[b.members[k]] * std::conj(b.ramp[k]);
+            values[k] = b.trust[k] * change[b.members[k]] * std::conj(b.ramp[k]);
         values = combine_rows(b.by_carrier, n, values, n, terms);
         values = combine_rows(b.by_degree, n, values, terms, n);
         for (size_t k = 0; k < n; k++)

@@ -31,6 +31,8 @@ private:
         std::vector<float> carriers;
         std::vector<float> by_degree, by_carrier; ///< The orthonormal polynomials.
         std::vector<sample> ramp;                 ///< The mean delay.
+        std::vector<float>
+            trust = {}; ///< 1, or less on a carrier that is unusually noisy.
         size_t terms = 0;
     };
 

@@ -28,6 +28,8 @@ __all__ = [
 Floats = NDArray[np.float64]
 Mask = Optional[ArrayLike]
 
+_OPEN = object()  # For bits, when they are to be maximised.
+
 
 @dataclass(frozen=True)
 class Loading:
@@ -53,7 +55,9 @@ def _numbers(name: str, values: Any) -> Floats:
     return array.astype(np.float64, copy=False)
 
 
-def _stretched(name: str, values: Any, shape: tuple[int, ...]) -> Floats:
+def _stretched(name: str, values: Any, shape: tuple[int, ...]) -> Any:
+    if isinstance(values, (int, float)) and not shape:  # NumPy would take longer than loading.
+        return values
     array = _numbers(name, values)
     try:
         return np.broadcast_to(array, shape)
@@ -61,7 +65,9 @@ def _stretched(name: str, values: Any, shape: tuple[int, ...]) -> Floats:
         raise ValueError(f"{name} has shape {array.shape}, which doesn't match cnr") from None
 
 
-def _whole(name: str, values: Any) -> Floats:
+def _whole(name: str, values: Any) -> Any:
+    if isinstance(values, int) and 0 <= values <= 1e9:
+        return values
     array = _numbers(name, values)
     if not ((array >= 0) & (array <= 1e9) & (array == np.floor(array))).all():
         raise ValueError(f"{name} is {values}, not a whole number in 0..1000000000")
@@ -69,7 +75,15 @@ def _whole(name: str, values: Any) -> Floats:
 
 
 def _load(
-    goal: str, cnr: Any, levels: Any, mask: Mask, method: str, group: int, **demand: Any
+    goal: str,
+    cnr: Any,
+    levels: Any,
+    mask: Mask,
+    method: str,
+    group: int,
+    bits: Any = _OPEN,
+    power: Any = np.inf,
+    ber: Any = 0,
 ) -> Loading:
     if isinstance(cnr, Report):
         cnr = cnr.cnr
@@ -86,19 +100,17 @@ def _load(
     if mask is not None:
         shape = cnr.shape if np.ndim(mask) > 1 else (carriers,) if np.ndim(mask) else (1,)
         limits = _stretched("mask", mask, shape).reshape(-1, shape[-1])
-    demands = np.full((*stack, 3), np.inf)
-    for column, name in enumerate(("bits", "power", "ber")):
-        if name in demand:
-            value = _whole(name, demand[name]) if name == "bits" else demand[name]
-            demands[..., column] = _stretched(name, value, stack)
+    demands = np.empty((*stack, 3))
+    demands[..., 0] = np.inf if bits is _OPEN else _stretched("bits", _whole("bits", bits), stack)
+    demands[..., 1] = _stretched("power", power, stack)
+    demands[..., 2] = _stretched("ber", ber, stack)
 
     rows = cnr.reshape(-1, carriers), levels, limits, demands.reshape(-1, 3)
-    got = _native.load(goal, *rows, str(method), int(_whole("group", group)))
-    margin_db = 10 * np.log10(got["margin"]) if goal == "max_margin" else 0 * got["margin"]
+    loaded, powers, *totals = _native.load(goal, *rows, str(method), int(_whole("group", group)))
     return Loading(
-        got["bits"].reshape(cnr.shape),
-        got["power"].reshape(cnr.shape),
-        *(each.reshape(stack)[()] for each in (got["rate"], margin_db, got["iterations"])),
+        loaded.reshape(cnr.shape),
+        powers.reshape(cnr.shape),
+        *(each.reshape(stack) if stack else each[0] for each in totals),
     )
 
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures behind `--plot`. Importing this module loads Matplotlib."""
 
-from typing import Any, Optional, Sequence
+from typing import Optional, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -131,8 +131,9 @@ def bench_figure(tables: Sequence[Table]) -> Figure:
     figure = Figure(figsize=(9, 0.25 * sum(heights)), layout="constrained")
     panels = figure.subplots(len(tables), squeeze=False, height_ratios=heights)[:, 0]
     for axes, table in zip(panels, tables):
-        values: list[Any] = [row[table.headline] for row in table.rows]
-        axes.bar_label(axes.barh([row["case"] for row in table.rows], values), fmt="%.3g")
+        values = [float(f"{row[table.headline]:.3g}") for row in table.rows]
+        axes.bar_label(axes.barh([row["case"] for row in table.rows], values), fmt="%.5g")
+        axes.margins(x=0.12)
         axes.invert_yaxis()
         axes.set(xlabel=table.headline.replace("_", " "), title=table.name)
     return figure

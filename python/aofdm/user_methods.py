@@ -21,7 +21,7 @@ def resolve_method(method: Method, goal: str) -> str:
         return method
     os.stat(path)
     try:
-        function = runpy.run_path(path).get(function_name)
+        function: Any = runpy.run_path(path).get(function_name)
     except Exception as error:  # It is the user's code, and may raise anything.
         raise ValueError(f"{path}: {type(error).__name__}: {error}") from error
     if not callable(function):

@@ -6,6 +6,7 @@
 #include "loading/searches.h"
 #include "loading/waterfill.h"
 #include "support/check.h"
+#include "support/numbers.h"
 
 namespace gr::aofdm::bindings {
 namespace {
@@ -16,17 +17,17 @@ using numbers = array<double>;
 /// Runs `solve_one(channel, its row of demands)` for each row of `cnr`, without the GIL.
 /// `mask` has one row, which may be empty, or one for each channel.
 template <typename Solve>
-py::dict solve_stack(const numbers& cnr,
-                     const numbers& levels,
-                     const numbers& mask,
-                     const numbers& demands,
-                     Solve solve_one)
+py::tuple solve_stack(const numbers& cnr,
+                      const numbers& levels,
+                      const numbers& mask,
+                      const numbers& demands,
+                      Solve solve_one)
 {
     const py::ssize_t rows = cnr.shape(0), carriers = cnr.shape(1);
     if (demands.shape(0) != rows || (mask.shape(0) != 1 && mask.shape(0) != rows))
         refuse("the arrays don't have one row for each channel");
     array<int> bits({ rows, carriers });
-    numbers power({ rows, carriers }), rate(rows), margin(rows);
+    numbers power({ rows, carriers }), rate(rows), margin_db(rows);
     array<int64_t> iterations(rows);
     problem channel{ {}, to_vector(levels), {} };
     {
@@ -56,25 +57,21 @@ py::dict solve_stack(const numbers& cnr,
                       power.mutable_data() + row * carriers);
             rate.mutable_data()[row] =
                 result.rate ? *result.rate : static_cast<double>(result.total_bits());
-            margin.mutable_data()[row] = result.margin;
+            margin_db.mutable_data()[row] = to_db(result.margin);
             iterations.mutable_data()[row] = result.iterations;
         }
     }
-    return py::dict("bits"_a = bits,
-                    "power"_a = power,
-                    "rate"_a = rate,
-                    "margin"_a = margin,
-                    "iterations"_a = iterations);
+    return py::make_tuple(bits, power, rate, margin_db, iterations);
 }
 
 /// A row of `demands` has the bits, the power and the bit error rate.
-py::dict load(const std::string& aim,
-              const numbers& cnr,
-              const numbers& levels,
-              const numbers& mask,
-              const numbers& demands,
-              const std::string& method,
-              int group)
+py::tuple load(const std::string& aim,
+               const numbers& cnr,
+               const numbers& levels,
+               const numbers& mask,
+               const numbers& demands,
+               const std::string& method,
+               int group)
 {
     const approach how{ method, group };
     if (demands.shape(1) != 3)
@@ -94,7 +91,7 @@ py::dict load(const std::string& aim,
             if (aim == "max_margin")
                 return max_margin(
                     channel, static_cast<int>(wanted.bits), wanted.power, how);
-            return { solve(channel, wanted, how), 1 };
+            return { solve(channel, wanted, how) };
         });
 }
 

@@ -57,7 +57,8 @@ def run(options: argparse.Namespace) -> Outcome:
             result = loading.max_rate(cnr, levels, options.power, ber=options.ber, **how)
         else:
             result = loading.min_power(cnr, levels, options.bits, **how)
-        first = [each.reshape(-1, cnr.shape[-1])[0] for each in (cnr, result.bits, result.power)]
+        top = (0,) * (cnr.ndim - 1)
+        first = cnr[top], result.bits[top], result.power[top]
         title = f"{options.input}, {options.method}" + ", first channel" * (cnr.ndim > 1)
         save(lambda plots: plots.loading_figure(title, levels, options.mask, *first))
 

@@ -18,6 +18,9 @@ from .table import Table
 Floats = NDArray[np.float64]
 GAP, QAM = loading.gap_levels(6.95, 10), loading.qam_levels(1e-5, 10)
 
+_UNITS = {"min_power": "dB", "max_rate": "%", "min_ber": "%"}
+_CASES = [(goal, method) for goal in _UNITS for method in loading.methods(goal)]
+
 
 def rayleigh(count: int, carriers: int, snr_db: float, taps: int = 16) -> Floats:
     """Channels whose power decays by 1/e over a quarter of their taps."""
@@ -67,40 +70,39 @@ def measure_methods(quick: bool, progress: Progress) -> Table:
             excess = 100 * (_bound(small / 10, got) / _bound(small / 10, best) - 1)
         return round(float(excess.mean()), 4) + 0.0
 
-    goals = {"min_power": "dB", "max_rate": "%", "min_ber": "%"}
-    cases = [(goal, method) for goal in goals for method in loading.methods(goal)]
     rows = []
-    for index, (goal, method) in enumerate(cases):
+    for index, (goal, method) in enumerate(_CASES):
         timed = partial(solve, goal, method, GAP)
         rows.append({
             "case": f"{goal} {method}",
-            "unit": goals[goal],
+            "unit": _UNITS[goal],
             "loss_on_gap_levels": loss(goal, method, GAP),
             "loss_on_qam_levels": loss(goal, method, QAM),
             "us_for_64_carriers": 1e6 * _seconds_each(timed, small, quick),
             f"us_for_{large.shape[1]}": 1e6 * _seconds_each(timed, large, quick),
         })
         if progress:
-            progress((index + 1) / len(cases))
+            progress((index + 1) / len(_CASES))
     return Table("methods", "us_for_64_carriers", rows)
 
 
 def measure_auto(quick: bool, progress: Progress) -> Table:
     """Least power for 6 bits on each carrier. The cases take turns."""
     even = loading.gap_levels(6.95, 8, sizes=[2, 4, 6, 8])
-    cases = {
-        "auto, gap levels": ("auto", GAP, 4096),
-        "heap-greedy, gap levels": ("heap-greedy", GAP, 4096),
-        "auto, QAM levels": ("auto", QAM, 4096),
-        "auto, sizes 0 2 4 6 8": ("auto", even, 4096),
-        "auto, gap levels, 10 times the carriers": ("auto", GAP, 40960),
-        "auto, QAM levels, 10 times the carriers": ("auto", QAM, 40960),
+    base, qam = "auto, gap levels", "auto, QAM levels"
+    cases = {  # The method, the levels, the carriers, and the case to compare with.
+        base: ("auto", GAP, 4096, base),
+        "heap-greedy, gap levels": ("heap-greedy", GAP, 4096, base),
+        qam: ("auto", QAM, 4096, base),
+        "auto, sizes 0 2 4 6 8": ("auto", even, 4096, base),
+        f"{base}, 40960 carriers": ("auto", GAP, 40960, base),
+        f"{qam}, 40960 carriers": ("auto", QAM, 40960, qam),
     }
     stacks = {size: rayleigh(409600 // size, size, 35, 256) for size in (4096, 40960)}
     seconds = dict.fromkeys(cases, np.inf)
     rounds = 1 if quick else 5
     for turn in range(rounds):
-        for name, (method, levels, size) in cases.items():
+        for name, (method, levels, size, _) in cases.items():
             solve = partial(loading.min_power, levels=levels, bits=6 * size, method=method)
             seconds[name] = min(seconds[name], _seconds_each(solve, stacks[size], quick))
         if progress:
@@ -109,9 +111,10 @@ def measure_auto(quick: bool, progress: Progress) -> Table:
         {
             "case": name,
             "ns_for_a_carrier": 1e9 * seconds[name] / size,
-            "times_the_first": seconds[name] / seconds["auto, gap levels"],
+            "time_over_that_of": other,
+            "ratio": seconds[name] / seconds[other],
         }
-        for name, (_, _, size) in cases.items()
+        for name, (_, _, size, other) in cases.items()
     ]
     return Table("auto", "ns_for_a_carrier", rows)
 

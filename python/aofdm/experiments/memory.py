@@ -12,36 +12,49 @@ from .running import Progress
 from .table import Table
 
 # The kernel's own count for a child process would include its parent's memory.
-_COMMAND = """
+_REPORT = 'print(open("/proc/self/status").read())'
+_COMMAND = f"""
 import sys
 from gnuradio.aofdm.cli import main
 status = main(sys.argv[1:])
-print(open("/proc/self/status").read())
+{_REPORT}
 sys.exit(status)
+"""
+_LOADING = f"""
+import sys, numpy
+from gnuradio.aofdm import loading
+cnr = numpy.random.default_rng(1).exponential(3000, int(sys.argv[1]))
+{_REPORT}
+for levels in loading.gap_levels(), loading.qam_levels():
+    loading.min_power(cnr, levels, 6 * len(cnr))
+{_REPORT}
 """
 
 
-def peak_megabytes(*arguments: object) -> float:
+def _peaks(script: str, *arguments: object) -> list[float]:
+    """In megabytes, at each report."""
     done = subprocess.run(
-        [sys.executable, "-c", _COMMAND, *map(str, arguments)],
+        [sys.executable, "-c", script, *map(str, arguments)],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         capture_output=True,
         text=True,
         check=True,
     )
-    return int(re.findall(r"VmHWM:\s*(\d+) kB", done.stdout)[0]) * 1024 / 1e6
+    return [int(size) * 1024 / 1e6 for size in re.findall(r"VmHWM:\s*(\d+) kB", done.stdout)]
 
 
 def measure_memory(quick: bool, progress: Progress) -> Table:
-    peaks: dict[str, list[float]] = {"tx": [], "rx": [], "link": []}
+    peaks: dict[str, list[float]] = {"tx": [], "rx": [], "link": [], "min_power": []}
     with tempfile.TemporaryDirectory() as folder:
         payload, air = Path(folder) / "payload", Path(folder) / "air.cf32"
         for length in (1, 10):
             frames = length * (100 if quick else 1000)
             payload.write_bytes(os.urandom(1780 * frames))  # As many samples as `link` runs.
-            peaks["tx"].append(peak_megabytes("tx", payload, "-o", air, "--fixed", "4:3/4"))
-            peaks["rx"].append(peak_megabytes("rx", air, "-o", payload))
-            peaks["link"].append(peak_megabytes("link", "--frames", frames))
+            peaks["tx"] += _peaks(_COMMAND, "tx", payload, "-o", air, "--fixed", "4:3/4")
+            peaks["rx"] += _peaks(_COMMAND, "rx", air, "-o", payload)
+            peaks["link"] += _peaks(_COMMAND, "link", "--frames", frames)
+            before, after = _peaks(_LOADING, 409600 * length)
+            peaks["min_power"].append(after - before)
             if progress:
                 progress(0.3 if length == 1 else 1)
     rows = [

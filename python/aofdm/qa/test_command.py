@@ -227,5 +227,7 @@ def test_bench_runs_its_suites(command):
 
 
 def test_memory_is_small_and_flat():
-    for row in measure_memory(quick=True, progress=None).rows:
+    *commands, loader = measure_memory(quick=True, progress=None).rows
+    assert loader["megabytes_ten_times_as_long"] < 15 * loader["megabytes"]
+    for row in commands:
         assert row["megabytes_ten_times_as_long"] < min(row["megabytes"] + 8, 200)

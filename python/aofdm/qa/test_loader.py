@@ -23,7 +23,8 @@ def answer(loader, message):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_runs_the_link(method):
     result = aofdm.simulate("notched-b", 18, loader=method, frames=200)
-    assert result.gap_db < (7 if method in ("yu", "wyglinski") else 5.5)
+    sets_power_its_own_way = method in ("yu", "wyglinski", "fischer-huber")
+    assert result.gap_db < (7 if sets_power_its_own_way else 5.5)
     assert result.packet_error_rate < 0.04
 
 
