@@ -147,10 +147,10 @@ private:
                 d_failures.add(*d_logger, "the method failed: " + cause);
             return;
         }
-        if (result.falls_short)
-            d_shortfalls.add(
-                *d_logger,
-                "the channel can't carry rate_bits, so it gets the most that it can");
+        // A dead channel may stay so for long, so only the change is logged.
+        if (std::exchange(d_shortfall, result.shortfall) != result.shortfall &&
+            !d_shortfall.empty())
+            d_shortfalls.add(*d_logger, d_shortfall);
         auto message = messages::to_pmt(result.plan);
         message = pmt::dict_add(message, pmt::intern("due"), pmt::from_long(due));
         message = pmt::dict_add(
@@ -161,13 +161,13 @@ private:
     const phy::numerology d_shape;
     const bool d_uses_outcomes;
     std::function<void(const pmt::pmt_t&)> d_take_csi;
-    mutable std::mutex d_mutex;
+    mutable std::recursive_mutex d_mutex; ///< A user's method may call this block.
     link::rate_controller d_controller;
     link::timeline<link::report> d_reports;
     link::timeline<link::outcome> d_outcomes;
     int64_t d_marked = -1;
     trouble_log d_overflows, d_failures, d_shortfalls;
-    std::string d_last_error;
+    std::string d_last_error, d_shortfall;
 };
 
 } // namespace

@@ -92,27 +92,40 @@ public:
         });
     }
 
+    /// Nothing if the channel is too weak. \throws loading::infeasible if the method
+    /// finds no allocation where there is one.
     std::optional<phy::allocation> least_power(const loading::approach& how)
     {
         return best([&](double rate) {
             // With holes, the first total that is enough may not be a possible one.
             const double first =
                 how.group * std::ceil(d_options.rate_bits / rate / how.group - 1e-9);
-            for (int extra = 0; extra < d_options.max_bits; extra++) {
+            loading::solution loaded;
+            for (int extra = 0; extra < d_options.max_bits && loaded.bits.empty();
+                 extra++) {
+                const loading::demand wanted{ first + extra * how.group };
                 try {
-                    auto loaded = solve(d_channel, { first + extra * how.group }, how);
-                    return std::pair(
-                        loaded.total_power() <= d_budget ? 1 / loaded.total_power() : 0,
-                        std::move(loaded));
+                    loaded = solve(d_channel, wanted, how);
                 } catch (const loading::infeasible&) {
-                    continue;
+                    // A greedy method may miss a total because of a hole, and meet the
+                    // next.
+                    if (!d_channel.has_holes() && is_possible(wanted, how.group))
+                        throw;
                 }
             }
-            return std::pair(0.0, loading::solution());
+            const bool fits = !loaded.bits.empty() && loaded.total_power() <= d_budget;
+            return std::pair(fits ? 1 / loaded.total_power() : 0, std::move(loaded));
         });
     }
 
 private:
+    bool is_possible(loading::demand wanted, int group) const
+    {
+        return static_cast<double>(
+                   solve(d_channel, { loading::unlimited, 1e100 }, { "auto", group })
+                       .total_bits()) >= wanted.bits;
+    }
+
     /// `attempt(code rate)` gives a merit, which is 0 for a failure, and a solution.
     template <typename Attempt>
     std::optional<phy::allocation> best(Attempt attempt)
@@ -147,7 +160,7 @@ void validate(const loader_options& options, size_t carriers)
 {
     if (!options.fixed.empty())
         phy::fixed_allocation(1, options.fixed);
-    phy::fixed_allocation(1, options.mode);
+    const auto mode = phy::fixed_allocation(1, options.mode);
     in_range("max_bits", options.max_bits, 1, modulation::max_bits);
     in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols);
     in_range("margin_db", options.margin_db, -5, 30);
@@ -168,6 +181,15 @@ void validate(const loader_options& options, size_t carriers)
     loading::validate(flat);
     if (flat.bits_at(loading::unlimited) == 0)
         refuse("sizes, levels and max_bits leave no constellation");
+    const int bits = mode.bits[0];
+    const bool allows_mode = bits < static_cast<int>(flat.levels.size()) &&
+                             flat.levels[bits] != loading::unlimited &&
+                             (options.code_rate.empty() ||
+                              mode.users[0].code == "wifi-1944-" + options.code_rate);
+    if (loading::goal_named(options.goal) == goal::min_ber && !allows_mode)
+        refuse("mode ",
+               options.mode,
+               " is ruled out by max_bits, sizes, levels or code_rate");
     const auto mask = air_mask(options, carriers);
     if (!mask.empty() && *std::max_element(mask.begin(), mask.end()) == 0)
         refuse("mask leaves no carrier any power");
@@ -189,7 +211,7 @@ coded_allocation load_coded(const std::vector<double>& cnr,
     code_chooser chooser(channel, options, margin_db);
 
     std::optional<phy::allocation> plan;
-    bool falls_short = false;
+    std::string shortfall;
     if (!options.fixed.empty()) {
         plan = phy::fixed_allocation(cnr.size(), options.fixed);
     } else if (aim == goal::min_ber) {
@@ -200,20 +222,25 @@ coded_allocation load_coded(const std::vector<double>& cnr,
         plan = chooser.most_rate(how, home_of(options) != aim);
     } else {
         plan = chooser.least_power(how);
-        falls_short = !plan;
-        if (falls_short)
-            plan = chooser.most_rate({ "auto", options.group }, false);
+        if (!plan) {
+            shortfall =
+                "the channel can't carry rate_bits, so it gets the most that it can";
+            plan = chooser.most_rate(how, !has_method(goal::max_rate, how.method));
+        }
     }
 
     const bool is_powered =
         plan && *std::max_element(plan->power.begin(), plan->power.end()) > 0;
-    if (!is_powered)
+    if (!is_powered) {
+        shortfall =
+            "no allowed constellation fits the channel, so it gets the robust mode";
         plan = phy::fixed_allocation(cnr.size(), phy::robust_mode);
+    }
     const bool saves_power =
-        options.fixed.empty() && aim == goal::min_power && !falls_short;
+        options.fixed.empty() && aim == goal::min_power && shortfall.empty();
     fit_to_air(*plan, channel.mask, !saves_power);
     plan->map_protection = map_protection_for(cnr, margin_db);
-    return { std::move(*plan), falls_short };
+    return { std::move(*plan), shortfall };
 }
 
 } // namespace gr::aofdm::link

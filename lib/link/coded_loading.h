@@ -12,9 +12,8 @@ void validate(const loader_options& options, size_t carriers);
 
 struct coded_allocation {
     phy::allocation plan;
-    /// The goal was a rate, and a flat allocation's power can't carry it. The plan
-    /// carries the most that it can.
-    bool falls_short = false;
+    /// Empty, or how the plan departs from the options because the channel is too weak.
+    std::string shortfall;
 };
 
 /// The bits, power and code rate for a channel, by `options`, which must be valid.

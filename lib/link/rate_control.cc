@@ -61,7 +61,8 @@ coded_allocation rate_controller::update(const report& csi, int64_t delay)
     const double change = d_motion.speed().value_or(0) * (age + 2 * frame);
     const auto cnr =
         d_motion.has_moved() ? d_trend.predict(age + 1.3 * frame) : csi.cnr();
-    auto result = load_coded(cnr, d_options, margin_for_change_db(change) + d_trim_db);
+    const loader_options options = d_options; // A user's method may set new ones.
+    auto result = load_coded(cnr, options, margin_for_change_db(change) + d_trim_db);
     result.plan.frame_symbols = d_frame_symbols;
     return result;
 }

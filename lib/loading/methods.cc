@@ -127,6 +127,13 @@ void check_users(const problem& channel, goal aim, double budget, solution& resu
                  result.power[k],
                  0,
                  std::min(mask_at(channel.mask, k) * (1 + 1e-9), 1e290));
+    // Like Wyglinski's, a method for the most bits may leave a carrier below its level.
+    for (size_t k = 0; k < result.bits.size(); k++) {
+        const double snr = result.power[k] * channel.cnr[k],
+                     level = channel.levels[result.bits[k]];
+        if (aim == goal::min_power ? snr < level * (1 - 1e-9) : snr == 0 && level > 0)
+            refuse("carrier ", k, " has too little power for ", result.bits[k], " bits");
+    }
     in_range("the total power", result.total_power(), 0, budget * (1 + 1e-9));
 }
 
@@ -183,18 +190,21 @@ solution solve(const problem& channel, demand wanted, const approach& how)
         return result;
     const auto most = channel.most_bits();
     if (const int room = std::accumulate(most.begin(), most.end(), 0); wanted.bits > room)
-        throw infeasible(text(wanted.bits,
-                              " bits don't fit: ",
-                              channel.size(),
-                              " carriers under this mask carry at most ",
-                              room));
+        throw infeasible(
+            text(wanted.bits,
+                 " bits don't fit: ",
+                 channel.size(),
+                 channel.mask.empty() ? " carriers" : " carriers under this mask",
+                 " carry at most ",
+                 room));
+    exact(channel, wanted); // If no method can, this says why.
     throw infeasible(text("method '",
                           how.method,
                           "' reaches ",
                           reached,
                           " bits, not ",
                           wanted.bits,
-                          "; 'auto' finds any total that is possible"));
+                          "; 'auto' does"));
 }
 
 solution min_ber(const problem& channel, double power, int bits, const approach& how)
@@ -217,7 +227,7 @@ std::vector<std::string> method_names(goal aim)
     const std::lock_guard lock(table_mutex);
     std::vector<std::string> names;
     for (const auto& entry : table())
-        if (entry.serves(aim))
+        if (entry.serves(aim) && entry.name.find(':') == std::string::npos)
             names.push_back(entry.name);
     return names;
 }

@@ -31,6 +31,7 @@ solution solve(const problem& channel, demand wanted, const approach& how = {});
 solution
 min_ber(const problem& channel, double power, int bits, const approach& how = {});
 
+/// Names with a colon are left out: they stand for functions that were given in passing.
 std::vector<std::string> method_names(goal aim);
 bool has_method(goal aim, const std::string& name);
 

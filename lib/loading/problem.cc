@@ -14,7 +14,7 @@ bool all_within(const std::vector<double>& values, double lowest, double highest
     double outside = 0;
 #pragma omp simd reduction(+ : outside) simdlen(8)
     for (size_t i = 0; i < values.size(); i++)
-        outside += ((values[i] >= lowest) & (values[i] <= highest)) ? 0.0 : 1.0;
+        outside += (values[i] >= lowest ? 0.0 : 1.0) + (values[i] <= highest ? 0.0 : 1.0);
     return outside == 0;
 }
 

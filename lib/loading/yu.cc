@@ -10,7 +10,9 @@ namespace gr::aofdm::loading {
 solution yu(const problem& channel, demand wanted)
 {
     const double gap = fitted_gap(channel);
-    const auto order = by_strength(channel.cnr);
+    auto order = by_strength(channel.cnr);
+    const auto is_barred = [&](int k) { return mask_at(channel.mask, k) == 0; };
+    order.erase(std::remove_if(order.begin(), order.end(), is_barred), order.end());
     const auto floor_of = [&](size_t rank) { return gap / channel.cnr[order[rank]]; };
 
     // Take in the next carrier while its floor is under the water on the strongest.

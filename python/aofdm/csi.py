@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._native import Numerology, Report
 from .files import AnyPath, decode_text, from_fields, naming, parse_json, read_bytes
-from .tables import Table, load_npy, read_table
+from .tables import Table, is_list, load_npy, read_table
 from .taps import read_taps
 
 Gains = NDArray[np.complex128]
@@ -26,7 +26,10 @@ _WIFI_CARRIERS = {
 
 def _linear(name: str, values: Any, lines: Optional[list[int]] = None) -> NDArray[np.float64]:
     """Checks a column of SNRs. An error names the line, or else the entry."""
-    values = np.asarray(values)
+    try:
+        values = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths") from None
     if values.dtype.kind not in "iufc" or values.ndim == 0 or values.size == 0:
         raise ValueError(f"{name} is not a list of numbers")
     with np.errstate(over="ignore"):
@@ -78,7 +81,7 @@ def _read(path: AnyPath) -> NDArray[Any]:
                 array, cnr = array.ravel(), cnr.ravel()
             return array if np.iscomplexobj(array) else cnr
         text = decode_text(data)
-        if text.lstrip().startswith(("{", "[")):
+        if text.lstrip().startswith("{") or is_list(text):
             return _from_json(parse_json(text))
         return _from_table(read_table(text, _COLUMNS))
 

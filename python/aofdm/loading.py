@@ -47,7 +47,7 @@ class Loading:
 
 def _numbers(name: str, values: Any) -> Floats:
     try:
-        array = np.asarray(values)
+        array = np.asarray(values.filled(0) if hasattr(values, "filled") else values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths") from None
     if array.dtype.kind not in "biuf":
@@ -74,6 +74,13 @@ def _whole(name: str, values: Any) -> Any:
     return array
 
 
+def _one(name: str, value: Any, read: Callable[[str, Any], Any] = _whole) -> Any:
+    number = read(name, value)
+    if not isinstance(number, int) and number.ndim:
+        raise ValueError(f"{name} must be one number")
+    return int(number) if read is _whole else float(number)
+
+
 def _load(
     goal: str,
     cnr: Any,
@@ -98,15 +105,17 @@ def _load(
 
     limits = np.empty((1, 0))
     if mask is not None:
-        shape = cnr.shape if np.ndim(mask) > 1 else (carriers,) if np.ndim(mask) else (1,)
-        limits = _stretched("mask", mask, shape).reshape(-1, shape[-1])
+        limits = _numbers("mask", mask)
+        if limits.shape not in ((), (carriers,), cnr.shape):
+            raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
+        limits = limits.reshape(-1, carriers if limits.ndim else 1)
     demands = np.empty((*stack, 3))
     demands[..., 0] = np.inf if bits is _OPEN else _stretched("bits", _whole("bits", bits), stack)
     demands[..., 1] = _stretched("power", power, stack)
     demands[..., 2] = _stretched("ber", ber, stack)
 
     rows = cnr.reshape(-1, carriers), levels, limits, demands.reshape(-1, 3)
-    loaded, powers, *totals = _native.load(goal, *rows, str(method), int(_whole("group", group)))
+    loaded, powers, *totals = _native.load(goal, *rows, str(method), _one("group", group))
     return Loading(
         loaded.reshape(cnr.shape),
         powers.reshape(cnr.shape),
@@ -190,7 +199,8 @@ def _adjusted(
     for name, value in ("coding_gain_db", coding_gain_db), ("margin_db", margin_db):
         if not abs(value) <= 100:
             raise ValueError(f"{name} is {value}, outside -100..100")
-    allowed = [] if sizes is None else [0, *_whole("sizes", list(sizes)).astype(int)]
+    listed: list[Any] = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    allowed = [] if sizes is None else [0, *_whole("sizes", listed).astype(int)]
     return _native.keep_sizes(levels, allowed) * 10 ** ((margin_db - coding_gain_db) / 10)
 
 
@@ -203,7 +213,7 @@ def gap_levels(
     sizes: Optional[Iterable[int]] = None,
 ) -> Floats:
     """The levels `gap * (2**b - 1)`. The gap is linear. Sizes not in `sizes` are forbidden."""
-    levels = _native.gap_levels(gap, int(_whole("max_bits", max_bits)))
+    levels = _native.gap_levels(_one("gap", gap, _numbers), _one("max_bits", max_bits))
     return _adjusted(levels, coding_gain_db, margin_db, sizes)
 
 
@@ -216,7 +226,7 @@ def qam_levels(
     sizes: Optional[Iterable[int]] = None,
 ) -> Floats:
     """The SNRs at which Gray-coded rectangular QAM has exactly `ber`."""
-    levels = _native.qam_levels(ber, int(_whole("max_bits", max_bits)))
+    levels = _native.qam_levels(_one("ber", ber, _numbers), _one("max_bits", max_bits))
     return _adjusted(levels, coding_gain_db, margin_db, sizes)
 
 
@@ -234,6 +244,7 @@ def register(goal: str, name: str, function: Callable[..., Any]) -> None:
 
     It returns the bits, `(bits, power)`, or a `Loading`; for "min_ber", the power.
     """
+    goal = "min_power" if goal == "max_margin" else goal
     if not callable(function):
         raise ValueError(f"function is {function!r}, which can't be called")
     parameters = inspect.signature(function).parameters.values()

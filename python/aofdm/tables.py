@@ -86,38 +86,57 @@ class Table:
         return np.transpose([self.column(index) for index in range(width)])
 
 
+def is_list(text: str) -> bool:
+    """Whether it starts like a list of numbers or objects, and not like a [title]."""
+    return bool(re.match(r"\s*\[\s*[-+.\d\[\]{(]", text))
+
+
 def _lines(text: str) -> list[Line]:
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
-    if text.lstrip().startswith("["):  # A list from JSON, Python or MATLAB: a row is a [...].
+    if is_list(text):  # A list from JSON, Python or MATLAB: a row is a [...].
         text = re.sub(r"\] ?,?", "\n", " ".join(text.split())).replace("[", " ")
     text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.]+(e[-+]?\d+)?[ij])", r"\1", text)  # "1 - 2i"
     return [(n, line) for n, line in enumerate(text.splitlines(), 1) if not line.startswith("```")]
 
 
+def _holds_cells(line: str) -> bool:
+    """Alone on a line, "" is how Pandas writes a missing value."""
+    return bool(line.strip(_BLANK)) or line.strip() == '""'
+
+
 def _without_comments(lines: list[Line]) -> list[Line]:
     bare = [(number, _COMMENT.split(line)[0]) for number, line in lines]
-    return [(number, line) for number, line in bare if line.strip(_BLANK)]
+    return [(number, line) for number, line in bare if _holds_cells(line)]
+
+
+def _header(line: str, known: Collection[str]) -> Optional[tuple[str, list[str]]]:
+    """The separator and the names, if the line names a known column."""
+    for separator in [mark for mark in ";\t|," if mark in line] + [";", " "]:
+        joined = re.sub(r"\s+(?=[(\[]|dB\b)", "_", line) if separator == " " else line
+        names = [_name(cell) for cell in _cells(joined, separator)]
+        if any(name in known for name in names):
+            return separator, names
+    return None
 
 
 def _with_header(lines: list[Line], known: Collection[str]) -> Optional[Table]:
-    """The header is the last line before the numbers that names a known column."""
-    found = None
+    """The header is the last line before the numbers that names a known column.
+
+    A comment counts only if no other line does, since numpy.savetxt writes it as one.
+    """
+    found = []
     for index, (_, line) in enumerate(lines):
-        header = line.lstrip("#% ")  # numpy.savetxt writes it as a comment.
-        for separator in [mark for mark in ";\t|," if mark in header] + [";", " "]:
-            cells = _cells(header, separator)
-            if any(_name(cell) in known for cell in cells):
-                found = index, separator, [_name(cell) for cell in cells]
-                break
-        else:
-            if found and re.match(r"[\s\"]*[-+.]*\d", line):
-                break
+        if header := _header(line.lstrip("#% "), known):
+            found.append((not line.lstrip().startswith(("#", "%")), index, *header))
+        elif found and re.match(r"[\s\"]*[-+.]*\d", line):
+            break
     if not found:
         return None
-    index, separator, names = found
+    _, index, separator, names = max(found)
     rows = [(n, _cells(line, separator)) for n, line in _without_comments(lines[index + 1:])]
     for number, cells in rows:
-        if len(cells) > len(names):
+        # Between spaces, nothing shows which cell is the missing one.
+        if len(cells) > len(names) or (separator == " " and len(cells) < len(names)):
             raise ValueError(f"line {number} has {len(cells)} cells, but {len(names)} are named")
     return Table(names, rows)
 

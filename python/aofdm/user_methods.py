@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Turns what a user gives as a loading method into a registered name."""
 
+import inspect
 import os
 import runpy
 from typing import Any, Callable, Union
@@ -10,12 +11,19 @@ from . import loading
 Method = Union[str, Callable[..., Any]]
 
 
+def _register(goal: str, name: str, function: Callable[..., Any]) -> str:
+    # One that takes bits is for the least power, and must not be handed a power.
+    if goal == "max_rate" and list(inspect.signature(function).parameters)[2:3] == ["bits"]:
+        goal = "min_power"
+    loading.register(goal, name, function)
+    return name
+
+
 def resolve_method(method: Method, goal: str) -> str:
     """`method` is a name, a function, or FILE.py:FUNCTION."""
     if callable(method):
-        name = f"{getattr(method, '__name__', 'function')} at {id(method):#x}"
-        loading.register(goal, name, method)
-        return name
+        name = f"{getattr(method, '__name__', 'function')}:{id(method):#x}"
+        return _register(goal, name, method)
     path, _, function_name = method.rpartition(":")
     if not path.endswith(".py"):
         return method
@@ -30,9 +38,10 @@ def resolve_method(method: Method, goal: str) -> str:
     def guarded(*arguments: Any, **options: Any) -> Any:
         try:
             return function(*arguments, **options)
+        except loading.Infeasible:
+            raise
         except Exception as error:
             raise ValueError(f"{method}: {type(error).__name__}: {error}") from error
 
     setattr(guarded, "__wrapped__", function)  # So that its parameters can be seen.
-    loading.register(goal, method, guarded)
-    return method
+    return _register(goal, method, guarded)

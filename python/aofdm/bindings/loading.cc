@@ -14,6 +14,8 @@ namespace {
 using namespace loading;
 using numbers = array<double>;
 
+py::handle infeasible_class;
+
 /// Runs `solve_one(channel, its row of demands)` for each row of `cnr`, without the GIL.
 /// `mask` has one row, which may be empty, or one for each channel.
 template <typename Solve>
@@ -104,13 +106,19 @@ void register_python(const std::string& aim,
     const py::handle kept = function.inc_ref();
     register_method(goal_named(aim), name, [kept](const problem& channel, demand wanted) {
         const py::gil_scoped_acquire locked;
-        const auto [bits, power] = kept(to_array(channel.cnr),
-                                        to_array(channel.levels),
-                                        to_array(channel.mask),
-                                        wanted.bits,
-                                        wanted.power)
-                                       .cast<std::pair<array<int>, numbers>>();
-        return solution{ to_vector(bits), to_vector(power) };
+        try {
+            const auto [bits, power] = kept(to_array(channel.cnr),
+                                            to_array(channel.levels),
+                                            to_array(channel.mask),
+                                            wanted.bits,
+                                            wanted.power)
+                                           .cast<std::pair<array<int>, numbers>>();
+            return solution{ to_vector(bits), to_vector(power) };
+        } catch (const py::error_already_set& error) {
+            if (error.matches(infeasible_class)) // The searches go on after these.
+                throw infeasible(py::str(error.value()).cast<std::string>());
+            throw;
+        }
     });
 }
 
@@ -172,7 +180,8 @@ link::loader_options changed(link::loader_options options, const py::kwargs& cha
 
 void bind_loading(py::module& module)
 {
-    py::register_exception<infeasible>(module, "Infeasible", PyExc_ValueError);
+    infeasible_class =
+        py::register_exception<infeasible>(module, "Infeasible", PyExc_ValueError);
     module.def("load", &load);
     module.def("register_method", &register_python);
     module.def("method_names",

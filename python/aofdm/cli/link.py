@@ -77,6 +77,9 @@ def run(options: argparse.Namespace) -> Outcome:
     known = (*_DEFAULTS, *_LOADER_OPTIONS)
     given = {key: value for key, value in vars(options).items() if key in known}
     given = {key: value for key, value in given.items() if value is not None}
+    for key in _LOADER_OPTIONS:
+        if options.fixed is not None and key in given and key != "mask":
+            raise ValueError(f"--fixed uses no loader, so {key} would have no effect")
     is_demonstration = not given and options.fft_size is None
     link = {**(_DEMONSTRATION if is_demonstration else given), "numerology": numerology(options)}
     setting = {**_DEFAULTS, **link}

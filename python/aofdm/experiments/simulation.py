@@ -155,7 +155,11 @@ def simulate(
         **_channel_options(channel, numerology),
         **radio,
     )
+    loader = options.pop("method", loader)
     options = {"goal": _goal_for(loader, options), "target_loss": TARGET_LOSS, **options}
+    for name, goal in ("rate_bits", "min_power"), ("mode", "min_ber"):
+        if name in options and options["goal"] != goal:
+            raise ValueError(f"{name} is for the goal {goal}, not {options['goal']}")
     options["method"] = resolve_method(loader, options["goal"])
     controller = _native.loader(numerology, frame_symbols=frame_symbols, **options)
     delays = {port: _native.feedback_delay(delay, **radio) for port in ("csi", "outcome")}

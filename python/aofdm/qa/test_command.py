@@ -150,6 +150,8 @@ def test_another_numerology_from_a_file(command):
         ("link --loader guess", "choose from auto, exact"),
         ("link --fixed 4", "BITS:RATE"),
         ("link --loader missing.py:mine", "missing.py: No such file"),
+        ("link --fixed 2:1/2 --sizes 4", "no effect"),
+        ("link --goal max_rate --rate-bits 40", "rate_bits is for the goal min_power"),
         ("link --mask -1", "--mask"),
         ("link --carrier-offset -1e9", "carrier_offset_hz is"),
         ("tx odd -o nowhere/", "not the name of a file"),

@@ -109,7 +109,34 @@ def test_a_python_method_runs_the_link_like_ours():
         return loading.max_rate(cnr, levels, power, method="s-gal").bits
 
     link = {"doppler": 20, "frames": 200}
+    before = loading.methods("max_rate")
     assert aofdm.simulate(loader=mine, **link) == aofdm.simulate(loader="s-gal", **link)
+    assert loading.methods("max_rate") == before
+
+
+def test_a_python_method_for_the_least_power_serves_both_goals():
+    def mine(cnr, levels, bits):
+        return loading.min_power(cnr, levels, bits, method="campello")
+
+    for link in {"frames": 30}, {"frames": 30, "snr": 30, "rate_bits": 300}:
+        assert aofdm.simulate(loader=mine, **link) == aofdm.simulate(method="campello", **link)
+    with pytest.raises(ValueError, match="reaches 0 bits"):
+        aofdm.simulate(rate_bits=40, loader=lambda cnr, levels, bits: 0 * cnr, frames=30)
+
+
+def test_a_python_method_may_configure_its_block():
+    def once(cnr, levels, power):
+        loader.configure(fixed="6:1/2")
+        return cnr > 100
+
+    loading.register("max_rate", "once", once)
+    loader = aofdm.loader(method="once")
+    assert [answer(loader, pmt.to_pmt(np.sqrt(CNR))).bits.max() for _ in range(2)] == [1, 6]
+
+
+def test_a_channel_too_weak_for_the_limits_is_logged(capfd):
+    plan = answer(aofdm.loader(sizes=[8], group=48), pmt.to_pmt(np.ones(48)))
+    assert set(plan.bits) == {1} and "gets the robust mode" in "".join(capfd.readouterr())
 
 
 def test_a_python_method_that_fails_stops_the_simulation():
@@ -128,6 +155,7 @@ def test_a_python_method_that_fails_stops_the_simulation():
         ({"mask": [1, 2]}, "mask has 2"),
         ({"mask": 0}, "no carrier any power"),
         ({"sizes": [8], "max_bits": 6}, "no constellation"),
+        ({"goal": "min_ber", "mode": "4:1/2", "max_bits": 2}, "ruled out"),
         ({"code_rate": "1/3"}, "code_rate"),
         ({"max_bits": "six"}, "max_bits can't be 'six'"),
     ],

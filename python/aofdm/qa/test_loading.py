@@ -312,6 +312,22 @@ def test_lists_float32_strides_stacks_and_reports():
     assert np.array_equal(loading.min_power(reports, levels, bits[0]).bits, stack.bits[0])
 
 
+def test_masked_carriers_get_nothing():
+    levels = loading.gap_levels(1)
+    assert loading.min_power(np.ma.array([9, 1], mask=[1, 0]), levels, 2).bits.tolist() == [0, 2]
+    assert loading.max_rate([99, 1, 1], levels, 6, [0, 9, 9], "yu").bits.tolist() == [0, 2, 2]
+
+
+def test_a_users_function_may_say_infeasible_but_not_skimp_on_power():
+    problem = [1, 9, 3], loading.gap_levels(), 9, 100, 1
+    loading.register("min_power", "wrapped", loading.min_power)
+    wrapped, ours = (loading.max_margin(*problem, method) for method in ("wrapped", "auto"))
+    assert wrapped.margin_db == ours.margin_db
+    loading.register("min_power", "skimp", lambda cnr, levels, bits: ([bits], [1e-3]))
+    with pytest.raises(ValueError, match="too little power"):
+        loading.min_power([1], loading.gap_levels(), 2, method="skimp")
+
+
 def test_a_users_function_is_a_method_and_is_held_to_the_limits():
     def flat(cnr, levels, power):
         return np.searchsorted(levels, cnr * power / len(cnr), "right") - 1
@@ -345,6 +361,9 @@ def test_a_users_function_is_a_method_and_is_held_to_the_limits():
         (([1], [0, 1], -1), "bits is -1"),
         (([1], [0, 1], 0.5), "bits is 0.5"),
         (([1, 1, 1], [0, 1], 1, [1, 1]), "mask has shape"),
+        (([1, 1, 1], [0, 1], 1, [9]), "mask has shape"),
+        (([1, 1], [0, 1], 1, [[1], [1, 2]]), "mask has rows"),
+        (([1, 1], [0, np.inf, 3], 3, None, "hughes-hartogs"), "2 and 4 are possible"),
         (([1], [0, 1], 1, -1), r"mask\[0\] is -1"),
         (([1], [0, 1], 1, None, "yu"), "not one for min_power; choose from auto, exact"),
         (([1, 1], [0, 1, 3], 4, 2), "4 bits don't fit: 2 carriers .* at most 2"),

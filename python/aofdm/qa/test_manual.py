@@ -2,6 +2,8 @@
 """The manual's Python runs."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,5 @@ assert EXAMPLES
 
 
 @pytest.mark.parametrize("code", EXAMPLES)
-def test_example(code, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(code, {})
+def test_example(code, tmp_path):
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
