@@ -3,6 +3,7 @@
 // cnr / 2, cnr / 4, ...: one mantissa, with falling exponents. A histogram of exponents
 // finds the water level to a factor of two, and one of mantissas to a few carriers.
 #include "loading/algorithms.h"
+#include "support/numbers.h"
 
 #include <algorithm>
 #include <array>
@@ -16,12 +17,6 @@ constexpr int mantissa_width = 52, bin_width = 8;
 constexpr size_t bins = 1 << bin_width;
 constexpr uint64_t mantissa_mask = (uint64_t{ 1 } << mantissa_width) - 1;
 
-uint64_t pattern_of(double value)
-{
-    uint64_t pattern = 0;
-    std::memcpy(&pattern, &value, sizeof(value));
-    return pattern;
-}
 
 int exponent_of(double value)
 {

@@ -11,8 +11,8 @@
 #include "loading/hull.h"
 #include "loading/repair.h"
 #include "support/check.h"
+#include "support/numbers.h"
 
-#include <cstring>
 #include <tuple>
 
 namespace gr::aofdm::loading {
@@ -48,13 +48,6 @@ public:
     }
 
 private:
-    static uint64_t pattern_of(double value)
-    {
-        uint64_t pattern = 0;
-        std::memcpy(&pattern, &value, sizeof(value));
-        return pattern;
-    }
-
     uint64_t d_first;
     int d_shift = 40;
 };

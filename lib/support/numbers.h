@@ -5,6 +5,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 namespace gr::aofdm {
 
@@ -19,6 +20,14 @@ inline double to_db(double ratio) { return 10 * std::log10(ratio); }
 inline sample phasor(double turns)
 {
     return sample(std::polar(1.0, two_pi * (turns - std::floor(turns))));
+}
+
+/// The bits of a number. Those of positive ones are in the same order as the numbers.
+inline uint64_t pattern_of(double value)
+{
+    uint64_t pattern = 0;
+    std::memcpy(&pattern, &value, sizeof(value));
+    return pattern;
 }
 
 template <typename T>
