@@ -59,13 +59,17 @@ levels_for(const code_thresholds& row, const loader_options& options, double mar
     return levels;
 }
 
+/// Whether the method reaches the most bits only by a search over least powers.
+bool needs_search(const std::string& method)
+{
+    return !has_method(goal::max_rate, method) && has_method(goal::min_power, method);
+}
+
 /// The goal under which the method is listed.
 goal home_of(const loader_options& options)
 {
     const goal aim = loading::goal_named(options.goal);
-    const bool is_borrowed = aim == goal::max_rate && !has_method(aim, options.method) &&
-                             has_method(goal::min_power, options.method);
-    return is_borrowed ? goal::min_power : aim;
+    return aim == goal::max_rate && needs_search(options.method) ? goal::min_power : aim;
 }
 
 class code_chooser
@@ -81,8 +85,9 @@ public:
     {
     }
 
-    std::optional<phy::allocation> most_rate(const loading::approach& how, bool by_search)
+    std::optional<phy::allocation> most_rate(const loading::approach& how)
     {
+        const bool by_search = needs_search(how.method);
         return best([&](double rate) {
             auto loaded = by_search
                               ? max_rate_by_search(d_channel, d_budget, how)
@@ -219,13 +224,13 @@ coded_allocation load_coded(const std::vector<double>& cnr,
         plan->power =
             min_ber(channel, static_cast<double>(cnr.size()), plan->bits[0], how).power;
     } else if (aim == goal::max_rate) {
-        plan = chooser.most_rate(how, home_of(options) != aim);
+        plan = chooser.most_rate(how);
     } else {
         plan = chooser.least_power(how);
         if (!plan) {
             shortfall =
                 "the channel can't carry rate_bits, so it gets the most that it can";
-            plan = chooser.most_rate(how, !has_method(goal::max_rate, how.method));
+            plan = chooser.most_rate(how);
         }
     }
 
