@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._native import Numerology, Report
 from .files import AnyPath, decode_text, from_fields, naming, parse_json, read_bytes
 from .tables import Table, is_list, load_npy, read_table
-from .taps import read_taps
+from .taps import parse_taps
 
 Gains = NDArray[np.complex128]
 """Scaled to a noise power of 1, so that |gain|^2 is the cnr."""
@@ -71,9 +71,8 @@ def _from_json(fields: Any) -> NDArray[Any]:
     return report.gain / np.sqrt(report.noise)
 
 
-def _read(path: AnyPath) -> NDArray[Any]:
+def _parse(path: AnyPath, data: bytes) -> NDArray[Any]:
     """Complex `Gains` where the file has phases, and real SNRs otherwise."""
-    data = read_bytes(path)
     with naming(path):
         if (array := load_npy(data)) is not None:
             cnr = _linear("cnr", np.abs(array) ** 2 if np.iscomplexobj(array) else array)
@@ -91,7 +90,7 @@ def read_csi(path: AnyPath) -> NDArray[np.float64]:
 
     A stack of reports gives a row for each.
     """
-    values = _read(path)
+    values = _parse(path, read_bytes(path))
     return np.abs(values) ** 2 if np.iscomplexobj(values) else values
 
 
@@ -129,8 +128,7 @@ def _snapshots(gains: Gains, shape: Numerology) -> Gains:
     return np.linalg.solve(normal, basis.conj().T @ gains.T).T
 
 
-def _holds_csi(path: AnyPath) -> bool:
-    data = read_bytes(path)
+def _holds_csi(path: AnyPath, data: bytes) -> bool:
     with naming(path):
         if (array := load_npy(data)) is not None:
             return array.ndim == 2 and min(array.shape) > (1 if np.iscomplexobj(array) else 2)
@@ -140,9 +138,10 @@ def _holds_csi(path: AnyPath) -> bool:
 
 def read_channel(path: AnyPath, numerology: Numerology = Numerology()) -> dict[str, Any]:
     """The arguments of the `channel` block for a file of taps, or of measured CSI."""
-    if not _holds_csi(path):
-        return {"taps": read_taps(path)}
-    values = _read(path)
+    data = read_bytes(path)
+    if not _holds_csi(path, data):
+        return {"taps": parse_taps(path, data)}
+    values = _parse(path, data)
     gains = values if np.iscomplexobj(values) else np.sqrt(values) + 0j
     with naming(path):
         return {"snapshots": _snapshots(np.atleast_2d(gains), numerology).tolist()}

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import AnyPath, decode_text, naming, read_bytes
+from .files import AnyPath, decode_text, naming
 from .tables import Table, load_npy, read_table
 
 MAX_TAPS = 4096
@@ -15,9 +15,8 @@ _REAL_NAMES = {"re", "real", "i", "tap", "taps", "h"}
 _IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
 
 
-def read_taps(path: AnyPath) -> NDArray[np.complex128]:
+def parse_taps(path: AnyPath, data: bytes) -> NDArray[np.complex128]:
     """The taps in a text table, a JSON list, a `.npy` array or a raw `.cf32` file."""
-    data = read_bytes(path)
     with naming(path):
         if (array := load_npy(data)) is not None:
             taps = _from_array(array.astype(complex))
