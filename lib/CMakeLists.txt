@@ -19,15 +19,7 @@ add_executable(print-thresholds EXCLUDE_FROM_ALL link/print_thresholds.cc)
 target_link_libraries(print-thresholds PRIVATE aofdm-core)
 
 if(BUILD_TESTING)
-    add_executable(qa-core
-        channel/qa_channel.cc
-        fec/qa_fec.cc
-        link/qa_link.cc
-        modulation/qa_modulation.cc
-        phy/qa_format.cc
-        phy/qa_receiver.cc
-        support/qa_main.cc
-        support/qa_support.cc)
+    add_executable(qa-core)
     target_link_libraries(qa-core PRIVATE aofdm-core PkgConfig::CPPUNIT)
     target_compile_options(qa-core PRIVATE -O1)
     add_test(NAME core COMMAND qa-core)

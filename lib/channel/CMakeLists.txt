@@ -10,3 +10,4 @@ target_sources(aofdm-core PRIVATE
     radio_channel.cc
     replay.cc
     uwb.cc)
+add_core_tests(qa_channel.cc)

@@ -7,3 +7,4 @@ target_sources(aofdm-core PRIVATE
     min_sum_reference.cc
     rate_matching.cc
     wifi_codes.cc)
+add_core_tests(qa_fec.cc)

@@ -8,3 +8,4 @@ target_sources(aofdm-core PRIVATE
     report_tools.cc
     thresholds.cc
     trend.cc)
+add_core_tests(qa_link.cc)

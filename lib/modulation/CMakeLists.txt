@@ -5,3 +5,4 @@ target_sources(aofdm-core PRIVATE
     qam.cc
     soft_decisions.cc
     symbol_mapper.cc)
+add_core_tests(qa_modulation.cc)

@@ -23,3 +23,4 @@ target_sources(aofdm-core PRIVATE
     symbol_reader.cc
     synchroniser.cc
     training.cc)
+add_core_tests(qa_format.cc qa_receiver.cc)

@@ -2,3 +2,4 @@
 target_sources(aofdm-core PRIVATE
     bits.cc
     rotate.cc)
+add_core_tests(qa_main.cc qa_support.cc)
