@@ -13,11 +13,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 option(BUILD_TESTING "Build the tests" ON)
 
 # GNU Radio comes first, because it picks the Python that has its modules.
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
 find_package(pybind11 REQUIRED)
 find_package(Volk REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(Boost 1.72 REQUIRED)
+find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)

@@ -16,3 +16,8 @@ foreach(flag -fopenmp-simd -fno-math-errno -fno-trapping-math -fcx-limited-range
         add_compile_options(${flag})
     endif()
 endforeach()
+
+# The kernels keep vectors in arrays, which scalable vectors forbid. CPUs with SSSE3 but not
+# SSE4 are too rare to build for.
+add_compile_definitions(
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

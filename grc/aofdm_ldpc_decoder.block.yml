@@ -8,40 +8,97 @@ parameters:
     label: Code
     dtype: string
     default: ''
-    options: ['', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
-        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4,
-        wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4,
-        wifi-1944-5/6]
+    options: ['', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4, wifi-648-5/6, wifi-1296-1/2,
+        wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
+        wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
+        nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
     option_labels: [From frame tags, wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
-        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4,
-        wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4,
-        wifi-1944-5/6]
+        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6,
+        wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32,
+        nr-bg1-64, nr-bg1-128, nr-bg1-256, nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128,
+        nr-bg2-256, nr-bg2-384]
+-   id: sent_bits
+    label: Sent bits
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if code else 'all' }
+-   id: packed
+    label: Packed PDUs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if code else 'all' }
+-   id: custom
+    label: Custom code
+    dtype: file_open
+    default: ''
+    hide: ${ 'all' if code else 'part' }
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: min-sum
+    options: [min-sum, sum-product, gallager-a, gallager-b, majority]
+    hide: part
 -   id: iterations
     label: Iterations
     dtype: int
     default: '20'
     hide: part
+-   id: votes
+    label: Votes
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if algorithm in ('gallager-b', 'majority') else 'all' }
 
 inputs:
 -   domain: stream
     dtype: float
+    optional: ${ bool(code) }
+-   domain: message
+    id: pdus
+    optional: true
+    hide: ${ not code }
 
 outputs:
 -   domain: stream
     dtype: byte
+    optional: ${ bool(code) }
+-   domain: message
+    id: pdus
+    optional: true
+    hide: ${ not code }
 
 asserts:
 - ${ 1 <= iterations <= 10000 }
 
 templates:
     imports: from gnuradio import aofdm
-    make: aofdm.ldpc_decoder(${code}, iterations=${iterations})
+    make: |-
+        aofdm.ldpc_decoder(
+            ${code},
+            sent_bits=${ sent_bits if code else 0 },
+            packed=${ packed if code else False },
+            custom_code=${ None if code else custom },
+            algorithm=${algorithm},
+            iterations=${iterations},
+            votes=${ votes if algorithm in ('gallager-b', 'majority') else 0 })
 
 documentation: |-
-    Decodes log-likelihood ratios by layered 8-bit min-sum. Positive means 1, and 0 is an erasure.
+    Decodes soft bits. Positive means 1, and 0 is an erasure. Given a code, it works alone on a stream or on PDUs. Otherwise it follows the frame tags.
 
-    Code: with one of the IEEE 802.11n codes, each n floats of a plain stream become k bits, one to a byte. Otherwise it follows the frame tags.
+    Code: a name from the menu, any other 5G NR lifting size as nr-bg1-Z or nr-bg2-Z, or the path of an alist or .qc file.
+
+    Sent bits: of each codeword, by rate matching. With 0 all n columns of H are sent, even those that 5G NR punctures.
+
+    Packed PDUs: each byte of a PDU that goes out holds 8 bits. Its metadata gains ok and iterations.
+
+    Custom code: the alist or .qc file that frames may use, besides the standard codes.
+
+    Algorithm: min-sum is the fast one, and takes soft bits of any scale. sum-product is exact, and needs true log-likelihood ratios. The other three use only the signs.
 
     Iterations: the most to run. It stops once all checks hold.
+
+    Votes: for gallager-b, how many checks must disagree to flip a bit, or 0 for more than half. For majority, its order.
 
 file_format: 1

@@ -8,30 +8,61 @@ parameters:
     label: Code
     dtype: string
     default: ''
-    options: ['', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
-        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4,
-        wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4,
-        wifi-1944-5/6]
+    options: ['', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4, wifi-648-5/6, wifi-1296-1/2,
+        wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
+        wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
+        nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
     option_labels: [From frame tags, wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
-        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4,
-        wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4,
-        wifi-1944-5/6]
+        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6,
+        wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32,
+        nr-bg1-64, nr-bg1-128, nr-bg1-256, nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128,
+        nr-bg2-256, nr-bg2-384]
+-   id: sent_bits
+    label: Sent bits
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if code else 'all' }
+-   id: packed
+    label: Packed PDUs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if code else 'all' }
 
 inputs:
 -   domain: stream
     dtype: byte
+    optional: ${ bool(code) }
+-   domain: message
+    id: pdus
+    optional: true
+    hide: ${ not code }
 
 outputs:
 -   domain: stream
     dtype: byte
+    optional: ${ bool(code) }
+-   domain: message
+    id: pdus
+    optional: true
+    hide: ${ not code }
 
 templates:
     imports: from gnuradio import aofdm
-    make: aofdm.ldpc_encoder(${code})
+    make: |-
+        aofdm.ldpc_encoder(
+            ${code},
+            sent_bits=${ sent_bits if code else 0 },
+            packed=${ packed if code else False })
 
 documentation: |-
-    Encodes bits, one to a byte.
+    Encodes bits, one to a byte. Given a code, it works alone on a stream or on PDUs. Otherwise it follows the Framer's tags.
 
-    Code: with one of the IEEE 802.11n codes, each k bits of a plain stream become n, message first. Otherwise it follows the Framer's tags, and also shortens, punctures, shuffles and scrambles.
+    Code: a name from the menu, any other 5G NR lifting size as nr-bg1-Z or nr-bg2-Z, or the path of an alist or .qc file.
+
+    Sent bits: of each codeword, by rate matching. With 0 all n columns of H are sent, even those that 5G NR punctures.
+
+    Packed PDUs: each byte of a PDU that comes in holds 8 bits. A PDU may have any length; its last codeword is shortened.
 
 file_format: 1

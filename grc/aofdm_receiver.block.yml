@@ -21,6 +21,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: code
+    label: Custom code
+    dtype: file_open
+    default: ''
+    hide: part
 -   id: iterations
     label: Iterations
     dtype: int
@@ -65,6 +70,7 @@ templates:
             ${numerology},
             stream=${stream},
             user=${user},
+            code=${code},
             iterations=${iterations},
             lockstep=${lockstep})
 
@@ -74,6 +80,8 @@ documentation: |-
     For each frame, csi has the gain and noise of each carrier, and outcome counts the packets. constellation is a PDU of equalised points for a QT GUI Constellation Sink.
 
     Byte stream: adds a stream output with the intact packets, in order.
+
+    Custom code: the alist or .qc file that the transmitter was given. Standard codes need none.
 
     Iterations: the most that the LDPC decoder runs.
 

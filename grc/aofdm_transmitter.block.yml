@@ -20,6 +20,20 @@ parameters:
     label: Fixed mode
     dtype: string
     default: ''
+-   id: code
+    label: Code
+    dtype: string
+    default: ''
+    options: ['', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4, wifi-648-5/6, wifi-1296-1/2,
+        wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
+        wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
+        nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
+    option_labels: [802.11n, 1944 bits, wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
+        wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6,
+        wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32,
+        nr-bg1-64, nr-bg1-128, nr-bg1-256, nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128,
+        nr-bg2-256, nr-bg2-384]
+    hide: part
 -   id: frame_symbols
     label: Frame symbols
     dtype: int
@@ -85,6 +99,7 @@ templates:
             ${numerology},
             stream=${stream},
             fixed=${fixed},
+            code=${code},
             frame_symbols=${frame_symbols},
             packet_bytes=${packet_bytes},
             queue_bytes=${queue_bytes},
@@ -107,5 +122,7 @@ documentation: |-
     Source, Epoch: name this transmitter and this run in each header. An epoch of -1 is drawn at random.
 
     Padding samples: zeros after each frame, which push a lone frame through a filter or a radio's buffer.
+
+    Code: of the fixed or robust mode. Besides the menu it takes any nr-bg1-Z or nr-bg2-Z, or the path of an alist or .qc file, which the receiver must be given too. The mode may then have any rate, or be just BITS.
 
 file_format: 1

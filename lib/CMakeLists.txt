@@ -4,10 +4,11 @@
 add_library(aofdm-core OBJECT)
 target_include_directories(aofdm-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(aofdm-core
-    PUBLIC hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS})
+    PUBLIC hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS} Threads::Threads)
 
 add_library(gnuradio-aofdm SHARED)
-target_link_libraries(gnuradio-aofdm PUBLIC gnuradio::gnuradio-runtime PRIVATE aofdm-core)
+target_link_libraries(gnuradio-aofdm
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE aofdm-core)
 target_include_directories(gnuradio-aofdm PUBLIC ${PROJECT_SOURCE_DIR}/include)
 set_target_properties(gnuradio-aofdm PROPERTIES
     DEFINE_SYMBOL gnuradio_aofdm_EXPORTS

@@ -3,9 +3,11 @@ target_sources(gnuradio-aofdm PRIVATE
     block_tools.cc
     channel.cc
     channel_estimator.cc
+    codec_block.cc
     deframer.cc
     demodulator.cc
     dictionary.cc
+    fec_definitions.cc
     feedback_delay.cc
     frame_block.cc
     frame_tag.cc

@@ -45,6 +45,11 @@ bool input_has_ended(gr::block& block, int unread)
     return reader->done() && reader->items_available() == unread;
 }
 
+bool has_streams(const gr::block& block)
+{
+    return block.detail() && block.detail()->ninputs() > 0;
+}
+
 void wait_for_news(gr::block& block)
 {
     // Stopped inside work(), a block would leave its buffers marked as in use for ever.

@@ -59,6 +59,8 @@ guarded(const gr::logger_ptr& logger,
 /// Whether the block's first input has ended, with just `unread` items in its buffer.
 bool input_has_ended(gr::block& block, int unread = 0);
 
+bool has_streams(const gr::block& block);
+
 /// Sleeps until a message or input arrives, or for a moment.
 void wait_for_news(gr::block& block);
 

@@ -59,8 +59,9 @@ void frame_block::forecast(int /* noutput_items */, gr_vector_int& required)
 bool frame_block::open_frame()
 {
     if (d_tagging == tagging::absent) {
-        d_piece = next();
-        return true;
+        if (d_in.left() > 0)
+            d_piece = next();
+        return d_piece.has_value();
     }
     for (; d_next_tag < d_tags.size(); d_next_tag++) {
         const gr::tag_t& tag = d_tags[d_next_tag];
@@ -156,6 +157,8 @@ void frame_block::run_piece(inputs in)
     if (d_is_filler)
         return;
     process(size, in, out);
+    if (d_tagging == tagging::absent)
+        return; // The next piece may depend on how much input there will be.
     d_piece = next();
     if (!d_piece)
         end();

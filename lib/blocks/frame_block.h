@@ -57,6 +57,9 @@ protected:
         return static_cast<int>(divide_up<size_t>(512, carriers));
     }
 
+    /// From `next`: how many items wait at the input.
+    size_t input_left() const { return d_in.left(); }
+
     /// Whether any output is connected.
     bool has_output() const { return !d_out.ports.empty(); }
 

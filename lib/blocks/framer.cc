@@ -29,7 +29,9 @@ phy::transmit_plan default_plan(const phy::numerology& shape,
 {
     const bool is_robust = options.fixed.empty();
     auto plan = phy::fixed_allocation(shape.data_carriers().size(),
-                                      is_robust ? phy::robust_mode : options.fixed);
+                                      is_robust ? phy::robust_mode_for(options.code)
+                                                : options.fixed,
+                                      options.code);
     if (in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols) > 0)
         plan.frame_symbols = options.frame_symbols;
     else if (is_robust)

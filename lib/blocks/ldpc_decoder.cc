@@ -1,50 +1,70 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_block.h"
+#include "blocks/codec_block.h"
 #include "phy/block_coding.h"
+#include "support/check.h"
 
 #include <gnuradio/aofdm/ldpc_decoder.h>
+
+#include <mutex>
 
 namespace gr::aofdm {
 namespace {
 
-class counting_decoder : public ldpc_decoder, public frame_block
+class counting_decoder : public ldpc_decoder
 {
 public:
     uint64_t codewords() const override { return d_codewords; }
     uint64_t codewords_failed() const override { return d_failed; }
+    uint64_t frames_with_other_code() const override { return d_mismatches.count(); }
 
 protected:
-    using frame_block::frame_block;
-    virtual fec::decode_result decode(const float* llr, uint8_t* message) = 0;
-
-private:
-    void process(piece /* size */, inputs in, outputs out) override
+    void count(const std::vector<fec::decode_result>& results)
     {
-        if (!decode(static_cast<const float*>(in[0]), static_cast<uint8_t*>(out[0])).ok)
-            d_failed++;
-        d_codewords++;
+        for (const auto& result : results)
+            d_failed += !result.ok;
+        d_codewords += results.size();
     }
 
+    trouble_log d_mismatches;
+
+private:
     std::atomic<uint64_t> d_codewords = 0, d_failed = 0;
 };
 
 /// Decodes one user's payload as the frame's map says.
-class frame_decoder : public counting_decoder
+class frame_decoder : public counting_decoder, public frame_block
 {
 public:
-    explicit frame_decoder(fec::decoder_options options)
+    explicit frame_decoder(const fec::decoder_options& options)
         : gr::block("ldpc_decoder", streams<float>(), streams<uint8_t>()),
-          counting_decoder(tagging::passed_on),
+          frame_block(tagging::passed_on),
           d_decoder(options)
     {
+    }
+
+    void accept_code(const std::string& code) override
+    {
+        const auto loaded = fec::load_code(code);
+        const std::lock_guard lock(d_mutex);
+        d_decoder.accept(loaded);
     }
 
 private:
     bool begin(const tags::frame_info& frame) override
     {
-        if (frame.has_payload())
-            d_decoder.begin(phy::payload_block(frame, frame.user));
-        return frame.has_payload();
+        if (!frame.has_payload())
+            return false;
+        const auto block = phy::payload_block(frame, frame.user);
+        const std::lock_guard lock(d_mutex);
+        if (!d_decoder.begin(block)) {
+            const std::string known = d_decoder.accepted();
+            d_mismatches.add(*d_logger,
+                             text("code mismatch: the transmitter uses ",
+                                  block.coding.code,
+                                  ", and this receiver was given ",
+                                  known.empty() ? "no custom code" : known));
+        }
+        return true;
     }
 
     std::optional<piece> next() override
@@ -56,46 +76,99 @@ private:
                       static_cast<size_t>(size.message_bits) };
     }
 
-    fec::decode_result decode(const float* llr, uint8_t* message) override
+    void process(piece /* size */, inputs in, outputs out) override
     {
-        return d_decoder.decode(llr, message);
+        count(d_decoder.decode(static_cast<const float*>(in[0]),
+                               static_cast<uint8_t*>(out[0])));
     }
 
+    std::mutex d_mutex; ///< For the decoder's list of codes.
     phy::block_decoder d_decoder;
 };
 
-class plain_decoder : public counting_decoder
+class plain_decoder : public counting_decoder, public codec_block
 {
 public:
-    plain_decoder(const fec::code_ptr& code, fec::decoder_options options)
-        : gr::block("ldpc_decoder", streams<float>(), streams<uint8_t>()),
-          counting_decoder(tagging::absent),
-          d_size{ static_cast<size_t>(code->n()), static_cast<size_t>(code->k()) },
-          d_decoder(code, options)
+    plain_decoder(const fec::plain_format& format,
+                  std::unique_ptr<fec::word_decoder> decoder,
+                  bool packed)
+        : gr::block("ldpc_decoder", optional_stream<float>(), optional_stream<uint8_t>()),
+          codec_block(format,
+                      { static_cast<size_t>(format.whole.sent_bits),
+                        static_cast<size_t>(format.whole.message_bits) },
+                      decoder->best_batch()),
+          d_packed(packed),
+          d_decoder(std::move(decoder))
     {
-        set_relative_rate(d_size.out, d_size.in);
+    }
+
+    void accept_code(const std::string& /* code */) override
+    {
+        refuse("this decoder has one code, and doesn't follow frames");
     }
 
 private:
-    std::optional<piece> next() override { return d_size; }
-
-    fec::decode_result decode(const float* llr, uint8_t* message) override
+    void convert(const std::vector<fec::codeword_size>& words,
+                 const void* in,
+                 void* out) override
     {
-        return d_decoder.decode(llr, message);
+        d_results.resize(words.size());
+        d_decoder->decode(words.data(),
+                          words.size(),
+                          static_cast<const float*>(in),
+                          static_cast<uint8_t*>(out),
+                          d_results.data());
+        count(d_results);
     }
 
-    const piece d_size;
-    fec::min_sum_decoder d_decoder;
+    pmt::pmt_t convert_pdu(pmt::pmt_t metadata, const pmt::pmt_t& vector) override
+    {
+        if (!pmt::is_f32vector(vector))
+            refuse("its vector is not of 32-bit floats");
+        size_t size = pmt::length(vector);
+        const auto words = d_format.words_for_sent(size);
+        bytes bits((words.size() - 1) * words[0].message_bits +
+                   words.back().message_bits);
+        if (d_packed && bits.size() % 8)
+            refuse("its ", bits.size(), " message bits are not whole bytes");
+        convert(words, pmt::f32vector_elements(vector, size), bits.data());
+        if (d_packed) {
+            const bytes unpacked = std::exchange(bits, bytes(bits.size() / 8));
+            pack_bits(unpacked.data(), bits.size(), bits.data());
+        }
+
+        fec::decode_result worst{ true, 0 };
+        for (const auto& result : d_results)
+            worst = { worst.ok && result.ok,
+                      std::max(worst.iterations, result.iterations) };
+        if (pmt::is_dict(metadata)) {
+            metadata =
+                pmt::dict_add(metadata, pmt::intern("ok"), pmt::from_bool(worst.ok));
+            metadata = pmt::dict_add(
+                metadata, pmt::intern("iterations"), pmt::from_long(worst.iterations));
+        }
+        return pmt::cons(metadata, pmt::init_u8vector(bits.size(), bits));
+    }
+
+    const bool d_packed;
+    std::unique_ptr<fec::word_decoder> d_decoder;
+    std::vector<fec::decode_result> d_results;
 };
 
 } // namespace
 
-ldpc_decoder::sptr ldpc_decoder::make(const std::string& code, int iterations)
+ldpc_decoder::sptr ldpc_decoder::make(const std::string& code,
+                                      const fec::decoder_options& options,
+                                      int sent_bits,
+                                      bool packed)
 {
-    const fec::decoder_options options{ iterations };
-    if (code.empty())
+    if (code.empty()) {
+        require_no_plain_options(sent_bits, packed);
         return gnuradio::make_block_sptr<frame_decoder>(options);
-    return gnuradio::make_block_sptr<plain_decoder>(fec::load_code(code), options);
+    }
+    const fec::plain_format format(code, sent_bits);
+    return gnuradio::make_block_sptr<plain_decoder>(
+        format, make_word_decoder(format.code, format.matching, options), packed);
 }
 
 } // namespace gr::aofdm

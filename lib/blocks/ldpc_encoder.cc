@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_block.h"
+#include "blocks/codec_block.h"
 #include "phy/block_coding.h"
+#include "support/check.h"
 
 #include <gnuradio/aofdm/ldpc_encoder.h>
 
@@ -50,38 +51,66 @@ private:
     phy::block_encoder d_encoder;
 };
 
-class plain_encoder : public ldpc_encoder, public frame_block
+class plain_encoder : public ldpc_encoder, public codec_block
 {
 public:
-    explicit plain_encoder(const fec::code_ptr& code)
-        : gr::block("ldpc_encoder", streams<uint8_t>(), streams<uint8_t>()),
-          frame_block(tagging::absent),
-          d_size{ static_cast<size_t>(code->k()), static_cast<size_t>(code->n()) },
-          d_encoder(code)
+    plain_encoder(const fec::plain_format& format, bool packed)
+        : gr::block(
+              "ldpc_encoder", optional_stream<uint8_t>(), optional_stream<uint8_t>()),
+          codec_block(format,
+                      { static_cast<size_t>(format.whole.message_bits),
+                        static_cast<size_t>(format.whole.sent_bits) },
+                      8),
+          d_packed(packed),
+          d_encoder(make_word_encoder(format.code, format.matching))
     {
-        set_relative_rate(d_size.out, d_size.in);
     }
 
 private:
-    std::optional<piece> next() override { return d_size; }
-
-    void process(piece /* size */, inputs in, outputs out) override
+    void convert(const std::vector<fec::codeword_size>& words,
+                 const void* in,
+                 void* out) override
     {
-        d_encoder.encode(static_cast<const uint8_t*>(in[0]),
-                         static_cast<uint8_t*>(out[0]));
+        d_encoder->encode(words.data(),
+                          words.size(),
+                          static_cast<const uint8_t*>(in),
+                          static_cast<uint8_t*>(out));
     }
 
-    const piece d_size;
-    fec::encoder d_encoder;
+    pmt::pmt_t convert_pdu(pmt::pmt_t metadata, const pmt::pmt_t& vector) override
+    {
+        if (!pmt::is_u8vector(vector))
+            refuse("its vector is not of bytes");
+        bytes bits = pmt::u8vector_elements(vector);
+        if (d_packed) {
+            const bytes packed = std::exchange(bits, bytes(8 * bits.size()));
+            unpack_bits(packed.data(), packed.size(), bits.data());
+        } else if (*std::max_element(bits.begin(), bits.end()) > 1) {
+            refuse("it holds more than 0 and 1; set packed for 8 bits in a byte");
+        }
+        const auto words = d_format.words_for_message(bits.size());
+        size_t size = 0;
+        for (const auto& word : words)
+            size += word.sent_bits;
+        auto sent =
+            pmt::make_u8vector(in_range("its coded length", size, 1, most_pdu_bits), 0);
+        convert(words, bits.data(), pmt::u8vector_writable_elements(sent, size));
+        return pmt::cons(metadata, sent);
+    }
+
+    const bool d_packed;
+    std::unique_ptr<fec::word_encoder> d_encoder;
 };
 
 } // namespace
 
-ldpc_encoder::sptr ldpc_encoder::make(const std::string& code)
+ldpc_encoder::sptr ldpc_encoder::make(const std::string& code, int sent_bits, bool packed)
 {
-    if (code.empty())
-        return gnuradio::make_block_sptr<frame_encoder>();
-    return gnuradio::make_block_sptr<plain_encoder>(fec::load_code(code));
+    if (!code.empty())
+        return gnuradio::make_block_sptr<plain_encoder>(
+            fec::plain_format(code, sent_bits), packed);
+    require_no_plain_options(sent_bits, packed);
+    return gnuradio::make_block_sptr<frame_encoder>();
 }
 
 } // namespace gr::aofdm

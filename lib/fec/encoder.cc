@@ -2,106 +2,70 @@
 #include "fec/encoder.h"
 
 #include "support/check.h"
-#include "support/numbers.h"
 
 #include <algorithm>
-#include <cstring>
-#include <set>
+#include <numeric>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "fec/encoder.cc"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
-
-HWY_BEFORE_NAMESPACE();
-namespace gr::aofdm::fec::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
-
-void solve_parity(const std::vector<encoder::step>& steps, size_t z, uint8_t* blocks)
-{
-    const hn::CappedTag<uint8_t, 64> d;
-    for (const auto& step : steps) {
-        uint8_t* target = blocks + step.target;
-        for (size_t i = 0; i < z; i += hn::Lanes(d)) {
-            auto sum = hn::Zero(d);
-            for (const int source : step.sources)
-                sum = hn::Xor(sum, hn::LoadU(d, blocks + source + i));
-            hn::StoreU(hn::And(sum, hn::Set(d, 1)), d, target + i);
-        }
-        std::memcpy(target + z, target, z);
-    }
-}
-
-} // namespace gr::aofdm::fec::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace gr::aofdm::fec {
-namespace {
-
-HWY_EXPORT(solve_parity);
-
-/// The sum of all layers, in which equal circulants cancel.
-std::vector<circulant> sum_of_layers(const ldpc_code& code)
-{
-    std::set<std::pair<int, int>> odd;
-    for (const auto& layer : code.layers)
-        for (const auto& block : layer)
-            if (!odd.emplace(block.column, block.shift).second)
-                odd.erase({ block.column, block.shift });
-    std::vector<circulant> sum;
-    sum.reserve(odd.size());
-    for (const auto& [column, shift] : odd)
-        sum.push_back({ column, shift });
-    return sum;
-}
-
-} // namespace
 
 encoder::encoder(code_ptr code)
     : d_code(std::move(code)),
-      d_stride(round_up(2 * d_code->z + 64, 64)),
-      d_blocks(static_cast<size_t>(d_stride) * d_code->columns)
+      d_blocks(std::get_if<block_solver>(&d_code->solver())),
+      d_bits(d_blocks ? d_blocks->workspace_size() : d_code->n())
 {
-    const int z = d_code->z;
-    std::vector<bool> known(d_code->k() / z, true);
-    known.resize(d_code->columns, false);
-    const auto unknown = [&](const circulant& block) { return !known[block.column]; };
-    const auto solvable = [&](const std::vector<circulant>& equation) {
-        return std::count_if(equation.begin(), equation.end(), unknown) == 1;
-    };
+    if (!d_blocks)
+        d_guesses = std::get<sparse_solver>(d_code->solver()).make_workspace();
+}
 
-    auto equations = d_code->layers;
-    equations.push_back(sum_of_layers(*d_code));
-    while (d_steps.size() < d_code->layers.size()) {
-        const auto equation = std::find_if(equations.begin(), equations.end(), solvable);
-        if (equation == equations.end())
-            refuse("code '", d_code->name, "' can't be encoded by substitution");
-        const circulant solved =
-            *std::find_if(equation->begin(), equation->end(), unknown);
-        step next{ solved.column * d_stride, {} };
-        for (const auto& block : *equation)
-            if (known[block.column])
-                next.sources.push_back(block.column * d_stride +
-                                       (block.shift - solved.shift + z) % z);
-        d_steps.push_back(std::move(next));
-        known[solved.column] = true;
+void encoder::encode(const uint8_t* messages, uint8_t* words, size_t count)
+{
+    const size_t k = d_code->k(), n = d_code->n();
+    for (size_t i = 0; i < count; i += d_blocks ? 1 : 8)
+        if (d_blocks)
+            encode_start(messages + i * k, words + i * n, d_code->n());
+        else
+            encode_up_to_eight(
+                messages + i * k, words + i * n, std::min<size_t>(count - i, 8));
+}
+
+void encoder::encode_checked(const uint8_t* messages, uint8_t* words, size_t count)
+{
+    const size_t k = d_code->k(), n = d_code->n();
+    for (size_t first = 0; first < count; first += 8) { // While they are in the cache.
+        const size_t some = std::min<size_t>(count - first, 8);
+        const uint8_t* bits = messages + first * k;
+        if (std::accumulate(bits, bits + some * k, uint8_t{ 0 }, std::bit_or<uint8_t>()) >
+            1)
+            refuse("bits must hold only 0 and 1");
+        encode(bits, words + first * n, some);
     }
 }
 
-void encoder::encode(const uint8_t* message, uint8_t* word)
+void encoder::encode_start(const uint8_t* message, uint8_t* word, int wanted)
 {
-    const size_t z = d_code->z;
-    const size_t k = d_code->k();
-    for (size_t column = 0; column < k / z; column++) {
-        std::memcpy(&d_blocks[column * d_stride], message + column * z, z);
-        std::memcpy(&d_blocks[column * d_stride + z], message + column * z, z);
-    }
-    HWY_DYNAMIC_DISPATCH(solve_parity)(d_steps, z, d_blocks.data());
-    std::transform(message, message + k, word, [](uint8_t bit) { return bit & 1; });
-    for (size_t column = k / z; column < static_cast<size_t>(d_code->columns); column++)
-        std::memcpy(word + column * z, &d_blocks[column * d_stride], z);
+    if (d_blocks)
+        d_blocks->encode(message, word, wanted, d_bits.data());
+    else
+        encode_up_to_eight(message, word, 1);
+}
+
+void encoder::encode_up_to_eight(const uint8_t* messages, uint8_t* words, size_t count)
+{
+    const size_t k = d_code->k(), n = d_code->n();
+    d_message.assign(k, 0);
+    uint8_t *packed = d_message.data(), *bits = d_bits.data();
+    for (size_t word = 0; word < count; word++)
+        for (size_t i = 0; i < k; i++)
+            packed[i] |= (messages[word * k + i] & 1) << word;
+
+    std::fill_n(bits, n, 0);
+    for (const int place : d_code->message_places())
+        bits[place] = *packed++;
+    std::get<sparse_solver>(d_code->solver()).solve(bits, d_guesses);
+
+    for (size_t word = 0; word < count; word++)
+        for (size_t i = 0; i < n; i++)
+            words[word * n + i] = bits[i] >> word & 1;
 }
 
 } // namespace gr::aofdm::fec
-#endif

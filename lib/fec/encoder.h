@@ -5,32 +5,30 @@
 
 namespace gr::aofdm::fec {
 
-/// Encodes in linear time, by solving H for one block of parity bits after another.
+/// Encodes any code. Bits are one to a byte, and only the lowest bit of a byte counts.
 class encoder
 {
 public:
-    /// \throws std::invalid_argument unless the parity part of H is triangular, or
-    /// becomes so once the first block is known from the sum of all layers, as in
-    /// 802.11n.
     explicit encoder(code_ptr code);
 
-    /// Reads k bits and writes n, one to a byte. Only the lowest bit of a byte counts.
-    void encode(const uint8_t* message, uint8_t* word);
+    /// Reads k bits and writes n, for each of `count` words.
+    void encode(const uint8_t* messages, uint8_t* words, size_t count = 1);
+
+    /// \throws std::invalid_argument if a byte of `messages` is neither 0 nor 1.
+    void encode_checked(const uint8_t* messages, uint8_t* words, size_t count);
+
+    /// The same for one word, of whose n bits only the first `wanted` need be right.
+    void encode_start(const uint8_t* message, uint8_t* word, int wanted);
 
     const ldpc_code& code() const { return *d_code; }
 
-    /// One block of parity bits is the sum of rotated blocks that are already known.
-    struct step {
-        int target;               ///< Where the block lies in the workspace.
-        std::vector<int> sources; ///< Where each rotated block starts.
-    };
-
 private:
+    void encode_up_to_eight(const uint8_t* messages, uint8_t* words, size_t count);
+
     code_ptr d_code;
-    int d_stride;
-    std::vector<step> d_steps;
-    /// Each block twice in a row, so that any rotation of it is contiguous.
-    std::vector<uint8_t> d_blocks;
+    const block_solver* d_blocks;
+    std::vector<uint8_t> d_bits, d_message;
+    bit_matrix d_guesses{ 0, 0 };
 };
 
 } // namespace gr::aofdm::fec

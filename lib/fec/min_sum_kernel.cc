@@ -1,224 +1,232 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Inside the kernel a negative value means 1, so that a sign bit is a code bit.
-// Lanes beyond z repeat the first ones, so no loop needs a mask or a tail.
-#include "fec/min_sum_kernel.h"
+#include "fec/min_sum_rule.h"
 
 #include <algorithm>
-#include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fec/min_sum_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/simd-inl.h"
+#include "fec/min_sum_kernel-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::fec::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;
 
-using schedule = min_sum_decoder::schedule;
-using value_tag = hn::CappedTag<int8_t, widest_vector>;
-using size_tag = hn::RebindToUnsigned<value_tag>;
-using values = hn::Vec<value_tag>;
-using sizes = hn::Vec<size_tag>;
+using program = min_sum_program;
+using full_tag = hn::RebindToSigned<byte_tag>;
+using half_tag = hn::CappedTag<int8_t, HWY_MAX(hn::MaxLanes(full_tag()) / 2, 16)>;
 
-HWY_INLINE void quantise_vector(const float* llr, int8_t* out)
+/// Up to this degree a check has its own code, which keeps its inputs in registers.
+constexpr int most_unrolled = HWY_TARGET == HWY_SCALAR ? 0
+                              : HWY_TARGET == HWY_SSE4 ? 8
+                                                       : 22;
+
+/// The three smallest sizes among a check's inputs, and the product of their signs.
+template <typename Tag>
+struct check_state {
+    using size_tag = hn::RebindToUnsigned<Tag>;
+    using values = hn::Vec<Tag>;
+    using sizes = hn::Vec<size_tag>;
+
+    sizes least, second, third;
+    values parity, to_least, to_rest;
+
+    HWY_INLINE check_state()
+        : least(all(128)), second(least), third(least), parity(hn::Zero(Tag()))
+    {
+    }
+
+    static HWY_INLINE sizes all(int size) { return hn::Set(size_tag(), size); }
+    static HWY_INLINE sizes size_of(values v)
+    {
+        return hn::BitCast(size_tag(), hn::Abs(v));
+    }
+
+    /// The size of the sum-product of two messages, for `low` <= `high`.
+    static HWY_INLINE sizes combine(sizes low, sizes high)
+    {
+        const sizes past_table = all(128 - 16);
+        const sizes sum = hn::SaturatedAdd(hn::Add(low, past_table), high);
+        const sizes difference = hn::Add(hn::Sub(high, low), past_table);
+        return hn::SaturatedSub(
+            hn::Add(low, look_up(size_tag(), fixed_point::correction, sum)),
+            look_up(size_tag(), fixed_point::correction, difference));
+    }
+
+    static HWY_INLINE values signed_as(values sign, values v)
+    {
+        return hn::IfNegativeThenElse(sign, hn::Neg(v), v);
+    }
+
+    /// `seen` inputs came before. Saying fewer than 3 saves work, where that is known.
+    HWY_INLINE void take(values input, int seen)
+    {
+        const sizes size = size_of(input);
+        parity = seen ? hn::Xor(parity, input) : input;
+        if (seen >= 2)
+            third =
+                seen == 2 ? hn::Max(second, size) : hn::Min(third, hn::Max(second, size));
+        if (seen >= 1)
+            second =
+                seen == 1 ? hn::Max(least, size) : hn::Min(second, hn::Max(least, size));
+        least = seen ? hn::Min(least, size) : size;
+    }
+
+    HWY_INLINE void conclude()
+    {
+        const sizes limit = all(fixed_point::limit);
+        const sizes others = combine(second, third);
+        const sizes everyone = combine(hn::Min(least, others), hn::Max(least, others));
+        to_least = signed_as(parity, hn::BitCast(Tag(), hn::Min(others, limit)));
+        to_rest = signed_as(parity, hn::BitCast(Tag(), hn::Min(everyone, limit)));
+    }
+
+    HWY_INLINE values message_to(values input) const
+    {
+        const auto is_least = hn::Eq(hn::Abs(input), hn::BitCast(Tag(), least));
+        return signed_as(input, hn::IfThenElse(is_least, to_least, to_rest));
+    }
+};
+
+template <typename Tag>
+HWY_INLINE void forget(const int8_t* is_old, int8_t* messages, size_t count)
 {
-    const hn::Rebind<int8_t, float_tag> narrow;
-    floats x = hn::Mul(load(llr), all(-fixed_point::steps_per_llr));
-    x = clamp(hn::IfThenElseZero(hn::Eq(x, x), x), all(fixed_point::limit));
-    // Round half away from zero, in a way that every instruction set does alike.
-    x = hn::Add(x, hn::CopySign(all(0.5F), x));
-    const auto whole = hn::ConvertTo(hn::RebindToSigned<float_tag>(), x);
-    hn::StoreU(hn::DemoteTo(narrow, whole), narrow, out);
+    const Tag d;
+    for (size_t e = 0; e < count; e++, messages += hn::Lanes(d))
+        hn::Store(hn::And(hn::Load(d, messages), hn::Load(d, is_old)), d, messages);
 }
 
-HWY_INLINE void quantise(const float* llr, size_t n, int8_t* out)
+/// Updates a run of checks and the totals that they touch.
+template <typename Tag, int degree>
+void update_unrolled(program::run run,
+                     const program::edge* HWY_RESTRICT edges,
+                     const int8_t* is_old,
+                     int8_t* totals,
+                     int8_t* messages)
 {
-    size_t i = 0;
-    for (; i + lanes() <= n; i += lanes())
-        quantise_vector(llr + i, out + i);
-    float tail[float_lanes] = {};
-    std::copy(llr + i, llr + n, tail);
-    quantise_vector(tail, out + i);
-}
-
-/// Fills a column's buffer with the z values at `from`, repeated.
-HWY_INLINE void repeat(const int8_t* from, int z, int8_t* to)
-{
-    const value_tag d;
-    const int step = static_cast<int>(hn::Lanes(d));
-    const int end = z + round_up(z, step);
-    for (int start = 0; start < end; start += z)
-        for (int i = 0; i < z && start + i < end; i += step)
-            hn::StoreU(hn::LoadU(d, from + i), d, to + start + i);
-}
-
-HWY_INLINE sizes magnitude(values v) { return hn::BitCast(size_tag(), hn::Abs(v)); }
-
-HWY_INLINE sizes correction(sizes x)
-{
-    return hn::ShiftRight<2>(hn::SaturatedSub(hn::Set(size_tag(), fixed_point::knee), x));
-}
-
-/// The size of the sum-product of two messages, for `low` <= `high`.
-HWY_INLINE sizes combine(sizes low, sizes high)
-{
-    return hn::SaturatedSub(hn::Add(low, correction(hn::SaturatedAdd(low, high))),
-                            correction(hn::Sub(high, low)));
-}
-
-/// Updates one vector of the checks of one layer, and the columns that they touch.
-template <bool first_iteration>
-HWY_INLINE void update_checks(const schedule::edge* HWY_RESTRICT edges,
-                              int degree,
-                              int z,
-                              int8_t* columns,
-                              int8_t* HWY_RESTRICT messages,
-                              int8_t* HWY_RESTRICT inputs)
-{
-    const value_tag d;
+    const Tag d;
     const size_t step = hn::Lanes(d);
-    sizes least = hn::Set(size_tag(), 128), second = least, third = least;
-    values parity = hn::Zero(d);
-    for (int e = 0; e < degree; e++) {
-        values input = hn::LoadU(d, columns + edges[e].read);
-        if (!first_iteration)
-            input = hn::SaturatedSub(input, hn::Load(d, messages + e * step));
-        hn::Store(input, d, inputs + e * step);
-        parity = hn::Xor(parity, input);
-        const sizes size = magnitude(input);
-        third = hn::Min(third, hn::Max(second, size));
-        second = hn::Min(second, hn::Max(least, size));
-        least = hn::Min(least, size);
-    }
-
-    const sizes limit = hn::Set(size_tag(), fixed_point::limit);
-    const sizes others = combine(second, third);
-    const sizes to_least = hn::Min(others, limit);
-    const sizes to_rest =
-        hn::Min(combine(hn::Min(least, others), hn::Max(least, others)), limit);
-
-    for (int e = 0; e < degree; e++) {
-        const values input = hn::Load(d, inputs + e * step);
-        const values size = hn::BitCast(
-            d, hn::IfThenElse(hn::Eq(magnitude(input), least), to_least, to_rest));
-        const values flip = hn::BroadcastSignBit(hn::Xor(parity, input));
-        const values total = hn::SaturatedAdd(input, hn::Sub(hn::Xor(size, flip), flip));
-        // Keep what was really added. Taking back more than that from a saturated
-        // column would wear it down, and cause an error floor.
-        hn::Store(hn::Sub(total, input), d, messages + e * step);
-        int8_t* column = columns + edges[e].write;
-        hn::Store(total, d, column);
-        hn::StoreU(total, d, column + z);
-    }
-}
-
-template <bool first_iteration>
-HWY_INLINE void iterate(const schedule& plan, int8_t* memory)
-{
-    const int step = static_cast<int>(hn::Lanes(value_tag()));
-    const int z = plan.z;
-    const int last = round_up(z, step) - step;
-    const schedule::edge* edges = plan.edges.data();
-    int8_t* messages = memory + plan.messages;
-    int8_t* inputs = memory + plan.scratch;
-    for (const int degree : plan.degrees) {
-        // Backwards, because a column of degree 1 is updated in place, and its last
-        // vector overlaps the repeat of its first.
-        for (int i = last; i >= 0; i -= step, messages += ptrdiff_t{ degree } * step)
-            update_checks<first_iteration>(
-                edges, degree, z, memory + i, messages, inputs);
-        edges += degree;
-    }
-}
-
-HWY_INLINE bool checks_hold(const schedule& plan, const int8_t* memory)
-{
-    const value_tag d;
-    const int step = static_cast<int>(hn::Lanes(d));
-    const schedule::edge* edges = plan.edges.data();
-    for (const int degree : plan.degrees) {
-        values failed = hn::Zero(d);
-        for (int i = 0; i < plan.z; i += step) {
-            values parity = hn::Zero(d);
-            for (int e = 0; e < degree; e++)
-                parity = hn::Xor(parity, hn::LoadU(d, memory + edges[e].check + i));
-            failed = hn::Or(failed, parity);
+    for (int left = run.count; left > 0;
+         left--, edges += degree, messages += degree * step) {
+        if (is_old)
+            forget<Tag>(is_old, messages, degree);
+        check_state<Tag> check;
+        hn::Vec<Tag> inputs[degree], sums[degree];
+#pragma GCC unroll 32
+        for (int e = 0; e < degree; e++) {
+            inputs[e] = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
+                                         hn::Load(d, messages + e * step));
+            check.take(inputs[e], e);
         }
-        if (!hn::AllFalse(d, hn::Lt(failed, hn::Zero(d))))
-            return false;
-        edges += degree;
+        check.conclude();
+        // Keep what was really added. Taking back more than that from a saturated total
+        // would wear it down, and cause an error floor.
+#pragma GCC unroll 32
+        for (int e = degree - 1; e >= 0; e--) {
+            sums[e] = hn::SaturatedAdd(inputs[e], check.message_to(inputs[e]));
+            hn::Store(sums[e], d, totals + edges[e].write);
+            hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + e * step);
+        }
+        if (left == 1 && run.repeat_at) {
+#pragma GCC unroll 32
+            for (int e = degree - 1; e >= 0; e--)
+                hn::StoreU(sums[e], d, totals + run.repeat_at + edges[e].write);
+        }
     }
-    for (const auto& column : plan.columns)
-        for (int i = 0; i < plan.z; i += step)
-            if (!hn::AllFalse(d,
-                              hn::Eq(hn::Load(d, memory + column.home + i), hn::Zero(d))))
-                return false;
-    return true;
 }
 
-HWY_INLINE void decide(const schedule& plan, int8_t* memory, uint8_t* message)
+/// The same for any degree. Between its two passes an input waits in its message's place.
+template <typename Tag>
+void update_any(program::run run,
+                const program::edge* HWY_RESTRICT edges,
+                const int8_t* is_old,
+                int8_t* totals,
+                int8_t* messages)
 {
-    const value_tag d;
-    const int step = static_cast<int>(hn::Lanes(d));
-    const int z = plan.z;
-    int8_t* bits = memory + plan.flat;
-    for (int c = 0; c < plan.k / z; c++, bits += z) {
-        const auto& column = plan.columns[c];
-        const int8_t* from =
-            memory + column.home + (column.rotation ? z - column.rotation : 0);
-        for (int i = 0; i < z; i += step)
-            hn::StoreU(
-                hn::Neg(hn::BroadcastSignBit(hn::LoadU(d, from + i))), d, bits + i);
+    const Tag d;
+    const size_t step = hn::Lanes(d), degree = run.degree;
+    for (int left = run.count; left > 0;
+         left--, edges += degree, messages += degree * step) {
+        if (is_old)
+            forget<Tag>(is_old, messages, degree);
+        check_state<Tag> check;
+        for (size_t e = 0; e < degree; e++) {
+            const auto input = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
+                                                hn::Load(d, messages + e * step));
+            hn::Store(input, d, messages + e * step);
+            check.take(input, 3);
+        }
+        check.conclude();
+        for (size_t e = 0; e < degree; e++) {
+            const auto input = hn::Load(d, messages + e * step);
+            const auto total = hn::SaturatedAdd(input, check.message_to(input));
+            hn::Store(total, d, totals + edges[e].write);
+            hn::Store(hn::Sub(total, input), d, messages + e * step);
+            if (left == 1 && run.repeat_at)
+                hn::StoreU(total, d, totals + run.repeat_at + edges[e].write);
+        }
     }
-    std::memcpy(message, memory + plan.flat, plan.k);
 }
 
-decode_result min_sum_kernel(const schedule& plan,
-                             decoder_options options,
-                             int8_t* memory,
-                             const float* llr,
-                             uint8_t* message)
+template <typename Tag, int... degrees>
+HWY_INLINE auto updater_for(int degree, std::integer_sequence<int, degrees...>)
 {
-    quantise(llr, plan.n, memory + plan.flat);
-    const int8_t* block = memory + plan.flat;
-    for (const auto& column : plan.columns) {
-        repeat(block, plan.z, memory + column.spare);
-        block += plan.z;
-    }
-    for (const auto& column : plan.columns)
-        repeat(memory + column.spare + column.rotation, plan.z, memory + column.home);
+    static constexpr decltype(&update_any<Tag>) table[] = {
+        update_any<Tag>, update_unrolled<Tag, degrees + 1>...
+    };
+    return table[degree <= most_unrolled ? degree : 0];
+}
 
-    decode_result result{ options.early_stop && checks_hold(plan, memory), 0 };
-    while (!result.ok && result.iterations < options.iterations) {
-        if (result.iterations++ == 0)
-            iterate<true>(plan, memory);
-        else
-            iterate<false>(plan, memory);
-        if (options.early_stop || result.iterations == options.iterations)
-            result.ok = checks_hold(plan, memory);
+void run_min_sum(const program& steps,
+                 const int8_t* is_old,
+                 int8_t* totals,
+                 int8_t* messages)
+{
+    constexpr auto degrees = std::make_integer_sequence<int, most_unrolled>();
+    const program::edge* edges = steps.edges.data();
+    for (const auto& run : steps.runs) {
+        const auto update = run.is_half ? updater_for<half_tag>(run.degree, degrees)
+                                        : updater_for<full_tag>(run.degree, degrees);
+        update(run, edges, is_old, totals, messages);
+        const size_t count = static_cast<size_t>(run.degree) * run.count;
+        edges += count;
+        messages += run.is_half
+                        ? round_up(count * hn::Lanes(half_tag()), hn::Lanes(full_tag()))
+                        : count * hn::Lanes(full_tag());
     }
-    decide(plan, memory, message);
-    return result;
+}
+
+HWY_INLINE void quantise_vector(const float* llr, floats factor, int8_t* totals)
+{
+    const hn::Rebind<uint8_t, float_tag> narrow;
+    floats x = hn::Mul(load(llr), factor);
+    x = clamp(hn::IfThenElseZero(hn::Eq(x, x), x), all(fixed_point::limit));
+    // At this size a float's last bit is worth 1, so the sum is rounded, and ends in x.
+    const auto sum =
+        hn::BitCast(hn::RebindToUnsigned<float_tag>(), hn::Add(x, all(0x1.8p23F)));
+    hn::StoreU(hn::TruncateTo(narrow, sum), narrow, reinterpret_cast<uint8_t*>(totals));
+}
+
+void quantise(const float* llr, size_t count, float scale, int8_t* totals)
+{
+    const floats factor = all(-fixed_point::steps_per_llr * scale);
+    size_t i = 0;
+    for (; i + lanes() <= count; i += lanes())
+        quantise_vector(llr + i, factor, totals + i);
+    if (i < count) {
+        float tail[float_lanes] = {};
+        std::copy(llr + i, llr + count, tail);
+        quantise_vector(tail, factor, totals + i);
+    }
+}
+
+void decide(const int8_t* HWY_RESTRICT totals, size_t count, uint8_t* HWY_RESTRICT bits)
+{
+    for (size_t i = 0; i < count; i++)
+        bits[i] = totals[i] < 0;
 }
 
 } // namespace gr::aofdm::fec::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace gr::aofdm::fec {
-
-HWY_EXPORT(min_sum_kernel);
-
-decode_result run_min_sum(const min_sum_decoder::schedule& plan,
-                          decoder_options options,
-                          int8_t* memory,
-                          const float* llr,
-                          uint8_t* message)
-{
-    return HWY_DYNAMIC_DISPATCH(min_sum_kernel)(plan, options, memory, llr, message);
-}
-
-} // namespace gr::aofdm::fec
-#endif

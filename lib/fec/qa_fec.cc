@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/encoder.h"
-#include "fec/min_sum.h"
-#include "fec/rate_matching.h"
+#include "fec/code_library.h"
+#include "fec/word_coding.h"
 #include "support/qa.h"
 
 #include <algorithm>
@@ -11,120 +10,187 @@
 namespace gr::aofdm::fec {
 namespace {
 
-/// Shaped like 5G NR's codes: its last two columns have degree 1.
-code_ptr small_code(int z)
+code_ptr code_of(sparse_matrix matrix)
 {
-    ldpc_code code{ "small",
-                    z,
-                    8,
-                    { { { 0, 3 }, { 1, 70 }, { 2, 9 }, { 4, 0 } },
-                      { { 0, 41 }, { 2, 5 }, { 3, 130 }, { 4, 7 }, { 5, 2 } },
-                      { { 1, 11 }, { 2, 200 }, { 3, 1 }, { 5, 33 }, { 6, 0 } },
-                      { { 0, 17 }, { 1, 4 }, { 3, 62 }, { 4, 90 }, { 7, 5 } } } };
-    for (auto& layer : code.layers)
-        for (auto& block : layer)
-            block.shift %= z;
-    return std::make_shared<ldpc_code>(code);
+    return std::make_shared<ldpc_code>(code_definition{ std::move(matrix) });
 }
 
-std::vector<code_ptr> all_codes()
+/// Its last columns have degree 1, and its first layer has `width` more blocks.
+code_ptr small_code(int z, int width = 0)
+{
+    lifted_graph graph{ z,
+                        8 + width,
+                        { { { 0, 3 }, { 1, 70 }, { 2, 9 }, { 4, 0 } },
+                          { { 0, 41 }, { 2, 5 }, { 3, 130 }, { 4, 7 }, { 5, 2 } },
+                          { { 1, 11 }, { 2, 200 }, { 3, 1 }, { 5, 33 }, { 6, 0 } },
+                          { { 0, 17 }, { 1, 4 }, { 3, 62 }, { 4, 90 }, { 7, 5 } } } };
+    for (auto& layer : graph.layers)
+        for (auto& block : layer)
+            block = { block.column + width, block.shift % z };
+    for (int column = 0; column < width; column++)
+        graph.layers[0].push_back({ column, 7 * column % z });
+    return code_of(graph.expanded());
+}
+
+/// It has rows and columns of every small degree, 0 too.
+code_ptr random_code(int rows, int columns, double density, random_source& random)
+{
+    sparse_matrix matrix{ columns, { { columns / 2 } } };
+    matrix.rows.resize(rows);
+    for (int row = 1; row < rows; row++)
+        for (int column = 0; column < columns; column++)
+            if (random.uniform() < density)
+                matrix.rows[row].push_back(column);
+    return code_of(matrix);
+}
+
+std::vector<code_ptr> some_codes()
 {
     std::vector<code_ptr> codes;
-    for (const auto& name : code_names())
+    for (const char* name :
+         { "wifi-648-1/2", "wifi-1296-5/6", "wifi-1944-2/3", "nr-bg1-2", "nr-bg2-15" })
         codes.push_back(load_code(name));
-    for (const int z : { 1, 2, 15, 32, 64, 65, 384 })
+    for (const int z : { 1, 16, 17, 32, 33, 64, 65, 97, 192 })
         codes.push_back(small_code(z));
+    codes.push_back(small_code(40, 25));
+    random_source random(7);
+    codes.push_back(random_code(50, 101, 0.05, random));
+    codes.push_back(random_code(20, 90, 0.3, random));
     return codes;
 }
 
-bytes random_word(const code_ptr& code, random_source& random)
+bytes random_words(const code_ptr& code, size_t count, random_source& random)
 {
-    bytes word(code->n());
-    encoder(code).encode(qa::random_bytes(random, code->k(), 2).data(), word.data());
-    return word;
+    bytes words(count * code->n());
+    encoder(code).encode(
+        qa::random_bytes(random, count * code->k()).data(), words.data(), count);
+    return words;
 }
 
-std::vector<float> through_noise(const bytes& word, double snr_db, random_source& random)
+QA(codewords_satisfy_every_check_and_hold_their_message)
 {
-    const double snr = from_db(snr_db);
+    auto codes = some_codes();
+    codes.push_back(load_code("nr-bg1-384"));
+    for (const auto& code : codes) {
+        const auto rows = code->matrix().rows;
+        qa::on_every_instruction_set([&] {
+            random_source random(1);
+            const size_t count = code->n() < 500 ? 11 : 1, n = code->n(), k = code->k();
+            const bytes messages = qa::random_bytes(random, count * k);
+            bytes words(count * n);
+            encoder(code).encode(messages.data(), words.data(), count);
+            CPPUNIT_ASSERT(*std::max_element(words.begin(), words.end()) == 1);
+            for (size_t w = 0; w < count; w++) {
+                for (const auto& row : rows) {
+                    int sum = 0;
+                    for (const int column : row)
+                        sum += words[w * n + column];
+                    CPPUNIT_ASSERT(sum % 2 == 0);
+                }
+                for (size_t i = 0; i < k; i++)
+                    CPPUNIT_ASSERT(words[w * n + code->message_places()[i]] ==
+                                   messages[w * k + i] % 2);
+            }
+        });
+    }
+}
+
+/// From hopeless to easy, with erasures, infinities, other scales and unsent ends.
+std::vector<float>
+varied_soft_bits(const ldpc_code& code, const bytes& words, random_source& random)
+{
     std::vector<float> llr;
-    for (const uint8_t bit : word)
-        llr.push_back(static_cast<float>(
-            4 * snr * (2 * bit - 1.0 + qa::gaussian(random, 1 / snr).real())));
+    for (size_t w = 0, n = code.n(); w < words.size() / n; w++) {
+        const double snr = from_db(-4 + 14 * random.uniform());
+        const double scale = w % 7 == 3 ? 20 : w % 7 == 5 ? 0.01 : 1;
+        for (size_t i = w * n; i < (w + 1) * n; i++)
+            llr.push_back(static_cast<float>(
+                4 * snr * scale *
+                (2 * words[i] - 1.0 + qa::gaussian(random, 1 / snr).real())));
+        llr[w * n + 1] = std::numeric_limits<float>::quiet_NaN();
+        llr[w * n + 2] *= std::numeric_limits<float>::infinity();
+        if (w < 3)
+            std::fill(llr.end() - code.graph().z * 3 / 2, llr.end(), 0);
+    }
     return llr;
 }
 
-QA(codewords_satisfy_every_check)
-{
-    qa::on_every_instruction_set([] {
-        random_source random(1);
-        for (const auto& code : all_codes()) {
-            const bytes word = random_word(code, random);
-            for (const auto& layer : code->layers)
-                for (int row = 0; row < code->z; row++) {
-                    int sum = 0;
-                    for (const auto& block : layer)
-                        sum +=
-                            word[block.column * code->z + (row + block.shift) % code->z];
-                    CPPUNIT_ASSERT_EQUAL_MESSAGE(code->name, 0, sum % 2);
-                }
-        }
-    });
-}
-
-QA(vector_decoder_gives_the_bits_of_the_reference)
+QA(every_decoder_gives_the_bits_of_its_reference)
 {
     random_source random(2);
-    int failures = 0, successes = 0;
-    for (const auto& code : all_codes())
-        for (const double snr_db : { -4.0, -1.0, 1.5, 4.0, 9.0 }) {
-            const decoder_options options{ 8, snr_db != 4.0 };
-            auto llr = through_noise(random_word(code, random), snr_db, random);
-            llr[1] = std::numeric_limits<float>::quiet_NaN();
-            llr[2] *= std::numeric_limits<float>::infinity();
-            bytes expected(code->k()), bits(code->k());
-            const auto reference =
-                min_sum_reference(*code, options, llr.data(), expected.data());
-            (reference.ok ? successes : failures)++;
-            min_sum_decoder decoder(code, options);
+    for (const auto& algorithm : algorithm_names()) {
+        int failures = 0, successes = 0;
+        for (const auto& code : some_codes()) {
+            const size_t count = code->n() < 300 ? 150 : algorithm == "min-sum" ? 64 : 5;
+            const size_t n = code->n(), k = code->k();
+            const auto llr =
+                varied_soft_bits(*code, random_words(code, count, random), random);
+            const decoder_options options{ algorithm, 5, code->graph().z % 27 != 0 };
+            bytes expected(count * k);
+            std::vector<decode_result> reference(count);
+            decoder(code, options, implementation::reference)
+                .decode(llr.data(), count, expected.data(), reference.data());
+            for (const auto& result : reference)
+                (result.ok ? successes : failures)++;
+
             qa::on_every_instruction_set([&] {
-                const auto result = decoder.decode(llr.data(), bits.data());
-                CPPUNIT_ASSERT_MESSAGE(code->name, bits == expected);
-                CPPUNIT_ASSERT_EQUAL(reference.ok, result.ok);
-                CPPUNIT_ASSERT_EQUAL(reference.iterations, result.iterations);
+                decoder fast(code, options);
+                bytes bits(count * k);
+                std::vector<decode_result> results(count);
+                fast.decode(llr.data(), count, bits.data(), results.data());
+                for (size_t alone = 0; alone < 4; alone++)
+                    results[alone] = fast.decode(&llr[alone * n], &bits[alone * k]);
+                CPPUNIT_ASSERT_MESSAGE(algorithm + " on " + code->name(),
+                                       bits == expected);
+                for (size_t i = 0; i < count; i++)
+                    CPPUNIT_ASSERT(results[i].ok == reference[i].ok &&
+                                   results[i].iterations == reference[i].iterations);
             });
         }
-    CPPUNIT_ASSERT(failures > 20 && successes > 20);
+        CPPUNIT_ASSERT_MESSAGE(algorithm, failures > 50 && successes > 50);
+    }
 }
 
 QA(an_erased_word_is_not_a_success)
 {
-    const auto code = load_code("wifi-648-1/2");
-    bytes bits(code->k());
-    CPPUNIT_ASSERT(
-        !min_sum_decoder(code).decode(std::vector<float>(648).data(), bits.data()).ok);
+    for (const char* name : { "wifi-648-1/2", "nr-bg2-16" })
+        for (const char* algorithm : { "min-sum", "sum-product" }) {
+            const auto code = load_code(name);
+            bytes bits(code->k());
+            const std::vector<float> llr(code->n());
+            CPPUNIT_ASSERT(
+                !decoder(code, { algorithm }).decode(llr.data(), bits.data()).ok);
+        }
 }
 
 QA(rate_matching_sends_the_message_and_as_much_parity_as_fits)
 {
-    for (const bool shuffled : { true, false }) {
-        rate_matcher matcher(load_code("wifi-648-1/2"), shuffled);
-        for (const codeword_size size :
-             { codeword_size{ 324, 648 }, { 100, 300 }, { 100, 2000 } }) {
-            const auto& places = matcher.places(size);
-            const std::set<uint32_t> distinct(places.begin(), places.end());
-            const auto below = [&](uint32_t end) {
-                return static_cast<int>(
-                    std::distance(distinct.begin(), distinct.lower_bound(end)));
-            };
-            CPPUNIT_ASSERT_EQUAL(places.size(), distinct.size());
-            CPPUNIT_ASSERT_EQUAL(size.message_bits, below(size.message_bits));
-            CPPUNIT_ASSERT_EQUAL(size.message_bits, below(324));
-            CPPUNIT_ASSERT_EQUAL(std::min(size.sent_bits, size.message_bits + 324),
-                                 below(648));
-            CPPUNIT_ASSERT_EQUAL(!shuffled, std::is_sorted(places.begin(), places.end()));
+    for (const char* name : { "wifi-648-1/2", "nr-bg2-32" })
+        for (const bool shuffled : { true, false }) {
+            const auto code = load_code(name);
+            const int k = code->k(), hidden = static_cast<int>(code->punctured().size());
+            rate_matcher matcher(code, { shuffled });
+            for (const codeword_size size :
+                 { codeword_size{ k, 648 }, { 100, 300 }, { 100, 2000 } }) {
+                const auto places = matcher.places(size);
+                const std::set<uint32_t> distinct(places.begin(), places.end());
+                const auto below = [&](uint32_t end) {
+                    return static_cast<int>(
+                        std::distance(distinct.begin(), distinct.lower_bound(end)));
+                };
+                const int heard = size.message_bits - hidden;
+                CPPUNIT_ASSERT_EQUAL(places.size(), distinct.size());
+                CPPUNIT_ASSERT_EQUAL(0, below(hidden));
+                CPPUNIT_ASSERT_EQUAL(heard, below(size.message_bits));
+                CPPUNIT_ASSERT_EQUAL(heard, below(k));
+                CPPUNIT_ASSERT_EQUAL(std::min(size.sent_bits, heard + code->n() - k),
+                                     below(code->n()));
+                CPPUNIT_ASSERT_EQUAL(static_cast<int>(*distinct.rbegin()) + 1,
+                                     matcher.reach(size));
+                CPPUNIT_ASSERT_EQUAL(!shuffled,
+                                     std::is_sorted(places.begin(), places.end()));
+            }
         }
-    }
 }
 
 } // namespace

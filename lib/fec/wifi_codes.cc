@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/wifi_codes.h"
+#include "fec/standard_codes.h"
 
 #include <sstream>
 
@@ -7,11 +7,11 @@ namespace gr::aofdm::fec {
 namespace {
 
 /// `rows` has the shift of each of the 24 blocks of a layer, or "-" for a zero block.
-ldpc_code from_shifts(const char* name, int z, std::initializer_list<const char*> rows)
+wifi_code from_shifts(const char* name, int z, std::initializer_list<const char*> rows)
 {
-    ldpc_code code{ name, z, 24, {} };
+    wifi_code code{ name, { z, 24, {} } };
     for (const char* row : rows) {
-        auto& layer = code.layers.emplace_back();
+        auto& layer = code.graph.layers.emplace_back();
         std::istringstream shifts(row);
         std::string shift;
         for (int column = 0; shifts >> shift; column++)
@@ -23,10 +23,10 @@ ldpc_code from_shifts(const char* name, int z, std::initializer_list<const char*
 
 } // namespace
 
-const std::vector<ldpc_code>& wifi_codes()
+const std::vector<wifi_code>& wifi_codes()
 {
     // clang-format off
-    static const std::vector<ldpc_code> codes = {
+    static const std::vector<wifi_code> codes = {
         from_shifts("wifi-648-1/2", 27, {
             " 0  -  -  -  0  0  -  -  0  -  -  0  1  0  -  -  -  -  -  -  -  -  -  -",
             "22  0  -  - 17  -  0  0 12  -  -  -  -  0  0  -  -  -  -  -  -  -  -  -",

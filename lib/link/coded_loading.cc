@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/coded_loading.h"
 
-#include "fec/ldpc_code.h"
+#include "fec/code_library.h"
 #include "link/air_power.h"
 #include "link/thresholds.h"
 #include "loading/groups.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/ldpc_code.h"
+#include "fec/code_library.h"
 #include "link/plan_schedule.h"
 #include "link/rate_control.h"
 #include "link/thresholds.h"

@@ -27,9 +27,10 @@ public:
     {
         // On the link a codeword starts anywhere in a symbol.
         const size_t step = d_mapper.bits_per_symbol(), first = d_random.next() % step;
-        const phy::coded_block block{
-            { d_code->name, d_code->k() }, d_code->k(), d_code->n(), d_random.next() >> 32
-        };
+        const phy::coded_block block{ { d_code->name(), d_code->k() },
+                                      d_code->k(),
+                                      d_code->n(),
+                                      d_random.next() >> 32 };
         for (auto& bit : d_message)
             bit = d_random.next() >> 63;
         d_encoder.begin(block);

@@ -46,6 +46,8 @@ public:
         for_each_carrier<float> per_unit{}, unit_squared{}, amplitude{};
     };
 
+    const std::vector<stripe>& stripes() const { return d_stripes; }
+
 private:
     std::vector<stripe> d_stripes;
     int d_bits_per_symbol = 0;

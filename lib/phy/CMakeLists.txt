@@ -3,6 +3,7 @@ target_sources(aofdm-core PRIVATE
     allocation.cc
     block_coding.cc
     carrier_map.cc
+    code_rates.cc
     control_coding.cc
     detector.cc
     equaliser.cc

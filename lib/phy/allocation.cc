@@ -1,25 +1,42 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/code_library.h"
 #include "modulation/qam.h"
+#include "phy/code_rates.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/phy/allocation.h>
 
 namespace gr::aofdm::phy {
 
-allocation fixed_allocation(size_t carriers, const std::string& mode)
+std::string robust_mode_for(const std::string& code)
 {
-    for (int bits = 1; bits <= modulation::max_bits; bits++)
-        for (const std::string rate : { "1/2", "2/3", "3/4", "5/6" })
-            if (mode == std::to_string(bits) + ":" + rate) {
-                allocation flat;
-                flat.bits.assign(carriers, bits);
-                flat.power.assign(carriers, 1);
-                flat.users[0].code = "wifi-1944-" + rate;
-                return flat;
-            }
-    refuse("fixed mode '",
-           mode,
-           "' is not BITS:RATE, with 1..12 bits and a rate of 1/2, 2/3, 3/4 or 5/6");
+    if (code.empty())
+        return robust_mode;
+    const auto loaded = fec::load_code(code);
+    return loaded->rate() < 0.5 && loaded->extensions() <= 1 ? "1" : robust_mode;
+}
+
+allocation
+fixed_allocation(size_t carriers, const std::string& mode, const std::string& code)
+{
+    const size_t colon = std::min(mode.find(':'), mode.size());
+    const std::string rate = mode.substr(std::min(colon + 1, mode.size()));
+    const int bits = std::atoi(mode.substr(0, std::min<size_t>(colon, 2)).c_str());
+    const bool is_known =
+        code.empty() ? fec::id_of("wifi-1944-" + rate).has_value() : true;
+    if (mode.substr(0, colon) != text(bits) || bits < 1 || bits > modulation::max_bits ||
+        !is_known)
+        refuse("fixed mode '",
+               mode,
+               "' is not BITS:RATE, with 1..12 bits",
+               code.empty() ? " and a rate of 1/2, 2/3, 3/4 or 5/6" : "");
+    allocation flat;
+    flat.bits.assign(carriers, bits);
+    flat.power.assign(carriers, 1);
+    flat.users[0] = code.empty()
+                        ? user_coding{ "wifi-1944-" + rate }
+                        : coding_for(code, colon < mode.size() ? read_rate(rate) : 0);
+    return flat;
 }
 
 } // namespace gr::aofdm::phy

@@ -2,23 +2,33 @@
 #include "phy/block_coding.h"
 
 #include "phy/sequences.h"
+#include "support/check.h"
 
 #include <algorithm>
 
 namespace gr::aofdm::phy {
 namespace {
 
-/// The coder for code `name`, which is made when it is first needed.
-template <typename Key, typename Coder, typename... Options>
-Coder& coder_for(std::map<Key, Coder>& coders,
-                 const Key& key,
-                 const std::string& name,
-                 Options... options)
+/// An adaptive link meets many sizes of 5G NR, and a coder may hold a megabyte.
+constexpr size_t most_coders = 16;
+
+/// The coder for `key`, which is made when it is first needed.
+template <typename Coders, typename Make>
+auto* coder_for(Coders& coders, const typename Coders::key_type& key, Make make)
 {
     auto found = coders.find(key);
-    if (found == coders.end())
-        found = coders.try_emplace(key, fec::load_code(name), options...).first;
-    return found->second;
+    if (found == coders.end()) {
+        auto coder = make(fec::matching_options{ key.second == bit_placement::shuffled });
+        if (coders.size() == most_coders)
+            coders.clear();
+        found = coders.emplace(key, std::move(coder)).first;
+    }
+    return found->second.get();
+}
+
+int64_t count_words(const user_coding& coding, int64_t message_bits)
+{
+    return divide_up<int64_t>(message_bits, coding.message_bits);
 }
 
 } // namespace
@@ -33,96 +43,141 @@ coded_block payload_block(const frame& f, size_t user)
 
 int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
 {
+    const int64_t k = coding.message_bits, parity = coding.sent_bits - k;
+    const int64_t words = count_words(coding, message_bits);
+    if (words > 0 && fec::id_of(coding.code)->is_nr()) {
+        // A shorter codeword is weaker, by about this many message bits.
+        const double size =
+            static_cast<double>(message_bits) / static_cast<double>(words);
+        const double extra =
+            (3.5 * std::sqrt(size) + 16) * (1 - std::sqrt(size / coding.message_bits));
+        const auto padded =
+            message_bits + static_cast<int64_t>(extra * static_cast<double>(words));
+        return divide_up(padded * coding.sent_bits, k);
+    }
     // A shortened codeword is stronger, so it can spare parity: an almost empty one keeps
     // 40% of it, and the rest grows with the message.
-    const int64_t k = coding.message_bits, parity = coding.sent_bits - k;
-    return message_bits +
-           divide_up(parity * (2 * round_up(message_bits, k) + 3 * message_bits), 5 * k);
+    return message_bits + divide_up(parity * (2 * words * k + 3 * message_bits), 5 * k);
 }
 
-void codeword_walk::begin(const coded_block& block)
+codeword_walk::coder_key codeword_walk::key_of(const coded_block& block)
+{
+    auto id = fec::id_of(block.coding.code).value();
+    if (id.is_nr()) {
+        const int64_t largest =
+            divide_up(block.message_bits, count_words(block.coding, block.message_bits));
+        id = fec::smallest_nr_code(id.family, static_cast<int>(largest));
+    }
+    return { id, block.coding.placement };
+}
+
+void codeword_walk::start(const coded_block& block, size_t batch)
 {
     d_block = block;
     d_index = 0;
-    d_count = divide_up<int64_t>(block.message_bits, block.coding.message_bits);
-    const auto& coding = block.coding;
-    d_matcher = &coder_for(d_matchers,
-                           { coding.code, coding.placement },
-                           coding.code,
-                           coding.placement == bit_placement::shuffled);
+    d_count = count_words(block.coding, block.message_bits);
+    d_batch_size = batch;
+    fill_batch();
 }
 
-fec::codeword_size codeword_walk::next() const
+void codeword_walk::fill_batch()
 {
     const auto part = [this](int64_t total) {
         return static_cast<int>(total / d_count + (d_index < total % d_count));
     };
-    return { part(d_block.message_bits), part(d_block.sent_bits) };
+    d_batch.clear();
+    d_total = {};
+    for (; d_index < d_count && d_batch.size() < d_batch_size; d_index++) {
+        d_batch.push_back({ part(d_block.message_bits), part(d_block.sent_bits) });
+        d_total.message_bits += d_batch.back().message_bits;
+        d_total.sent_bits += d_batch.back().sent_bits;
+    }
 }
 
 template <typename Visit>
 void codeword_walk::advance(Visit visit)
 {
-    const auto size = next();
-    const auto& places = d_matcher->places(size);
-    for (size_t first = 0; first < static_cast<size_t>(size.sent_bits);) {
-        const size_t place = first % places.size();
-        const size_t count =
-            std::min({ size.sent_bits - first, places.size() - place, scrambler_period });
-        visit(first, count, &places[place], scrambler_bits(d_block.scrambler_start));
+    for (size_t first = 0, end = d_total.sent_bits; first < end;) {
+        const size_t count = std::min(end - first, scrambler_period);
+        visit(first, count, scrambler_bits(d_block.scrambler_start));
         d_block.scrambler_start += count;
         first += count;
     }
-    d_index++;
+    fill_batch();
+}
+
+void block_encoder::begin(const coded_block& block)
+{
+    const auto key = key_of(block);
+    d_encoder = coder_for(d_encoders, key, [&](auto matching) {
+        return make_word_encoder(fec::load_code(name_of(key.first)), matching);
+    });
+    start(block, 1);
 }
 
 void block_encoder::encode(const uint8_t* message, uint8_t* sent)
 {
-    auto& encoder = coder_for(d_encoders, block().coding.code, block().coding.code);
-    d_message.assign(message, message + next().message_bits);
-    d_message.resize(encoder.code().k(), 0);
-    d_word.resize(encoder.code().n());
-    encoder.encode(d_message.data(), d_word.data());
-
-    const uint8_t* word = d_word.data();
-    advance(
-        [=](size_t first, size_t count, const uint32_t* places, const uint8_t* flips) {
-            uint8_t* out = sent + first;
-#pragma GCC unroll 8
-            for (size_t i = 0; i < count; i++)
-                out[i] = word[places[i]];
-            for (size_t i = 0; i < count; i++)
-                out[i] ^= flips[i];
-        });
+    d_encoder->encode(batch().data(), batch().size(), message, sent);
+    advance([=](size_t first, size_t count, const uint8_t* flips) {
+        std::transform(
+            flips, flips + count, sent + first, sent + first, std::bit_xor<uint8_t>());
+    });
 }
 
-block_decoder::block_decoder(fec::decoder_options options) : d_options(options)
+block_decoder::block_decoder(fec::decoder_options options) : d_options(std::move(options))
 {
-    fec::validate(options);
+    fec::validate(d_options);
+    d_options.rescale = d_options.rescale.value_or(false);
 }
 
-fec::decode_result block_decoder::decode(const float* llr, uint8_t* message)
+void block_decoder::accept(const fec::code_ptr& code)
 {
-    auto& decoder =
-        coder_for(d_decoders, block().coding.code, block().coding.code, d_options);
-    const int message_bits = next().message_bits, k = decoder.code().k();
-    constexpr float surely_zero = -1000;
-    d_word.assign(decoder.code().n(), 0);
-    std::fill(d_word.begin() + message_bits, d_word.begin() + k, surely_zero);
+    if (fec::id_of(code->name())->family == fec::code_family::custom)
+        d_custom_codes[code->name()] = code;
+}
 
-    float* word = d_word.data();
-    advance(
-        [=](size_t first, size_t count, const uint32_t* places, const uint8_t* flips) {
-            static constexpr float signs[] = { 1, -1 };
-#pragma GCC unroll 4
-            for (size_t i = 0; i < count; i++)
-                word[places[i]] += llr[first + i] * signs[flips[i]];
+std::string block_decoder::accepted() const
+{
+    std::string names;
+    for (const auto& entry : d_custom_codes)
+        names += (names.empty() ? "" : ", ") + entry.first;
+    return names;
+}
+
+bool block_decoder::begin(const coded_block& block)
+{
+    const auto key = key_of(block);
+    const bool is_custom = key.first.family == fec::code_family::custom;
+    const auto custom = d_custom_codes.find(block.coding.code);
+    d_decoder = nullptr;
+    if (!is_custom || (custom != d_custom_codes.end() &&
+                       block.coding.message_bits <= custom->second->k()))
+        d_decoder = coder_for(d_decoders, key, [&](auto matching) {
+            return make_word_decoder(is_custom ? custom->second
+                                               : fec::load_code(name_of(key.first)),
+                                     matching,
+                                     d_options);
         });
+    // Only a custom code can lack the structure that makes one word at a time fast.
+    start(block, is_custom && d_decoder ? d_decoder->best_batch() : 1);
+    return d_decoder != nullptr;
+}
 
-    d_message.resize(k);
-    const auto result = decoder.decode(word, d_message.data());
-    std::copy_n(d_message.begin(), message_bits, message);
-    return result;
+const std::vector<fec::decode_result>& block_decoder::decode(const float* llr,
+                                                             uint8_t* message)
+{
+    d_sizes = batch();
+    d_results.assign(d_sizes.size(), { false, 0 });
+    d_llr.resize(std::max<size_t>(d_llr.size(), next().sent_bits));
+    if (!d_decoder)
+        std::fill_n(message, next().message_bits, 0);
+    advance([&](size_t first, size_t count, const uint8_t* flips) {
+        flip_signs(llr + first, flips, count, &d_llr[first]);
+    });
+    if (d_decoder)
+        d_decoder->decode(
+            d_sizes.data(), d_sizes.size(), d_llr.data(), message, d_results.data());
+    return d_results;
 }
 
 } // namespace gr::aofdm::phy

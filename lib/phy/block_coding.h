@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fec/encoder.h"
-#include "fec/min_sum.h"
-#include "fec/rate_matching.h"
+#include "fec/code_library.h"
+#include "fec/word_coding.h"
 #include "phy/frame.h"
 
 #include <map>
@@ -25,58 +24,81 @@ coded_block payload_block(const frame& f, size_t user);
 /// codeword of `coding`.
 int64_t sent_bits_for(const user_coding& coding, int64_t message_bits);
 
-/// Walks through the codewords of a block.
+/// Walks through the codewords of a block, a batch at a time.
 class codeword_walk
 {
 public:
-    void begin(const coded_block& block);
-    void abandon() { d_index = d_count; }
-    bool done() const { return d_index == d_count; }
+    void abandon() { d_batch.clear(); }
+    bool done() const { return d_batch.empty(); }
 
-    /// The size of the codeword whose turn it is.
-    fec::codeword_size next() const;
+    /// The total size of the batch whose turn it is.
+    fec::codeword_size next() const { return d_total; }
 
 protected:
-    /// Moves on to the next codeword. For each stretch of this one's sent bits, calls
-    /// `visit(first, count, places in the codeword, scrambling bits)`.
+    using coder_key = std::pair<fec::code_id, bit_placement>;
+
+    /// Names the code that the block's words use. For 5G NR that is the smallest that
+    /// holds them.
+    static coder_key key_of(const coded_block& block);
+
+    void start(const coded_block& block, size_t batch);
+    const std::vector<fec::codeword_size>& batch() const { return d_batch; }
+
+    /// Moves on to the next batch. First it calls `visit(first, count, scrambling bits)`
+    /// for each stretch of this one's sent bits.
     template <typename Visit>
     void advance(Visit visit);
 
-    const coded_block& block() const { return d_block; }
-
 private:
+    void fill_batch();
+
     coded_block d_block;
     int64_t d_index = 0, d_count = 0;
-    std::map<std::pair<std::string, bit_placement>, fec::rate_matcher> d_matchers;
-    fec::rate_matcher* d_matcher = nullptr;
+    size_t d_batch_size = 1;
+    std::vector<fec::codeword_size> d_batch;
+    fec::codeword_size d_total;
 };
 
 /// Encodes, rate-matches and scrambles. Bits are one to a byte.
 class block_encoder : public codeword_walk
 {
 public:
+    void begin(const coded_block& block);
+
     /// Reads `next().message_bits`, and writes `next().sent_bits`.
     void encode(const uint8_t* message, uint8_t* sent);
 
 private:
-    std::map<std::string, fec::encoder> d_encoders;
-    bytes d_message, d_word;
+    std::map<coder_key, std::unique_ptr<fec::word_encoder>> d_encoders;
+    fec::word_encoder* d_encoder = nullptr;
 };
 
 /// The inverse of `block_encoder`.
 class block_decoder : public codeword_walk
 {
 public:
+    /// Its soft bits are true log-likelihood ratios, so by default it doesn't rescale.
     explicit block_decoder(fec::decoder_options options = {});
 
-    /// Reads `next().sent_bits` soft bits, and writes `next().message_bits`.
-    fec::decode_result decode(const float* llr, uint8_t* message);
+    void accept(const fec::code_ptr& code);
+
+    /// Returns false for a custom code that wasn't accepted. The block then yields zeros.
+    bool begin(const coded_block& block);
+    /// The names of the accepted custom codes, with commas.
+    std::string accepted() const;
+
+    /// Reads `next().sent_bits` soft bits, and writes `next().message_bits`. Returns the
+    /// result of each codeword.
+    const std::vector<fec::decode_result>& decode(const float* llr, uint8_t* message);
 
 private:
     fec::decoder_options d_options;
-    std::map<std::string, fec::min_sum_decoder> d_decoders;
-    std::vector<float> d_word;
-    bytes d_message;
+    std::map<std::string, fec::code_ptr> d_custom_codes;
+    std::map<coder_key, std::unique_ptr<fec::word_decoder>> d_decoders;
+    fec::word_decoder* d_decoder = nullptr;
+    std::vector<fec::codeword_size> d_sizes;
+    std::vector<float> d_llr;
+    std::vector<fec::decode_result> d_results;
 };
 
 } // namespace gr::aofdm::phy

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/carrier_map.h"
 
-#include "fec/wifi_codes.h"
+#include "fec/code_library.h"
 #include "support/check.h"
 
 #include <boost/crc.hpp>
@@ -12,7 +12,6 @@
 namespace gr::aofdm::phy {
 namespace {
 
-constexpr int wifi_family = 0;
 constexpr double peak_steps_per_db = 64;
 constexpr double least_power = 1e-9, most_power = 1e6;
 constexpr int most_attenuation = 300; // In steps: the whole range of powers.
@@ -43,46 +42,64 @@ void require_length(const char* name, const std::vector<T>& list, size_t carrier
                " data carriers");
 }
 
-/// Fills in the defaults, and checks the ranges.
-user_coding complete(user_coding coding)
+void check_sizes(const user_coding& coding, int k)
 {
-    const auto code = fec::load_code(coding.code);
-    if (coding.message_bits == 0)
-        coding.message_bits = code->k();
-    in_range("message_bits", coding.message_bits, 64, code->k());
-    if (coding.sent_bits == 0)
-        coding.sent_bits = coding.message_bits + code->n() - code->k();
+    in_range("message_bits", coding.message_bits, std::min(k, 16), k);
     in_range("sent_bits",
              coding.sent_bits,
-             coding.message_bits + 8,
+             coding.message_bits + 1,
              32.0 * coding.message_bits);
-    return coding;
 }
 
-void write_coding(const user_coding& asked, bit_writer& out)
+void write_coding(user_coding coding, bit_writer& out)
 {
-    const user_coding coding = complete(asked);
     const auto code = fec::load_code(coding.code);
+    const auto id = fec::id_of(fec::publish(code)).value();
+    if (coding.message_bits == 0)
+        coding.message_bits = code->k();
     const int shortened = code->k() - coding.message_bits;
-    out.put_unsigned(wifi_family);
-    out.put_unsigned(code.get() - fec::wifi_codes().data());
-    out.put_unsigned(shortened);
-    out.put_signed(coding.sent_bits - (code->n() - shortened));
+    if (coding.sent_bits == 0)
+        coding.sent_bits = code->sent_bits() - shortened;
+    check_sizes(coding, code->k());
+
+    out.put_unsigned(static_cast<uint32_t>(id.family));
+    if (id.family == fec::code_family::custom) {
+        out.put(id.number, 32);
+        out.put_unsigned(coding.message_bits);
+        out.put_unsigned(coding.sent_bits);
+    } else {
+        out.put_unsigned(id.number);
+        out.put_unsigned(shortened);
+        out.put_signed(coding.sent_bits - (code->sent_bits() - shortened));
+    }
     out.put_unsigned(static_cast<uint32_t>(coding.placement));
 }
 
+/// It needs no matrix for a custom code, so only a decoder has to be given that.
 user_coding read_coding(bit_reader& in)
 {
-    const auto& codes = fec::wifi_codes();
-    in_range("the code family", in.get_unsigned(), wifi_family, wifi_family);
-    const auto& code = codes[in_range(
-        "the code", in.get_unsigned(), 0, static_cast<double>(codes.size() - 1))];
-    const int shortened = in_range("the shortening", in.get_unsigned(), 0, code.k() - 1);
-    const int sent_bits =
-        in_range("sent_bits", code.n() - shortened + in.get_signed(), 1, 1e7);
-    const int placement = in_range("the bit placement", in.get_unsigned(), 0, 1);
-    return complete(
-        { code.name, code.k() - shortened, sent_bits, bit_placement{ placement } });
+    const fec::code_family family{ in_range("the code family",
+                                            in.get_unsigned(),
+                                            0,
+                                            static_cast<int>(fec::code_family::custom)) };
+    user_coding coding;
+    int k = fec::max_columns;
+    if (family == fec::code_family::custom) {
+        coding.code = fec::custom_name(in.get(32));
+        coding.message_bits = in.get_unsigned();
+        coding.sent_bits = in.get_unsigned();
+    } else {
+        coding.code = fec::name_of({ family, static_cast<uint32_t>(in.get_unsigned()) });
+        const auto code = fec::load_code(coding.code);
+        const int shortened = in.get_unsigned();
+        k = code->k();
+        coding.message_bits = k - shortened;
+        coding.sent_bits = code->sent_bits() - shortened + in.get_signed();
+    }
+    coding.placement =
+        bit_placement{ in_range("the bit placement", in.get_unsigned(), 0, 1) };
+    check_sizes(coding, k);
+    return coding;
 }
 
 /// Rounds the powers, and sets `peak_db` so that they keep their total.

@@ -7,7 +7,7 @@ control_coder::control_coder(size_t carriers, size_t scrambler_start)
     : d_carriers(carriers),
       d_scrambler_start(scrambler_start),
       d_qpsk(std::vector<int>(carriers, 2), std::vector<double>(carriers, 1)),
-      d_decoder({ 40, true })
+      d_decoder({ "min-sum", 40 })
 {
 }
 

@@ -5,6 +5,8 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include <cstring>
+
 namespace gr::aofdm {
 namespace {
 
@@ -27,6 +29,17 @@ void pack_bits(const uint8_t* bits, size_t count, uint8_t* packed)
     for (size_t i = 0; i < count; i++)
         packed[i] =
             (boost::endian::load_little_u64(bits + 8 * i) & lowest_bits) * stagger >> 56;
+}
+
+void flip_signs(const float* from, const uint8_t* flips, size_t count, float* to)
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        uint32_t pattern = 0;
+        std::memcpy(&pattern, from + i, sizeof(pattern));
+        pattern ^= uint32_t{ flips[i] } << 31;
+        std::memcpy(to + i, &pattern, sizeof(pattern));
+    }
 }
 
 void bit_writer::put(uint32_t value, int width)

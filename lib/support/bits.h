@@ -15,6 +15,9 @@ void unpack_bits(const uint8_t* packed, size_t count, uint8_t* bits);
 /// The inverse of `unpack_bits`. Only the lowest bit of each input byte counts.
 void pack_bits(const uint8_t* bits, size_t count, uint8_t* packed);
 
+/// Copies soft bits, with the opposite sign wherever `flips` has a 1.
+void flip_signs(const float* from, const uint8_t* flips, size_t count, float* to);
+
 /// Appends fields to a byte string, most significant bit first.
 class bit_writer
 {

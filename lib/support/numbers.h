@@ -42,6 +42,12 @@ constexpr T round_up(T value, T multiple)
     return divide_up(value, multiple) * multiple;
 }
 
+/// The place of the lowest one in `bits`, which must have one.
+inline int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+
+/// In bytes, on any instruction set.
+inline constexpr size_t widest_vector = 64;
+
 /// Vector kernels run past the end of their arrays, up to a multiple of this.
 inline constexpr size_t float_lanes = 16;
 

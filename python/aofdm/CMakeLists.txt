@@ -11,8 +11,8 @@ foreach(source ${sources})
 endforeach()
 
 pybind11_add_module(_native NO_EXTRAS
-    bindings/algorithms.cc bindings/blocks.cc bindings/loading.cc bindings/module.cc
-    bindings/values.cc)
+    bindings/algorithms.cc bindings/blocks.cc bindings/ldpc.cc bindings/loading.cc
+    bindings/module.cc bindings/values.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy)
 target_compile_options(_native PRIVATE -O1) # Nothing here is hot, and it builds faster.

@@ -14,7 +14,9 @@ from ._native import (
     feedback_delay,
     framer,
     ldpc_decoder,
+    ldpc_decoder_def,
     ldpc_encoder,
+    ldpc_encoder_def,
     loader,
     modulator,
     qam_demapper,
@@ -30,6 +32,6 @@ __all__ = [
     "Allocation", "Coding", "Numerology", "Report",
     "channel", "channel_estimator", "deframer", "demodulator", "feedback_delay", "framer",
     "ldpc_decoder", "ldpc_encoder", "loader", "modulator", "monitor", "qam_demapper",
-    "qam_mapper", "receiver", "transmitter",
+    "qam_mapper", "receiver", "transmitter", "ldpc_decoder_def", "ldpc_encoder_def",
     "ldpc", "loading", "read_channel", "read_csi", "read_json", "simulate", "write_json",
 ]

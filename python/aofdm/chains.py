@@ -42,6 +42,7 @@ class receiver(gr.hier_block2):
 
     With `stream` it also gives the intact packets on a stream output. Its stages, with the
     counters, are `demodulator`, `estimator`, `demapper`, `decoder` and `deframer`.
+    It knows the standard codes, and a custom one if it is given as `code`.
     """
 
     def __init__(
@@ -50,13 +51,17 @@ class receiver(gr.hier_block2):
         *,
         stream: bool = False,
         user: int = 0,
+        code: Any = None,
         iterations: int = 20,
+        algorithm: str = "min-sum",
         lockstep: bool = False,
     ) -> None:
         gr.hier_block2.__init__(self, "receiver", _SAMPLES, _bytes_if(stream))
         self.demodulator = _native.demodulator(numerology, user=user, lockstep=lockstep)
         self.estimator = _native.channel_estimator(numerology)
-        self.decoder = _native.ldpc_decoder(iterations=iterations)
+        self.decoder = _native.ldpc_decoder(
+            custom_code=code, iterations=iterations, algorithm=algorithm
+        )
         self.deframer = _native.deframer()
         self.demapper = demapper = _native.qam_demapper()
         self.connect(self, self.demodulator, self.estimator, demapper, self.decoder, self.deframer)

@@ -1,59 +1,142 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""LDPC codes on NumPy arrays. The last axis is a message or a codeword."""
+"""LDPC codes on NumPy arrays; see docs/codes.md. The last axis is a message or a codeword."""
 
+import os
 from dataclasses import dataclass
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from .files import AnyPath, replacing
 
-__all__ = ["Code", "Decoded", "Decoder", "codes"]
+__all__ = ["Code", "Decoded", "Decoder", "RateMatcher", "algorithms", "codes"]
+
+Bits = NDArray[np.uint8]
+Places = NDArray[np.int32]
 
 
 def codes() -> list[str]:
-    """The names that `Code.load` knows."""
+    """The names of the standard codes."""
     return list(_native.code_names())
 
 
-def _words(name: str, values: ArrayLike, length: int) -> NDArray[np.generic]:
-    words = np.asarray(values)
-    if words.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, not {words.dtype}")
-    if words.shape[-1:] != (length,):
-        raise ValueError(f"{name} has shape {words.shape}, but its last axis must be {length}")
-    return words
+def algorithms() -> list[str]:
+    """The names that `Decoder` takes."""
+    return list(_native.algorithm_names())
+
+
+def _real(name: str, values: ArrayLike) -> NDArray[Any]:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def _ones_of(matrix: Any) -> tuple[tuple[int, int], ArrayLike, ArrayLike]:
+    """The shape of a dense or sparse matrix, and the row and column of each one."""
+    is_sparse = hasattr(matrix, "tocoo")
+    matrix = matrix if is_sparse else _real("the matrix", matrix)
+    if len(matrix.shape) != 2:
+        raise ValueError(f"the matrix has shape {matrix.shape}, not rows and columns")
+    _native.check_matrix_size(*matrix.shape, 1)
+    count = matrix.count_nonzero() if is_sparse else np.count_nonzero(matrix)
+    _native.check_matrix_size(*matrix.shape, count)
+    if is_sparse:
+        entries = matrix.tocsr(copy=True)
+        entries.sum_duplicates()
+        entries = entries.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(matrix)
+        values = matrix[rows, columns]
+    for wrong in np.flatnonzero((values != 0) & (values != 1))[:1]:
+        place = f"row {rows[wrong]}, column {columns[wrong]}"
+        raise ValueError(f"the matrix has {values[wrong]} in {place}; it may hold only 0 and 1")
+    return matrix.shape, rows[values == 1], columns[values == 1]
 
 
 class Code:
-    """A code of `n` bits, whose first `k` are the message. Make one with `load`."""
+    """A binary linear code, from its parity-check matrix H: SciPy sparse, or dense.
 
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.n: int
-        self.k: int
-        self.n, self.k = _native.code_size(name)
+    A codeword has `n` bits, in the order of H's columns, and holds its `k` message bits at
+    `message_places`. Unless you give those, they are the first k wherever H allows that.
+    `punctured` lists bits that the link and `RateMatcher` never send.
+    """
+
+    def __init__(
+        self, matrix: Any, *, message_places: Sequence[int] = (), punctured: Sequence[int] = ()
+    ) -> None:
+        self._core = (
+            matrix
+            if isinstance(matrix, _native.LdpcCode)
+            else _native.LdpcCode(*_ones_of(matrix), list(message_places), list(punctured))
+        )
+        self.name: str = self._core.name
+        """A standard code's name, or custom- and a fingerprint."""
+        self.n: int = self._core.n
+        self.k: int = self._core.k
+        self.z: int = self._core.z
+        """The size of H's circulant blocks; 1 if it has none."""
 
     @classmethod
-    def load(cls, name: str) -> "Code":
-        """A standard code, such as "wifi-1944-1/2"."""
-        return cls(str(name))
+    def load(cls, source: Any) -> "Code":
+        """Takes a name such as "wifi-1944-1/2" or "nr-bg1-384", an alist or .qc file, or H."""
+        if isinstance(source, (str, bytes, os.PathLike)):
+            return cls(_native.load_code(source))
+        return source if isinstance(source, Code) else cls(source)
+
+    def save(self, path: AnyPath) -> None:
+        """Writes a .qc file if the name ends so, and otherwise an alist."""
+        content = self._core.format(os.fspath(path).lower().endswith(".qc"))
+        with replacing(path) as file:
+            file.write(content)
+
+    @property
+    def message_places(self) -> Places:
+        return np.asarray(self._core.message_places())
+
+    @property
+    def punctured(self) -> Places:
+        return np.asarray(self._core.punctured())
+
+    def matrix(self) -> Any:
+        """H, as a SciPy CSR matrix."""
+        from scipy.sparse import csr_matrix
+
+        columns, starts = self._core.ones()
+        ones = np.ones(len(columns), np.int32)
+        return csr_matrix((ones, columns, starts), shape=(len(starts) - 1, self.n))
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Turns (..., k) zeros and ones into (..., n)."""
+        messages = _real("bits", bits)
+        if messages.itemsize > 1 and not ((messages == 0) | (messages == 1)).all():
+            raise ValueError("bits must hold only 0 and 1")
+        words: Bits = self._core.encode(messages)
+        return words
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and hash(self) == hash(other)
+
+    def __hash__(self) -> int:
+        return int(self._core.fingerprint())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.name if self.name in codes() else self._core.format(False),)
 
     def __repr__(self) -> str:
-        return f"Code.load({self.name!r})"
+        return f"<Code {self.name}: n {self.n}, k {self.k}, z {self.z}>"
 
-    def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
-        """Turns (..., k) zeros and ones into (..., n)."""
-        messages = _words("bits", bits, self.k)
-        if not np.array_equal(messages, messages.astype(bool)):
-            raise ValueError("bits must hold only 0 and 1")
-        words: NDArray[np.uint8] = _native.encode(self.name, messages.reshape(-1, self.k))
-        return words.reshape(*messages.shape[:-1], self.n)
+
+def _restore(stored: Union[str, bytes]) -> Code:
+    return Code.load(stored) if isinstance(stored, str) else Code(_native.parse_code(stored))
 
 
 @dataclass(frozen=True)
 class Decoded:
-    bits: NDArray[np.uint8]
+    bits: Bits
     """The messages, (..., k)."""
     ok: NDArray[np.bool_]
     """For each codeword, whether all checks hold."""
@@ -62,24 +145,112 @@ class Decoded:
 
 
 class Decoder:
-    """Layered 8-bit min-sum. Several threads may share one."""
+    """Decodes batches of codewords. Several threads may share one.
+
+    Args:
+        code: A `Code`, or anything that `Code.load` takes.
+        algorithm: One of `algorithms()`.
+        iterations: The most to run.
+        early_stop: Whether to stop once all checks hold.
+        threads: How many share a large batch; 0 for one on each core.
+        rescale: Whether to rescale soft bits that can't be log-likelihood ratios. By default
+            only min-sum does.
+        votes: For gallager-b, how many checks must disagree to flip a bit. For majority, its
+            order w.
+    """
 
     def __init__(
-        self, code: Code, algorithm: str = "min-sum", iterations: int = 20, early_stop: bool = True
+        self,
+        code: Any,
+        algorithm: str = "min-sum",
+        iterations: int = 20,
+        early_stop: bool = True,
+        *,
+        threads: int = 1,
+        rescale: Optional[bool] = None,
+        votes: int = 0,
     ) -> None:
-        if algorithm != "min-sum":
-            raise ValueError(f"algorithm {algorithm!r} is unknown; choose from min-sum")
-        self.code = code
-        self._options = (iterations, early_stop)
-        self.decode(np.empty((0, code.n)))  # Bad options raise now, not at the first word.
+        self.code = Code.load(code)
+        self._core = _native.LdpcDecoder(
+            self.code._core, threads, False, algorithm=algorithm, iterations=iterations,
+            early_stop=early_stop, rescale=rescale, votes=votes,
+        )
 
     def decode(self, llr: ArrayLike) -> Decoded:
         """Decodes (..., n) log-likelihood ratios. Positive means 1, and 0 is erased."""
-        words = _words("llr", llr, self.code.n)
-        bits, ok, iterations = _native.decode(
-            self.code.name, words.reshape(-1, self.code.n), *self._options
-        )
-        batch = words.shape[:-1]
-        return Decoded(
-            bits.reshape(*batch, self.code.k), ok.reshape(batch), iterations.reshape(batch)
-        )
+        return Decoded(*self._core.decode(_real("llr", llr)))
+
+
+class RateMatcher:
+    """Picks `sent_bits` of each codeword. For 5G NR it is section 5.4.2 of TS 38.212.
+
+    Args:
+        message_bits: If below k, the rest of each message is filler: zeros that aren't sent.
+        redundancy_version: 0..3; where in NR's circular buffer to start.
+        modulation_bits: The bits of a QAM symbol, for NR's interleaver. 1 keeps the order.
+        buffer_bits: NR's N_cb, to limit the circular buffer.
+    """
+
+    _STARTS = {"nr-bg1": (0, 17, 33, 56), "nr-bg2": (0, 13, 25, 43)}
+
+    def __init__(
+        self,
+        code: Any,
+        sent_bits: int,
+        message_bits: Optional[int] = None,
+        *,
+        redundancy_version: int = 0,
+        modulation_bits: int = 1,
+        buffer_bits: Optional[int] = None,
+    ) -> None:
+        self.code = code = Code.load(code)
+        self.message_bits = code.k if message_bits is None else message_bits
+        skipped = len(code.punctured)
+        buffer = code.n - skipped if buffer_bits is None else buffer_bits
+        starts = self._STARTS.get(code.name[:6], (0,))
+        for name, value, lowest, highest in (
+            ("sent_bits", sent_bits, 1, 1 << 24),
+            ("message_bits", self.message_bits, 1, code.k),
+            ("redundancy_version", redundancy_version, 0, len(starts) - 1),
+            ("modulation_bits", modulation_bits, 1, 12),
+            ("buffer_bits", buffer, code.k if len(starts) > 1 else code.n - skipped, code.n - skipped),
+        ):
+            if value not in range(lowest, highest + 1):
+                raise ValueError(f"{name} is {value}, outside {lowest}..{highest} for {code.name}")
+        if sent_bits % modulation_bits:
+            raise ValueError(f"sent_bits is {sent_bits}, not a multiple of {modulation_bits}")
+
+        ring = code._core.sent_places(self.message_bits, code.n if len(starts) > 1 else sent_bits)
+        if len(starts) > 1:
+            start = starts[redundancy_version] * buffer // (code.n - skipped) * code.z
+            ring = ring[ring < skipped + buffer]
+            ring = np.roll(ring, -np.searchsorted(ring, skipped + start))
+        self.places: Places = np.resize(ring, (modulation_bits, sent_bits // modulation_bits)).T.ravel()
+        """For each sent bit, its place in the codeword."""
+        self._period = len(ring)
+        self._modulation_bits = modulation_bits
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Turns (..., message_bits) into (..., sent_bits)."""
+        messages = self._last_axis("bits", bits, self.message_bits)
+        fillers = [(0, 0)] * (messages.ndim - 1) + [(0, self.code.k - self.message_bits)]
+        return self.code.encode(np.pad(messages, fillers))[..., self.places]
+
+    def restore(self, llr: ArrayLike) -> NDArray[np.float32]:
+        """Turns (..., sent_bits) into (..., n) for a `Decoder`. The results of several
+        redundancy versions can be added."""
+        soft = self._last_axis("llr", llr, len(self.places))
+        words = np.zeros((*soft.shape[:-1], self.code.n), np.float32)
+        words[..., self.code.message_places[self.message_bits:]] = -np.inf
+        in_turn = np.arange(len(self.places)).reshape(-1, self._modulation_bits).T.ravel()
+        for first in range(0, len(in_turn), self._period):  # A lap names no place twice.
+            lap = in_turn[first:first + self._period]
+            words[..., self.places[lap]] += soft[..., lap]
+        return words
+
+    @staticmethod
+    def _last_axis(name: str, values: ArrayLike, length: int) -> NDArray[Any]:
+        array = _real(name, values)
+        if array.shape[-1:] != (length,):
+            raise ValueError(f"{name} has shape {array.shape}, but its last axis must be {length}")
+        return array

@@ -112,15 +112,20 @@ class Received:
     packets_lost: int
     bytes: int
     frames: int
+    frames_with_other_code: int
     report: Optional[Report]
     """The mean over all frames."""
 
 
 def receive(
-    path: AnyPath, out: IO[bytes], numerology: Numerology = Numerology(), progress: Progress = None
+    path: AnyPath,
+    out: IO[bytes],
+    numerology: Numerology = Numerology(),
+    progress: Progress = None,
+    code: Optional[AnyPath] = None,
 ) -> Received:
     """Writes the intact packets of a recording, in order."""
-    listener = receiver(numerology, stream=True)
+    listener = receiver(numerology, stream=True, code=code)
     _convert(_Input(path, gr.sizeof_gr_complex), listener, gr.sizeof_char, out, progress)
     deframer = listener.deframer
     return Received(
@@ -128,5 +133,6 @@ def receive(
         deframer.packets_lost() + deframer.awaits_more(),
         deframer.bytes_ok(),
         listener.demodulator.frames(),
+        listener.decoder.frames_with_other_code(),
         listener.estimator.mean_report(),
     )

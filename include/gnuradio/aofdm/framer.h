@@ -27,6 +27,8 @@ struct framer_options {
     int epoch = -1;
     /// Zeros after each frame, which push it through a filter or a radio's buffer.
     int padding_samples = 0;
+    /// The code of the `fixed` or robust mode, if not 802.11n's; see `fixed_allocation`.
+    std::string code = {};
 };
 
 /// Packs PDUs, or a byte stream, into frames that follow the latest allocation.

@@ -2,24 +2,34 @@
 #pragma once
 
 #include <gnuradio/aofdm/api.h>
+#include <gnuradio/aofdm/fec/decoder_options.h>
 #include <gnuradio/block.h>
 
 namespace gr::aofdm {
 
-/// Decodes log-likelihood ratios, where positive means 1, by layered min-sum.
+/// Decodes soft bits, where positive means 1: the inverse of `ldpc_encoder`.
 ///
-/// With a `code` it turns each n floats of a plain stream into k bits, one to a byte.
-/// Without one it follows the frame tags.
+/// A PDU that goes out keeps its metadata, and gains `ok` and `iterations`.
 class AOFDM_API ldpc_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<ldpc_decoder>;
 
-    static sptr make(const std::string& code = "", int iterations = 20);
+    /// With a `code` it works on plain streams and on PDUs; see `ldpc_encoder::make`.
+    /// Without one it follows the frame tags.
+    static sptr make(const std::string& code = "",
+                     const fec::decoder_options& options = {},
+                     int sent_bits = 0,
+                     bool packed = false);
+
+    /// Lets frames use the code in this file. Standard codes need no such call.
+    virtual void accept_code(const std::string& code) = 0;
 
     virtual uint64_t codewords() const = 0;
     /// Those whose checks still failed after the last iteration.
     virtual uint64_t codewords_failed() const = 0;
+    /// Frames that were lost because this block hasn't been given their custom code.
+    virtual uint64_t frames_with_other_code() const = 0;
 };
 
 } // namespace gr::aofdm

@@ -1,74 +1,52 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The core on NumPy arrays. The module ldpc checks shapes, and is the API.
+// Small parts of the core that the Python modules need.
 #include "bindings.h"
 
+#include "channel/noise.h"
 #include "channel/profiles.h"
-#include "fec/encoder.h"
-#include "fec/min_sum.h"
 #include "modulation/information.h"
+#include "modulation/symbol_mapper.h"
 #include "support/check.h"
 
 #include <hwy/targets.h>
 
 namespace gr::aofdm::bindings {
+
 namespace {
 
-template <typename T>
-py::ssize_t count_rows(const array<T>& rows, int width)
+/// The soft bits that QAM gives, with a known Rayleigh gain for each symbol.
+array<float>
+through_fading(const array<uint8_t>& bits, int size, double snr, uint64_t seed)
 {
-    if (rows.ndim() != 2 || rows.shape(1) != width)
-        refuse("expected rows of ", width, " entries");
-    return rows.shape(0);
-}
-
-array<uint8_t> encode(const std::string& name, const array<uint8_t>& messages)
-{
-    fec::encoder encoder(fec::load_code(name));
-    const int n = encoder.code().n(), k = encoder.code().k();
-    const py::ssize_t count = count_rows(messages, k);
-    array<uint8_t> words({ count, py::ssize_t{ n } });
-    uint8_t* out = words.mutable_data();
-    {
-        const py::gil_scoped_release unlocked;
-        for (py::ssize_t i = 0; i < count; i++)
-            encoder.encode(messages.data() + i * k, out + i * n);
-    }
-    return words;
-}
-
-py::tuple
-decode(const std::string& name, const array<float>& llr, int iterations, bool early_stop)
-{
-    fec::min_sum_decoder decoder(fec::load_code(name), { iterations, early_stop });
-    const int n = decoder.code().n(), k = decoder.code().k();
-    const py::ssize_t count = count_rows(llr, n);
-    array<uint8_t> bits({ count, py::ssize_t{ k } });
-    array<bool> ok(count);
-    array<int> used(count);
-    {
-        const py::gil_scoped_release unlocked;
-        for (py::ssize_t i = 0; i < count; i++) {
-            const auto result =
-                decoder.decode(llr.data() + i * n, bits.mutable_data() + i * k);
-            ok.mutable_data()[i] = result.ok;
-            used.mutable_data()[i] = result.iterations;
+    constexpr size_t carriers = 48;
+    const modulation::symbol_mapper mapper(
+        std::vector<int>(carriers, in_range("size", size, 1, modulation::max_bits)),
+        std::vector<double>(carriers, 1));
+    const size_t step = mapper.bits_per_symbol();
+    auto sent = to_vector(bits);
+    sent.resize(round_up(sent.size(), step));
+    std::vector<float> llr(sent.size());
+    channels::white_noise random(seed);
+    for (size_t first = 0; first < sent.size(); first += step) {
+        std::array<sample, carriers> cells, gains{}, noise{};
+        std::array<float, carriers> quality;
+        random.add(gains.data(), carriers, snr);
+        random.add(noise.data(), carriers, 1);
+        mapper.map(&sent[first], cells.data());
+        for (size_t k = 0; k < carriers; k++) {
+            quality[k] = std::norm(gains[k]) + 1e-12F;
+            cells[k] += noise[k] / std::sqrt(quality[k]);
         }
+        mapper.demap(cells.data(), quality.data(), &llr[first]);
     }
-    return py::make_tuple(bits, ok, used);
+    return array<float>(bits.size(), llr.data());
 }
 
 } // namespace
 
 void bind_algorithms(py::module& module)
 {
-    module.def("code_names", &fec::code_names);
-    module.def("code_size", [](const std::string& name) {
-        const auto code = fec::load_code(name);
-        return std::pair(code->n(), code->k());
-    });
-    module.def("encode", &encode);
-    module.def("decode", &decode);
-
+    module.def("through_fading", &through_fading);
     module.def("mutual_information", [](int bits, double snr) {
         return modulation::mutual_information(
             { in_range("bits", bits, 0, modulation::max_bits) }, snr);
@@ -78,6 +56,14 @@ void bind_algorithms(py::module& module)
         const int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
         return hwy::TargetName(usable & -usable); // The lowest bit is the best.
     });
+    module.def("instruction_sets", [] {
+        std::vector<std::pair<std::string, int64_t>> sets;
+        for (const int64_t target : hwy::SupportedAndGeneratedTargets())
+            sets.emplace_back(hwy::TargetName(target), target);
+        return sets;
+    });
+    // For the whole process, until it is called with 0.
+    module.def("force_instruction_set", &hwy::SetSupportedTargetsForTest);
 }
 
 } // namespace gr::aofdm::bindings

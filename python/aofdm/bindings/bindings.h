@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/check.h"
+
+#include <gnuradio/aofdm/fec/decoder_options.h>
 #include <gnuradio/aofdm/link/loader_options.h>
 
 #include <pybind11/complex.h>
@@ -28,6 +31,55 @@ std::vector<T> to_vector(const array<T>& values)
     return { values.data(), values.data() + values.size() };
 }
 
+/// Copies keyword arguments into the fields of an options struct.
+class keywords
+{
+public:
+    explicit keywords(py::kwargs given) : d_given(std::move(given)) {}
+
+    /// `convert(field, value)` does the copying.
+    template <typename T, typename Convert>
+    void take(const char* name, T& field, Convert convert)
+    {
+        d_names.append(name);
+        if (!d_given.contains(name))
+            return;
+        try {
+            convert(field, d_given[name]);
+        } catch (const py::cast_error&) {
+            refuse(name, " can't be ", std::string(py::repr(d_given[name])));
+        }
+    }
+
+    template <typename T>
+    void take(const char* name, T& field)
+    {
+        take(name, field, [](T& to, const py::object& from) { to = from.cast<T>(); });
+    }
+
+    /// \throws py::type_error if one was given that wasn't taken.
+    void finish(const char* owner) const
+    {
+        for (const auto& item : d_given)
+            if (!d_names.contains(item.first))
+                throw py::type_error(text(
+                    std::string(py::repr(item.first)),
+                    " is not among the options of ",
+                    owner,
+                    ": ",
+                    std::string(py::str(", ").attr("join")(d_names).cast<py::str>())));
+    }
+
+private:
+    py::kwargs d_given;
+    py::list d_names;
+};
+
+/// What the blocks take for a name, a path, an `ldpc.Code` or None.
+std::string code_name(const py::object& code);
+fec::decoder_options decoder_options_from(const py::kwargs& given);
+
+void bind_ldpc(py::module& module);
 void bind_values(py::module& module);
 void bind_algorithms(py::module& module);
 void bind_loading(py::module& module);

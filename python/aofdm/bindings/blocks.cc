@@ -7,6 +7,7 @@
 #include <gnuradio/aofdm/channel_estimator.h>
 #include <gnuradio/aofdm/deframer.h>
 #include <gnuradio/aofdm/demodulator.h>
+#include <gnuradio/aofdm/fec_definitions.h>
 #include <gnuradio/aofdm/feedback_delay.h>
 #include <gnuradio/aofdm/framer.h>
 #include <gnuradio/aofdm/ldpc_decoder.h>
@@ -44,7 +45,8 @@ void bind_transmitting(py::module& module)
                          bool lockstep,
                          int source,
                          int epoch,
-                         int padding_samples) {
+                         int padding_samples,
+                         const py::object& code) {
                  return framer::make(shape,
                                      { fixed,
                                        frame_symbols,
@@ -53,7 +55,8 @@ void bind_transmitting(py::module& module)
                                        lockstep,
                                        source,
                                        epoch,
-                                       padding_samples });
+                                       padding_samples,
+                                       code_name(code) });
              }),
              numerology_argument(),
              py::kw_only(),
@@ -64,7 +67,8 @@ void bind_transmitting(py::module& module)
              "lockstep"_a = usual.lockstep,
              "source"_a = usual.source,
              "epoch"_a = usual.epoch,
-             "padding_samples"_a = usual.padding_samples)
+             "padding_samples"_a = usual.padding_samples,
+             "code"_a = py::none())
         .def("set_default_allocation", &framer::set_default_allocation, "allocation"_a)
         .def("set_sample_limit", &framer::set_sample_limit, "samples"_a)
         .def("packets_sent", &framer::packets_sent)
@@ -76,7 +80,13 @@ void bind_transmitting(py::module& module)
         module,
         "ldpc_encoder",
         "Encodes with one code, or without one as the frame tags say.")
-        .def(py::init(&ldpc_encoder::make), "code"_a = "");
+        .def(py::init([](const py::object& code, int sent_bits, bool packed) {
+                 return ldpc_encoder::make(code_name(code), sent_bits, packed);
+             }),
+             "code"_a = "",
+             py::kw_only(),
+             "sent_bits"_a = 0,
+             "packed"_a = false);
     block_class<qam_mapper>(module, "qam_mapper", "Puts coded bits on the data carriers.")
         .def(py::init(&qam_mapper::make), numerology_argument());
     block_class<modulator>(
@@ -113,11 +123,34 @@ void bind_receiving(py::module& module)
         .def(py::init(&qam_demapper::make));
 
     block_class<ldpc_decoder>(
-        module, "ldpc_decoder", "Decodes one code, or without one as the frame tags say.")
-        .def(py::init(&ldpc_decoder::make),
+        module,
+        "ldpc_decoder",
+        "Decodes one code, or without one as the frame tags say.\n\n"
+        "Options: algorithm, iterations, early_stop, rescale and votes, as for "
+        "ldpc.Decoder.")
+        .def(py::init([](const py::object& code,
+                         int sent_bits,
+                         bool packed,
+                         const py::object& custom_code,
+                         const py::kwargs& options) {
+                 auto block = ldpc_decoder::make(
+                     code_name(code), decoder_options_from(options), sent_bits, packed);
+                 if (const auto name = code_name(custom_code); !name.empty())
+                     block->accept_code(name);
+                 return block;
+             }),
              "code"_a = "",
              py::kw_only(),
-             "iterations"_a = 20)
+             "sent_bits"_a = 0,
+             "packed"_a = false,
+             "custom_code"_a = py::none())
+        .def(
+            "accept_code",
+            [](ldpc_decoder& self, const py::object& code) {
+                self.accept_code(code_name(code));
+            },
+            "code"_a)
+        .def("frames_with_other_code", &ldpc_decoder::frames_with_other_code)
         .def("codewords", &ldpc_decoder::codewords)
         .def("codewords_failed", &ldpc_decoder::codewords_failed);
 
@@ -128,6 +161,30 @@ void bind_receiving(py::module& module)
         .def("bytes_ok", &deframer::bytes_ok)
         .def("packets_lost", &deframer::packets_lost)
         .def("awaits_more", &deframer::awaits_more);
+}
+
+void bind_fec_definitions(py::module& module)
+{
+    module.def(
+        "ldpc_encoder_def",
+        [](const py::object& code, int sent_bits) {
+            return ldpc_encoder_def(code_name(code), sent_bits);
+        },
+        "code"_a,
+        py::kw_only(),
+        "sent_bits"_a = 0,
+        "An encoder definition for GNU Radio's FEC API.");
+    module.def(
+        "ldpc_decoder_def",
+        [](const py::object& code, int sent_bits, const py::kwargs& options) {
+            return ldpc_decoder_def(
+                code_name(code), decoder_options_from(options), sent_bits);
+        },
+        "code"_a,
+        py::kw_only(),
+        "sent_bits"_a = 0,
+        "A decoder definition for GNU Radio's FEC API, with the options of "
+        "ldpc_decoder.");
 }
 
 void bind_feedback(py::module& module)
@@ -269,6 +326,7 @@ void bind_blocks(py::module& module)
     module.def("expose_port", &expose_port, "outer"_a, "block"_a, "port"_a, "is_input"_a);
     bind_transmitting(module);
     bind_receiving(module);
+    bind_fec_definitions(module);
     bind_feedback(module);
     bind_channel(module);
 }

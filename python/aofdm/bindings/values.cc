@@ -90,11 +90,11 @@ void bind_allocation(py::module& module)
     using phy::user_coding;
     py::class_<user_coding>(
         module, "Coding", "One user's code, rate matching and bit placement.")
-        .def(py::init([](const std::string& code,
+        .def(py::init([](const py::object& code,
                          int message_bits,
                          int sent_bits,
                          bool shuffled) {
-                 return user_coding{ code,
+                 return user_coding{ code_name(code),
                                      message_bits,
                                      sent_bits,
                                      shuffled ? phy::bit_placement::shuffled
@@ -146,12 +146,20 @@ void bind_allocation(py::module& module)
         .def_readonly("map_protection", &allocation::map_protection)
         .def("to_pmt", [](const allocation& plan) { return messages::to_pmt(plan); })
         .def_static("from_pmt", &messages::read_allocation)
-        .def_static("fixed",
-                    &phy::fixed_allocation,
-                    "carriers"_a,
-                    "mode"_a = phy::robust_mode,
-                    "Power 1 and one mode, BITS:RATE, on all carriers. The default is "
-                    "the robust mode.")
+        .def_static(
+            "fixed",
+            [](size_t carriers,
+               const std::optional<std::string>& mode,
+               const py::object& code) {
+                const std::string name = code_name(code);
+                return phy::fixed_allocation(
+                    carriers, mode.value_or(phy::robust_mode_for(name)), name);
+            },
+            "carriers"_a,
+            "mode"_a = py::none(),
+            "code"_a = py::none(),
+            "Power 1 and one mode, BITS:RATE, on all carriers. The default is "
+            "the robust mode.")
         .def_static(
             "loaded",
             [](const std::vector<double>& cnr,

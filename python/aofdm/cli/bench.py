@@ -2,8 +2,11 @@
 """Measure the figures that the manual gives."""
 
 import argparse
+from importlib import import_module
+from typing import Callable
 
 from .. import _native
+from ..experiments.coding_loss import measure_coding_loss, measure_floors
 from ..experiments.efficiency import measure_file_gap, measure_gain, measure_gap
 from ..experiments.loaders import measure_auto, measure_methods, measure_operations
 from ..experiments.memory import measure_memory
@@ -13,14 +16,23 @@ from .console import Outcome, ProgressBar, say
 from .options import plot_file
 
 
-def _measure_speed(quick: bool, progress: Progress) -> Table:
-    from ..experiments.speed import measure_speed  # It loads much of GNU Radio.
+def _later(module: str, function: str) -> Callable[[bool, Progress], Table]:
+    """A suite whose module loads much of GNU Radio, and so only when it is wanted."""
 
-    return measure_speed(quick, progress)
+    def measure(quick: bool, progress: Progress) -> Table:
+        suite = getattr(import_module(f"..experiments.{module}", __package__), function)
+        table: Table = suite(quick, progress)
+        return table
+
+    return measure
 
 
 _SUITES = {
-    "speed": _measure_speed,
+    "speed": _later("speed", "measure_speed"),
+    "codec": _later("codec_speed", "measure_codec"),
+    "decoders": _later("codec_speed", "measure_decoders"),
+    "coding": measure_coding_loss,
+    "floors": measure_floors,
     "gap": measure_gap,
     "files": measure_file_gap,
     "gain": measure_gain,

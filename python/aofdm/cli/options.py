@@ -41,6 +41,10 @@ def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
     )
 
 
+def add_code(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--code", metavar="NAME|FILE", help=meaning)
+
+
 def _sizes(text: str) -> list[int]:
     return [ranged(int, 0, 32)(size) for size in text.split(",")]
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..files import replacing, to_json
 from ..recordings import receive
 from .console import Outcome, ProgressBar, say
-from .options import add_numerology, numerology, plot_file, require_distinct
+from .options import add_code, add_numerology, numerology, plot_file, require_distinct
 
 
 class _Discard(Exception):
@@ -24,12 +24,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--csi-out", metavar="REPORT.json", help="save the mean channel report, for tx --csi"
     )
+    add_code(parser, "the alist or .qc file that tx was given; standard codes need none")
     add_numerology(parser)
 
 
 def run(options: argparse.Namespace) -> Outcome:
     require_distinct(
-        options.input, options.output, options.csi_out, options.numerology, options.plot
+        options.input, options.output, options.csi_out, options.numerology, options.code,
+        options.plot,
     )
     shape = numerology(options)
     # All outputs are opened first, so that a bad name costs neither time nor another file.
@@ -38,7 +40,7 @@ def run(options: argparse.Namespace) -> Outcome:
         if options.csi_out is not None:
             report_file = reports.enter_context(replacing(options.csi_out))
         with suppress(_Discard), replacing(options.output) as out, ProgressBar("receiving") as bar:
-            got = receive(options.input, out, shape, bar)
+            got = receive(options.input, out, shape, bar, options.code)
             if got.packets_ok == 0 and os.path.exists(options.output):
                 raise _Discard
         report = got.report
@@ -57,5 +59,8 @@ def run(options: argparse.Namespace) -> Outcome:
             f"{got.packets_ok} packets ({got.bytes} bytes) in {got.frames} frames,"
             f" {got.packets_lost} lost; SNR {snr_db:.1f} dB"
         )
+    if got.frames_with_other_code:
+        given = "no --code was given" if options.code is None else f"{options.code} is another"
+        say(f"code mismatch: {got.frames_with_other_code} frames use a custom code, and {given}")
     summary = {key: value for key, value in vars(got).items() if key != "report"}
     return {**summary, "snr_db": snr_db}, int(got.packets_lost > 0 or got.packets_ok == 0)

@@ -9,7 +9,9 @@ from .._native import Allocation, Report
 from ..files import read_json, replacing
 from ..recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
-from .options import add_framing, add_numerology, numerology, plot_file, ranged, require_distinct
+from .options import (
+    add_code, add_framing, add_numerology, numerology, plot_file, ranged, require_distinct,
+)
 
 # A dropout costs the rest of a frame. In the robust mode this holds about one packet.
 _ROBUST_FRAME_SYMBOLS = 512
@@ -31,6 +33,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help=f"with --csi, the SNR to hold back; default {OPEN_LOOP_MARGIN_DB}",
     )
+    add_code(parser, "an LDPC code, such as nr-bg2-384, or an alist or .qc file")
     add_framing(parser, f"default 2048, or {_ROBUST_FRAME_SYMBOLS} in the robust mode")
     add_numerology(parser)
 
@@ -47,7 +50,9 @@ def _read_report(path: str, carriers: int) -> Report:
 
 
 def run(options: argparse.Namespace) -> Outcome:
-    require_distinct(options.input, options.output, options.csi, options.numerology, options.plot)
+    require_distinct(
+        options.input, options.output, options.csi, options.numerology, options.code, options.plot
+    )
     shape = numerology(options)
     carriers = len(shape.data_carriers)
     report: Optional[Report] = None
@@ -58,9 +63,9 @@ def run(options: argparse.Namespace) -> Outcome:
     elif options.margin is not None:
         raise ValueError("--margin needs --csi")
     elif options.fixed is not None:
-        plan = Allocation.fixed(carriers, options.fixed)
+        plan = Allocation.fixed(carriers, options.fixed, options.code)
     else:
-        plan = Allocation.fixed(carriers)
+        plan = Allocation.fixed(carriers, code=options.code)
         plan.frame_symbols = _ROBUST_FRAME_SYMBOLS
     plan.frame_symbols = options.frame_symbols or plan.frame_symbols
 

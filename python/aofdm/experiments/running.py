@@ -2,6 +2,7 @@
 """Runs a flowgraph to its end, so that it can be watched and interrupted."""
 
 import threading
+import time
 from typing import Any, Callable, Optional
 
 from gnuradio import gr
@@ -27,3 +28,16 @@ def run(graph: gr.top_block, watch: Callable[[], Any] = lambda: None, pause: flo
     finally:
         graph.stop()
         ended.wait(2)
+
+
+def connected(*chain: Any) -> gr.top_block:
+    graph = gr.top_block()
+    graph.connect(*chain)
+    return graph
+
+
+def cpu_seconds(graph: gr.top_block) -> float:
+    """Of all threads together."""
+    start = time.process_time()
+    run(graph)
+    return time.process_time() - start

@@ -1,22 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Times the link beside GNU Radio's own blocks, in samples or bits for each CPU-second.
+"""Times the link beside GNU Radio's own blocks, in samples for each CPU-second.
 
 Every thread of a flowgraph counts, and so does its source and sink. The two programs of a
 row take turns, and each keeps its best round.
 """
 
 import tempfile
-import time
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 import pmt
-from gnuradio import blocks, channels, digital, fec, gr
+from gnuradio import blocks, channels, digital, gr
 
-from .. import _native, ldpc
+from .. import _native
 from ..chains import receiver, transmitter
-from .running import Progress, run
+from .running import Progress, connected, cpu_seconds, run
 from .table import Table
 
 MODE, SNR_DB, PACKET_BYTES = "4:3/4", 18, 1500
@@ -26,18 +25,6 @@ SAMPLE = gr.sizeof_gr_complex
 
 Contender = Callable[[], float]
 """Runs once, and returns its speed."""
-
-
-def _cpu_seconds(graph: gr.top_block) -> float:
-    start = time.process_time()
-    run(graph)
-    return time.process_time() - start
-
-
-def _connected(*chain: Any) -> gr.top_block:
-    graph = gr.top_block()
-    graph.connect(*chain)
-    return graph
 
 
 def _payload(size: int) -> list[int]:
@@ -65,8 +52,8 @@ def _stock_sender(packets: int) -> list[Any]:
 def _transmitters(scale: float) -> tuple[Contender, Contender]:
     def speed(*chain: Any) -> float:
         sink = blocks.null_sink(SAMPLE)
-        graph = _connected(*chain, sink)
-        seconds = _cpu_seconds(graph)
+        graph = connected(*chain, sink)
+        seconds = cpu_seconds(graph)
         return float(sink.nitems_read(0) / seconds)
 
     return (
@@ -77,7 +64,7 @@ def _transmitters(scale: float) -> tuple[Contender, Contender]:
 
 def _record(path: Path, *chain: Any) -> None:
     sink = blocks.file_sink(SAMPLE, str(path))
-    run(_connected(*chain, sink))
+    run(connected(*chain, sink))
     sink.close()
 
 
@@ -90,9 +77,9 @@ def _receivers(scale: float, folder: Path) -> tuple[Contender, Contender]:
 
     def our_speed() -> float:
         listener, pdus = receiver(), blocks.message_debug()
-        graph = _connected(blocks.file_source(SAMPLE, str(ours)), listener)
+        graph = connected(blocks.file_source(SAMPLE, str(ours)), listener)
         graph.msg_connect(listener, "pdus", pdus, "store")
-        seconds = _cpu_seconds(graph)
+        seconds = cpu_seconds(graph)
         if listener.deframer.packets_ok() < 0.99 * packets:
             raise RuntimeError("the receiver lost packets, so its speed means nothing")
         return float(ours.stat().st_size / SAMPLE / seconds)
@@ -100,7 +87,7 @@ def _receivers(scale: float, folder: Path) -> tuple[Contender, Contender]:
     def stock_speed() -> float:
         sink = blocks.vector_sink_b()
         source = blocks.file_source(SAMPLE, str(stock))
-        seconds = _cpu_seconds(_connected(source, digital.ofdm_rx(**STOCK_OPTIONS), sink))
+        seconds = cpu_seconds(connected(source, digital.ofdm_rx(**STOCK_OPTIONS), sink))
         if len(sink.data()) < 0.5 * stock_packets * STOCK_PACKET_BYTES:
             raise RuntimeError("the stock receiver lost most packets, so its speed means nothing")
         return float(stock.stat().st_size / SAMPLE / seconds)
@@ -111,8 +98,8 @@ def _receivers(scale: float, folder: Path) -> tuple[Contender, Contender]:
 def _channels(scale: float) -> tuple[Contender, Contender]:
     def speed(samples: float, *chain: Any) -> float:
         head = blocks.head(SAMPLE, int(samples))
-        graph = _connected(blocks.null_source(SAMPLE), head, *chain, blocks.null_sink(SAMPLE))
-        return samples / _cpu_seconds(graph)
+        graph = connected(blocks.null_source(SAMPLE), head, *chain, blocks.null_sink(SAMPLE))
+        return samples / cpu_seconds(graph)
 
     def stock_speed() -> float:
         taps = np.fft.ifft(_native.channel(profile="hiperlan-a").response(), 23)
@@ -124,27 +111,6 @@ def _channels(scale: float) -> tuple[Contender, Contender]:
     )
 
 
-def _decoders(scale: float) -> tuple[Contender, Contender]:
-    code = ldpc.Code.load("wifi-1944-1/2")
-    decoder = ldpc.Decoder(code, iterations=10, early_stop=False)
-    llr = np.random.default_rng(1).normal(-3, 2.5, (1000, code.n)).astype(np.float32)
-
-    def our_speed() -> float:
-        start, batches = time.process_time(), max(int(30 * scale), 1)
-        for _ in range(batches):
-            decoder.decode(llr)
-        return batches * len(llr) * code.k / (time.process_time() - start)
-
-    def stock_speed() -> float:
-        bits = 2048 * int(4000 * scale)
-        viterbi = fec.cc_decoder.make(2048, 7, 2, [79, 109], mode=fec.CC_TERMINATED)
-        source, head = blocks.null_source(1), blocks.head(1, 2 * bits)
-        graph = _connected(source, head, fec.decoder(viterbi, 1, 1), blocks.null_sink(1))
-        return bits / _cpu_seconds(graph)
-
-    return our_speed, stock_speed
-
-
 def measure_speed(quick: bool, progress: Progress) -> Table:
     scale, rounds = (0.05, 1) if quick else (1, 5)
     rows = []
@@ -153,7 +119,6 @@ def measure_speed(quick: bool, progress: Progress) -> Table:
             ("receiver", "MS", "digital.ofdm_rx", _receivers(scale, Path(folder))),
             ("transmitter", "MS", "digital.ofdm_tx", _transmitters(scale)),
             ("channel", "MS", "channels.channel_model", _channels(scale)),
-            ("LDPC decoder", "Mb", "fec.cc_decoder", _decoders(scale)),
         ]
         for index, (name, unit, baseline, contenders) in enumerate(races):
             speeds = []

@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import aofdm, blocks, gr
 from gnuradio.aofdm.experiments.running import run as run_watched
+from scipy import sparse
 
 NOISE_AT_0_DB = 0.25**2 * 64 / 52
 """The sample power of noise that is as strong on a carrier as the signal."""
@@ -141,3 +142,10 @@ def through(block, port_in, port_out, messages, expected):
         graph.stop()
         graph.wait()
     return list(inbox)
+
+
+def regular_matrix(n, column_degree, row_degree, seed=0):
+    """A random parity-check matrix, without the few edges that came up twice."""
+    columns = np.random.default_rng(seed).permutation(np.repeat(np.arange(n), column_degree))
+    rows = np.arange(len(columns)) // row_degree
+    return sparse.csr_matrix((np.ones(len(rows), bool), (rows, columns))).astype(int)

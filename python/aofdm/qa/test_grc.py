@@ -7,7 +7,9 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import aofdm, gr
@@ -20,7 +22,7 @@ ENTRIES = {
     for entry in (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml"))
 }
 METHODS = [loading.methods(goal) for goal in ("max_rate", "min_power", "min_ber")]
-BLOCKS = sorted(set(ENTRIES) - {"numerology"})
+BLOCKS = sorted(name for name in ENTRIES if name != "numerology" and "variable" not in name)
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +65,7 @@ def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
             size = {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
             assert signature.sizeof_stream_item(index) == size
         if not isinstance(made, gr.hier_block2):  # The example connects theirs.
-            listed = {port.key for port in ports if port.domain == "message"}
+            listed = {p.key for p in ports if p.domain == "message" and not p.hidden}
             assert listed == set(re.findall(r"\w+", str(messages))) - {"system"}
     assert len(ENTRIES[name]["documentation"]) > 100
 
@@ -73,7 +75,10 @@ def test_menus_offer_what_the_core_has():
         return next(p["options"] for p in ENTRIES[block]["parameters"] if p["id"] == key)
 
     assert menu("channel", "profile") == [*_native.channel_names(), "taps", "file"]
-    assert menu("ldpc_encoder", "code") == menu("ldpc_decoder", "code") == ["", *ldpc.codes()]
+    for block in "ldpc_encoder", "ldpc_decoder", "transmitter", "variable_aofdm_ldpc_decoder_def":
+        assert set(ldpc.codes()[:12]) < set(menu(block, "code")) <= {"", *ldpc.codes()}
+    for block in "ldpc_decoder", "variable_aofdm_ldpc_decoder_def":
+        assert menu(block, "algorithm") == ldpc.algorithms()
     assert menu("loader", "rate_method") == list(dict.fromkeys(METHODS[0] + METHODS[1]))
     assert [menu("loader", "power_method"), menu("loader", "ber_method")] == METHODS[1:]
 
@@ -87,6 +92,20 @@ def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path)
     assert make(platform, "ldpc_encoder", code="wifi-648-1/2")[1].relative_rate() == 2
     make(platform, "loader", fixed="4:3/4", rate_method="chow", code_rate="2/3", mask="2")
     make(platform, "loader", goal="min_ber", ber_method="isr", tags="True")
+
+
+@pytest.mark.parametrize("side", ["encoder", "decoder"])
+@pytest.mark.parametrize("dimensions, shape", [("0", ()), ("1", (3,)), ("2", (3, 2))])
+def test_definitions_have_the_parallelism_that_is_asked(platform, side, dimensions, shape):
+    graph = platform.make_flow_graph()
+    block = graph.new_block(f"variable_aofdm_ldpc_{side}_def")
+    for key, value in {"id": "it", "ndim": dimensions, "dim1": "3", "dim2": "2"}.items():
+        block.params[key].set_value(value)
+    graph.rewrite()
+    names = {"aofdm": aofdm, "self": SimpleNamespace()}
+    exec(block.templates.render("var_make"), names)
+    made = np.array(names["it"])
+    assert made.shape == shape and len(set(made.flat)) == made.size
 
 
 DRIVE_THE_EXAMPLE = """

@@ -185,7 +185,7 @@ def test_the_channel_block_has_the_snr_that_it_is_given():
         (lambda: aofdm.framer(fixed="13:1/2"), "1..12 bits"),
         (lambda: aofdm.transmitter(packet_bytes=0), "packet_bytes is 0, outside 1..65535"),
         (lambda: aofdm.receiver(user=64), "user is 64, outside 0..63"),
-        (lambda: aofdm.ldpc_encoder("wifi"), "choose from wifi-648-1/2"),
+        (lambda: aofdm.ldpc_encoder("wifi"), "neither a file nor a standard code"),
         (lambda: aofdm.ldpc_decoder(iterations=0), "iterations is 0"),
         (lambda: aofdm.loader(margin_db=np.nan), "margin_db is nan"),
         (lambda: aofdm.loader(method="guess"), "choose from auto"),

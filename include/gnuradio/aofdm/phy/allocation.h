@@ -14,9 +14,10 @@ enum class bit_placement { shuffled, in_order };
 
 /// How one user's payload is coded.
 struct user_coding {
+    /// A standard code's name, or the path of an .alist or .qc file.
     std::string code = "wifi-1944-1/2";
     /// Rate matching: the message bits and the sent bits of a full codeword. 0 stands
-    /// for the code's k, and for the message bits plus all parity.
+    /// for the code's k, and for all the bits that it sends with such a message.
     int message_bits = 0;
     int sent_bits = 0;
     bit_placement placement = bit_placement::shuffled;
@@ -46,10 +47,16 @@ struct allocation {
 };
 
 /// Power 1 and one constellation on all `carriers`. `mode` is BITS:RATE, such as "4:3/4".
-/// \throws std::invalid_argument saying which modes there are.
-allocation fixed_allocation(size_t carriers, const std::string& mode);
+/// The code is 802.11n's of 1944 bits. Another `code` is matched to any rate, or keeps
+/// its own if `mode` is just BITS. \throws std::invalid_argument saying which modes there
+/// are.
+allocation
+fixed_allocation(size_t carriers, const std::string& mode, const std::string& code = "");
 
 /// The mode that needs the least SNR.
 inline constexpr char robust_mode[] = "1:1/2";
+
+/// BPSK at rate 1/2, or at the own rate of a `code` that has a lower one.
+std::string robust_mode_for(const std::string& code);
 
 } // namespace gr::aofdm::phy

@@ -1,0 +1,85 @@
+id: variable_aofdm_ldpc_decoder_def
+label: AOFDM LDPC Decoder Definition
+category: '[Adaptive OFDM]/FEC API'
+flags: [show_id, python]
+
+parameters:
+-   id: value
+    label: Ignore Me
+    dtype: raw
+    default: '"ok"'
+    hide: all
+-   id: code
+    label: Code
+    dtype: string
+    default: wifi-1944-1/2
+    options: [wifi-648-1/2, wifi-648-2/3, wifi-648-3/4, wifi-648-5/6, wifi-1296-1/2,
+        wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
+        wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
+        nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
+-   id: sent_bits
+    label: Sent bits
+    dtype: int
+    default: '0'
+    hide: part
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: min-sum
+    options: [min-sum, sum-product, gallager-a, gallager-b, majority]
+    hide: part
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '20'
+    hide: part
+-   id: votes
+    label: Votes
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if algorithm in ('gallager-b', 'majority') else 'all' }
+-   id: ndim
+    label: Parallelism
+    dtype: enum
+    default: '0'
+    options: ['0', '1', '2']
+-   id: dim1
+    label: Dimension 1
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if int(ndim) >= 1 else 'all' }
+-   id: dim2
+    label: Dimension 2
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if int(ndim) >= 2 else 'all' }
+
+value: ${ aofdm.ldpc_decoder_def(code, sent_bits=sent_bits, algorithm=algorithm, iterations=iterations) }
+
+templates:
+    imports: from gnuradio import aofdm
+    var_make: |-
+        self.${id} = ${id} = ${ '[' * int(ndim) }aofdm.ldpc_decoder_def(${code}, sent_bits=${sent_bits}, algorithm=${algorithm}, iterations=${iterations}, votes=${ votes if algorithm in ('gallager-b', 'majority') else 0 })\
+        % if int(ndim) == 2:
+         for _ in range(${dim2})]\
+        % endif
+        % if int(ndim) >= 1:
+         for _ in range(${dim1})]\
+        % endif
+
+documentation: |-
+    An LDPC decoder for GNU Radio's FEC blocks, such as the FEC Extended Decoder.
+
+    Code: a name from the menu, any other 5G NR lifting size as nr-bg1-Z or nr-bg2-Z, or the path of an alist or .qc file.
+
+    Sent bits: of each codeword, by rate matching. With 0 all n columns of H are sent, even those that 5G NR punctures.
+
+    Algorithm: min-sum is the fast one, and sum-product the exact one; here both take soft bits of any scale. The other three use only the signs.
+
+    Iterations: the most to run. It stops once all checks hold.
+
+    Votes: for gallager-b, how many checks must disagree to flip a bit, or 0 for more than half. For majority, its order.
+
+    Parallelism: 1 gives a list of definitions, for threads. 2 gives a list of lists, as the BER Curve Generator needs: Dimension 1 is its number of SNRs.
+
+file_format: 1

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/code_library.h"
+
+#include "fec/code_file.h"
+#include "fec/standard_codes.h"
+#include "support/check.h"
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <map>
+#include <mutex>
+
+namespace gr::aofdm::fec {
+namespace {
+
+int base_graph_of(code_family family) { return family == code_family::nr_bg1 ? 1 : 2; }
+
+size_t size_of(code_family family)
+{
+    return family == code_family::wifi ? wifi_codes().size() : nr_lifting_sizes().size();
+}
+
+const std::map<std::string, code_id>& standard_ids()
+{
+    static const auto ids = [] {
+        std::map<std::string, code_id> all;
+        for (const auto family :
+             { code_family::wifi, code_family::nr_bg1, code_family::nr_bg2 })
+            for (uint32_t number = 0; number < size_of(family); number++)
+                all.emplace(name_of({ family, number }), code_id{ family, number });
+        return all;
+    }();
+    return ids;
+}
+
+code_ptr standard_code(code_id id)
+{
+    if (id.family == code_family::wifi)
+        return std::make_shared<ldpc_code>(name_of(id), wifi_codes()[id.number].graph, 0);
+    const int z = nr_lifting_sizes()[id.number];
+    return std::make_shared<ldpc_code>(
+        name_of(id), nr_graph(base_graph_of(id.family), z), 2 * z);
+}
+
+std::mutex library_mutex;
+std::map<std::string, code_ptr> library;
+
+} // namespace
+
+std::optional<code_id> id_of(const std::string& name)
+{
+    if (const auto found = standard_ids().find(name); found != standard_ids().end())
+        return found->second;
+    uint32_t fingerprint = 0;
+    const char* end = name.data() + name.size();
+    std::from_chars(end - std::min<size_t>(name.size(), 8), end, fingerprint, 16);
+    if (name == custom_name(fingerprint))
+        return code_id{ code_family::custom, fingerprint };
+    return {};
+}
+
+std::string name_of(code_id id)
+{
+    if (id.family == code_family::custom)
+        return custom_name(id.number);
+    in_range("the code", id.number, 0, static_cast<double>(size_of(id.family) - 1));
+    if (id.family == code_family::wifi)
+        return wifi_codes()[id.number].name;
+    return (id.family == code_family::nr_bg1 ? "nr-bg1-" : "nr-bg2-") +
+           std::to_string(nr_lifting_sizes()[id.number]);
+}
+
+const std::vector<std::string>& code_names()
+{
+    static const auto names = [] {
+        std::vector<std::string> all;
+        for (const auto& entry : standard_ids())
+            all.push_back(entry.first);
+        std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) {
+            return standard_ids().at(a) < standard_ids().at(b);
+        });
+        return all;
+    }();
+    return names;
+}
+
+code_ptr load_code(const std::string& name)
+{
+    const auto id = id_of(name);
+    if (!id) {
+        std::error_code ignored;
+        if (std::filesystem::exists(name, ignored))
+            return read_code_file(name);
+        refuse("code '",
+               name,
+               "' is neither a file nor a standard code. Those are wifi-N-RATE, for N of "
+               "648, 1296 or 1944 and a RATE of 1/2, 2/3, 3/4 or 5/6; and nr-bg1-Z and "
+               "nr-bg2-Z, for a lifting size Z of 5G NR, such as 2, 52 or 384");
+    }
+    const std::lock_guard<std::mutex> lock(library_mutex);
+    if (const auto found = library.find(name); found != library.end())
+        return found->second;
+    if (id->family == code_family::custom)
+        refuse("code '", name, "' is not loaded in this process; give its file instead");
+    return library[name] = standard_code(*id);
+}
+
+const std::string& publish(const code_ptr& code)
+{
+    const std::lock_guard<std::mutex> lock(library_mutex);
+    return library.try_emplace(code->name(), code).first->first;
+}
+
+code_id smallest_nr_code(code_family family, int message_bits)
+{
+    const auto& sizes = nr_lifting_sizes();
+    const int blocks = nr_message_blocks(base_graph_of(family));
+    const auto fit = std::lower_bound(
+        sizes.begin(), sizes.end() - 1, (message_bits + blocks - 1) / blocks);
+    return { family, static_cast<uint32_t>(fit - sizes.begin()) };
+}
+
+} // namespace gr::aofdm::fec

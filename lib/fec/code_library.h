@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds codes by name.
+#pragma once
+
+#include "fec/ldpc_code.h"
+
+namespace gr::aofdm::fec {
+
+/// The air format names a family by its number here.
+enum class code_family { wifi, nr_bg1, nr_bg2, custom };
+
+/// What a name says about a code, without its matrix.
+struct code_id {
+    code_family family;
+    /// Its place in `wifi_codes` or `nr_lifting_sizes`; for a custom code, its
+    /// fingerprint.
+    uint32_t number;
+
+    bool is_nr() const
+    {
+        return family == code_family::nr_bg1 || family == code_family::nr_bg2;
+    }
+    bool operator<(const code_id& other) const
+    {
+        return std::pair(family, number) < std::pair(other.family, other.number);
+    }
+};
+
+/// Nothing unless `name` is among `code_names`, or has the form of a `custom_name`.
+std::optional<code_id> id_of(const std::string& name);
+
+/// \throws std::invalid_argument if the family has no such number.
+std::string name_of(code_id id);
+
+/// The names of the standard codes, such as "wifi-1944-1/2" and "nr-bg1-384".
+const std::vector<std::string>& code_names();
+
+/// Takes the name of a standard code, one that `publish` returned, or a file's path.
+/// \throws std::invalid_argument saying what is wrong with the file, or which names
+/// exist.
+code_ptr load_code(const std::string& name);
+
+/// Keeps `code` for the rest of the process, so that blocks and messages can name it.
+const std::string& publish(const code_ptr& code);
+
+/// The smallest code of an NR family that holds `message_bits`, or else the largest.
+code_id smallest_nr_code(code_family family, int message_bits);
+
+} // namespace gr::aofdm::fec

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A libFuzzer target for the code readers: "./run fuzz". Whatever loads must encode,
+// decode, and come back the same from both formats.
+#include "fec/code_file.h"
+#include "fec/word_coding.h"
+
+#include <cstdlib>
+
+namespace {
+
+using namespace gr::aofdm::fec;
+
+void require(bool holds)
+{
+    if (!holds)
+        std::abort();
+}
+
+void exercise(const code_ptr& code)
+{
+    std::vector<uint8_t> message(code->k()), word(code->n()), decoded(code->k());
+    for (size_t i = 0; i < message.size(); i++)
+        message[i] = i % 3 == 0;
+    encoder(code).encode(message.data(), word.data());
+    for (const auto& row : code->matrix().rows) {
+        int sum = 0;
+        for (const int column : row)
+            sum += word[column];
+        require(sum % 2 == 0);
+    }
+
+    std::vector<float> llr;
+    llr.reserve(word.size());
+    for (const uint8_t bit : word)
+        llr.push_back(bit ? 9 : -9);
+    decoder(code, { "min-sum", 2, true, false }).decode(llr.data(), decoded.data());
+    require(decoded == message);
+
+    const codeword_size size{ (code->k() + 1) / 2, code->n() };
+    decode_result result{};
+    make_word_encoder(code, {})->encode(&size, 1, message.data(), word.data());
+    make_word_decoder(code, {}, { "sum-product", 1 })
+        ->decode(&size, 1, llr.data(), decoded.data(), &result);
+
+    require(parse_code(format_code(*code, code_format::alist), "")->name() ==
+            code->name());
+    if (!code->graph().layers.empty() && code->graph().columns < 500)
+        require(parse_code(format_code(*code, code_format::qc), "")->k() == code->k());
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    code_ptr code;
+    try {
+        code = parse_code({ data, data + size }, "input");
+    } catch (const std::invalid_argument&) {
+        return 0;
+    }
+    if (code->n() < 2000)
+        exercise(code);
+    return 0;
+}

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What min_sum_kernel.cc has for each instruction set. An engine calls those of the set
+// that it laid its memory out for. Include after <hwy/foreach_target.h>.
+#if defined(AOFDM_FEC_MIN_SUM_KERNEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef AOFDM_FEC_MIN_SUM_KERNEL_INL_H
+#undef AOFDM_FEC_MIN_SUM_KERNEL_INL_H
+#else
+#define AOFDM_FEC_MIN_SUM_KERNEL_INL_H
+#endif
+
+#include "fec/min_sum_program.h"
+#include "support/bytes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::aofdm::fec::HWY_NAMESPACE {
+
+/// Runs one iteration. `messages` has a vector for each edge of `steps`.
+/// `is_old` has a byte for each lane: 0 where the messages are left from an earlier word,
+/// and -1 elsewhere. It may be null if there is no such lane.
+void run_min_sum(const min_sum_program& steps,
+                 const int8_t* is_old,
+                 int8_t* totals,
+                 int8_t* messages);
+
+/// Writes `count` fixed-point values, rounded up to `float_lanes`.
+void quantise(const float* llr, size_t count, float scale, int8_t* totals);
+
+/// The bits that the totals stand for.
+void decide(const int8_t* totals, size_t count, uint8_t* bits);
+
+} // namespace gr::aofdm::fec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

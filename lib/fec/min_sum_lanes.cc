@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Min-sum across words: each bit of the code has a vector, in which each word has a lane.
+// Words come and go through a row of their own, which is transposed in tiles of 16 by 16.
+#include "fec/engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fec/min_sum_lanes.cc"
+#include <hwy/foreach_target.h>
+
+#include "fec/min_sum_kernel-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::aofdm::fec::HWY_NAMESPACE {
+using namespace simd::HWY_NAMESPACE;
+
+class lane_engine : public engine
+{
+public:
+    explicit lane_engine(const lifted_graph& graph)
+        : d_n(graph.n()),
+          // An odd number of cache lines keeps the rows of a tile out of each other's
+          // way.
+          d_row_size(round_up(d_n, 2 * widest_vector) + widest_vector),
+          d_totals(vector_memory(d_row_size * width + tile)),
+          d_rows(vector_memory(d_row_size * std::max(width, tile)))
+    {
+        for (const auto& row : graph.expanded().rows) {
+            const auto degree = static_cast<int>(row.size());
+            if (d_program.runs.empty() || d_program.runs.back().degree != degree)
+                d_program.runs.push_back({ degree, 0, false, 0 });
+            d_program.runs.back().count++;
+            for (const uint32_t column : row)
+                d_program.edges.push_back({ column * width32, column * width32 });
+        }
+        d_messages = vector_memory(d_program.edges.size() * width);
+    }
+
+    int slots() const override { return width; }
+
+    void load(int slot, const float* llr, float scale) override
+    {
+        quantise(llr, d_n, scale, row_of(slot));
+        d_fresh |= slot_set{ 1 } << slot;
+    }
+
+    void iterate() override
+    {
+        alignas(widest_vector) int8_t is_fresh[widest_vector], is_old[widest_vector];
+        for (size_t lane = 0; lane < widest_vector; lane++) {
+            is_fresh[lane] = d_fresh >> lane & 1 ? -1 : 0;
+            is_old[lane] = static_cast<int8_t>(~is_fresh[lane]);
+        }
+        for_each_tile(d_fresh, d_n, [&](size_t lane, size_t bit) HWY_ATTR {
+            transpose_tile(row_of(lane) + bit,
+                           d_row_size,
+                           total_of(lane, bit),
+                           width,
+                           is_fresh + lane);
+        });
+        run_min_sum(d_program,
+                    std::exchange(d_fresh, 0) ? is_old : nullptr,
+                    d_totals.get(),
+                    d_messages.get());
+    }
+
+    slot_set failing(slot_set asked) override
+    {
+        const int8_t* totals = d_totals.get();
+        const auto* edge = d_program.edges.data();
+        auto failed = hn::Zero(d);
+        for (const auto& run : d_program.runs)
+            for (int check = 0; check < run.count; check++) {
+                auto parity = hn::Zero(d);
+                for (int e = 0; e < run.degree; e++)
+                    parity = hn::Xor(parity, hn::Load(d, totals + edge++->read));
+                failed = hn::Or(failed, parity);
+                if (check % 16 == 15 && !(asked & ~negative_lanes(failed)))
+                    return asked;
+            }
+        for (size_t bit = 0; bit < d_n; bit++)
+            failed =
+                hn::Or(failed,
+                       hn::VecFromMask(
+                           d, hn::Eq(hn::Load(d, totals + bit * width), hn::Zero(d))));
+        return negative_lanes(failed);
+    }
+
+    void prepare(slot_set slots, int count) override
+    {
+        int8_t every[tile];
+        std::fill_n(every, tile, -1);
+        for_each_tile(slots, count, [&](size_t lane, size_t bit) HWY_ATTR {
+            transpose_tile(
+                total_of(lane, bit), width, row_of(lane) + bit, d_row_size, every);
+        });
+    }
+
+    void read(int slot, uint8_t* bits, int count) override
+    {
+        decide(row_of(slot), count, bits);
+    }
+
+private:
+    static constexpr hn::RebindToSigned<byte_tag> d{};
+    static constexpr size_t width = hn::MaxLanes(d), tile = 16;
+    static constexpr uint32_t width32 = width;
+
+    int8_t* row_of(size_t slot) { return d_rows.get() + slot * d_row_size; }
+    int8_t* total_of(size_t slot, size_t bit)
+    {
+        return d_totals.get() + bit * width + slot;
+    }
+
+    template <typename Visit>
+    static HWY_INLINE void for_each_tile(slot_set slots, size_t bits, Visit visit)
+    {
+        for (size_t bit = 0; slots && bit < bits; bit += tile)
+            for (size_t lane = 0; lane < width; lane += tile)
+                if (slots >> lane & 0xffff)
+                    visit(lane, bit);
+    }
+
+    template <typename Vector>
+    static HWY_INLINE slot_set negative_lanes(Vector v)
+    {
+        slot_set lanes = 0;
+        hn::StoreMaskBits(d, hn::Lt(v, hn::Zero(d)), reinterpret_cast<uint8_t*>(&lanes));
+        return lanes;
+    }
+
+    size_t d_n, d_row_size;
+    min_sum_program d_program;
+    hwy::AlignedFreeUniquePtr<int8_t[]> d_totals, d_rows, d_messages;
+    slot_set d_fresh = 0;
+};
+
+int count_lanes() { return hn::MaxLanes(byte_tag()); }
+
+engine_ptr make_lane_engine(const lifted_graph& graph)
+{
+    return std::make_unique<lane_engine>(graph);
+}
+
+} // namespace gr::aofdm::fec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::aofdm::fec {
+
+HWY_EXPORT(make_lane_engine);
+HWY_EXPORT(count_lanes);
+
+int vector_bytes() { return HWY_DYNAMIC_DISPATCH(count_lanes)(); }
+
+engine_ptr min_sum_across_words(const lifted_graph& graph)
+{
+    return HWY_DYNAMIC_DISPATCH(make_lane_engine)(graph);
+}
+
+} // namespace gr::aofdm::fec
+#endif

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each decoder in plain loops, one check at a time. The vector code must give their bits.
+#include "fec/engine.h"
+#include "fec/min_sum_rule.h"
+#include "fec/sum_product_rule.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::fec {
+namespace {
+
+/// Has a total for each bit, in which a negative value means 1 and 0 an erasure.
+template <typename T>
+class plain_engine : public engine
+{
+public:
+    explicit plain_engine(const lifted_graph& graph)
+        : d_rows(graph.expanded().rows), d_totals(graph.n()), d_messages(d_rows.size())
+    {
+    }
+
+    void load(int /* slot */, const float* llr, float scale) override
+    {
+        for (T& total : d_totals)
+            total = from_llr(*llr++, scale);
+        for (size_t r = 0; r < d_rows.size(); r++)
+            d_messages[r].assign(d_rows[r].size(), 0);
+    }
+
+    void iterate() override
+    {
+        for (size_t r = 0; r < d_rows.size(); r++)
+            update_check(d_rows[r], d_messages[r]);
+    }
+
+    slot_set failing(slot_set /* asked */) override
+    {
+        const auto is_one = [&](int column) { return d_totals[column] < 0; };
+        for (const auto& row : d_rows)
+            if (std::count_if(row.begin(), row.end(), is_one) % 2)
+                return 1;
+        return std::count(d_totals.begin(), d_totals.end(), 0) > 0;
+    }
+
+    void read(int /* slot */, uint8_t* bits, int count) override
+    {
+        for (int i = 0; i < count; i++)
+            bits[i] = d_totals[i] < 0;
+    }
+
+protected:
+    virtual T from_llr(float llr, float scale) const = 0;
+    virtual void update_check(const std::vector<int>& row, std::vector<T>& messages) = 0;
+
+    std::vector<std::vector<int>> d_rows;
+    std::vector<T> d_totals;
+
+private:
+    std::vector<std::vector<T>> d_messages;
+};
+
+class plain_min_sum : public plain_engine<int>
+{
+public:
+    using plain_engine::plain_engine;
+
+private:
+    static int saturate(int value) { return std::clamp(value, -128, 127); }
+
+    static int combine(int a, int b)
+    {
+        const auto correction = [](int x) {
+            return x < 16 ? fixed_point::correction[x] : 0;
+        };
+        return std::max(std::min(a, b) + correction(a + b) - correction(std::abs(a - b)),
+                        0);
+    }
+
+    int from_llr(float llr, float scale) const override
+    {
+        const float limit = fixed_point::limit,
+                    steps = -fixed_point::steps_per_llr * scale * llr;
+        return std::isnan(steps)
+                   ? 0
+                   : static_cast<int>(std::lrint(std::clamp(steps, -limit, limit)));
+    }
+
+    void update_check(const std::vector<int>& row, std::vector<int>& messages) override
+    {
+        int smallest[4] = { 128, 128, 128, 128 };
+        bool odd = false;
+        for (size_t e = 0; e < row.size(); e++) {
+            const int input = d_totals[row[e]] = saturate(d_totals[row[e]] - messages[e]);
+            odd ^= input < 0;
+            smallest[3] = std::abs(input);
+            for (int i = 3; i > 0 && smallest[i] < smallest[i - 1]; i--)
+                std::swap(smallest[i], smallest[i - 1]);
+        }
+        const int others = combine(smallest[1], smallest[2]);
+        for (size_t e = 0; e < row.size(); e++) {
+            const int input = d_totals[row[e]];
+            const int size = std::min(
+                std::abs(input) == smallest[0] ? others : combine(smallest[0], others),
+                fixed_point::limit);
+            d_totals[row[e]] = saturate(input + (odd != (input < 0) ? -size : size));
+            messages[e] = d_totals[row[e]] - input;
+        }
+    }
+};
+
+class plain_sum_product : public plain_engine<float>
+{
+public:
+    using plain_engine::plain_engine;
+
+private:
+    float from_llr(float llr, float scale) const override
+    {
+        return floating::from_llr(llr, scale);
+    }
+
+    void update_check(const std::vector<int>& row, std::vector<float>& messages) override
+    {
+        using namespace floating;
+        float least = limit, second = limit;
+        bool odd = false;
+        d_before.assign(1, 0);
+        for (size_t e = 0; e < row.size(); e++) {
+            const float input = d_totals[row[e]] -= messages[e];
+            odd ^= input < 0;
+            second = std::min(second, std::max(least, std::abs(input)));
+            least = std::min(least, std::abs(input));
+            d_before.push_back(either(d_before[e], error_chance(std::abs(input))));
+        }
+        float after = 0;
+        for (size_t e = row.size(); e-- > 0;) {
+            const float input = d_totals[row[e]];
+            const float size = message_size(either(d_before[e], after),
+                                            std::abs(input) == least ? second : least);
+            after = either(after, error_chance(std::abs(input)));
+            d_totals[row[e]] += messages[e] = odd != (input < 0) ? -size : size;
+        }
+    }
+
+    std::vector<float> d_before;
+};
+
+/// A check's message is the bit that it believes in, as 1 or -1; 0 before it has spoken.
+class plain_hard : public plain_engine<int>
+{
+public:
+    plain_hard(const lifted_graph& graph, std::vector<int> votes)
+        : plain_engine(graph), d_votes(std::move(votes)), d_degrees(graph.n())
+    {
+        for (const auto& row : d_rows)
+            for (const int column : row)
+                d_degrees[column]++;
+    }
+
+    void load(int slot, const float* llr, float scale) override
+    {
+        plain_engine::load(slot, llr, scale);
+        d_received = d_totals;
+        d_against.assign(d_totals.size(), 0);
+    }
+
+    void iterate() override
+    {
+        d_next.assign(d_totals.size(), 0);
+        plain_engine::iterate();
+        d_against = d_next;
+        for (size_t i = 0; i < d_totals.size(); i++)
+            d_totals[i] =
+                2 * d_against[i] > d_degrees[i] ? -d_received[i] : d_received[i];
+    }
+
+private:
+    int from_llr(float llr, float /* scale */) const override { return llr > 0 ? -1 : 1; }
+
+    void update_check(const std::vector<int>& row, std::vector<int>& messages) override
+    {
+        int product = 1;
+        for (size_t e = 0; e < row.size(); e++) {
+            const int bit = row[e], received = d_received[bit];
+            const int others_against = d_against[bit] - (messages[e] == -received);
+            messages[e] =
+                others_against >= d_votes[d_degrees[bit]] ? -received : received;
+            product *= messages[e];
+        }
+        for (size_t e = 0; e < row.size(); e++) {
+            messages[e] *= product;
+            d_next[row[e]] += messages[e] != d_received[row[e]];
+        }
+    }
+
+    std::vector<int> d_votes, d_degrees, d_received, d_against, d_next;
+};
+
+} // namespace
+
+engine_ptr min_sum_reference(const lifted_graph& graph)
+{
+    return std::make_unique<plain_min_sum>(graph);
+}
+
+engine_ptr sum_product_reference(const lifted_graph& graph)
+{
+    return std::make_unique<plain_sum_product>(graph);
+}
+
+engine_ptr hard_decision_reference(const lifted_graph& graph,
+                                   const std::vector<int>& votes)
+{
+    return std::make_unique<plain_hard>(graph, votes);
+}
+
+} // namespace gr::aofdm::fec

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/code_rates.h"
+
+#include "fec/code_library.h"
+#include "support/check.h"
+
+#include <cmath>
+#include <cstdio>
+
+namespace gr::aofdm::phy {
+
+user_coding coding_for(const std::string& code, double rate)
+{
+    const auto loaded = fec::load_code(code);
+    user_coding coding{ fec::publish(loaded) };
+    if (loaded->extensions() > 1) // Its blocks are long enough to meet every kind of bit.
+        coding.placement = bit_placement::in_order;
+    const double k = loaded->k(), parity = loaded->sent_bits() - k;
+    if (rate == 0 || std::abs(rate - loaded->rate()) < 1e-9)
+        return coding;
+    in_range("the code rate", rate, 0.04, 0.95);
+    // Shortening lowers the rate at less cost than repeating does.
+    const bool shortens = rate < loaded->rate() && loaded->extensions() <= 1;
+    coding.message_bits = static_cast<int>(
+        shortens ? std::max(parity * rate / (1 - rate), std::min(k, 16.0)) : k);
+    coding.sent_bits = static_cast<int>(std::ceil(coding.message_bits / rate - 1e-9));
+    return coding;
+}
+
+double read_rate(const std::string& fraction)
+{
+    int top = 0, bottom = 0;
+    std::sscanf(fraction.c_str(), "%4d/%4d", &top, &bottom);
+    if (fraction != text(top, '/', bottom) || top < 1 || bottom <= top)
+        refuse("the code rate '", fraction, "' is not a fraction below 1, such as 3/4");
+    return static_cast<double>(top) / bottom;
+}
+
+} // namespace gr::aofdm::phy

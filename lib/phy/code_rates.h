@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/aofdm/phy/allocation.h>
+
+namespace gr::aofdm::phy {
+
+/// `code`, which is a name or a path, matched to `rate`. With 0 it keeps its own.
+user_coding coding_for(const std::string& code, double rate = 0);
+
+/// \throws std::invalid_argument unless `fraction` is like "3/4".
+double read_rate(const std::string& fraction);
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The codec on NumPy arrays. The module ldpc is the API.
+#include "bindings.h"
+
+#include "fec/code_file.h"
+#include "fec/code_library.h"
+#include "fec/parallel_decoder.h"
+#include "fec/word_coding.h"
+#include "support/check.h"
+
+namespace gr::aofdm::bindings {
+namespace {
+
+using fec::ldpc_code;
+using held_code = std::shared_ptr<ldpc_code>; // pybind11 can't hold a pointer to const.
+
+held_code held(const fec::code_ptr& code)
+{
+    return std::const_pointer_cast<ldpc_code>(code);
+}
+
+/// The shape of `words` without its last axis, which must have `length` entries.
+std::vector<py::ssize_t> batch_of(const char* name, const py::array& words, int length)
+{
+    if (words.ndim() == 0 || words.shape(words.ndim() - 1) != length)
+        refuse(name,
+               " has shape ",
+               std::string(py::str(words.attr("shape"))),
+               ", but its last axis must be ",
+               length);
+    return { words.shape(), words.shape() + words.ndim() - 1 };
+}
+
+std::vector<py::ssize_t> with_axis(std::vector<py::ssize_t> shape, int length)
+{
+    shape.push_back(length);
+    return shape;
+}
+
+held_code from_ones(std::pair<int64_t, int64_t> shape,
+                    const array<int64_t>& rows,
+                    const array<int64_t>& columns,
+                    std::vector<int> message_places,
+                    std::vector<int> punctured)
+{
+    fec::check_size(shape.first, shape.second, rows.size());
+    fec::sparse_matrix matrix{ static_cast<int>(shape.second), {} };
+    matrix.rows.resize(shape.first);
+    for (py::ssize_t i = 0; i < rows.size(); i++)
+        matrix.rows.at(rows.at(i)).push_back(static_cast<int>(columns.at(i)));
+    const py::gil_scoped_release unlocked;
+    return std::make_shared<ldpc_code>(fec::code_definition{
+        std::move(matrix), std::move(message_places), std::move(punctured) });
+}
+
+py::tuple ones_of(const ldpc_code& code)
+{
+    std::vector<int> starts{ 0 }, columns;
+    for (const auto& row : code.matrix().rows) {
+        columns.insert(columns.end(), row.begin(), row.end());
+        starts.push_back(static_cast<int>(columns.size()));
+    }
+    return py::make_tuple(to_array(columns), to_array(starts));
+}
+
+array<uint8_t> encode(const held_code& code, const array<uint8_t>& bits)
+{
+    array<uint8_t> words(with_axis(batch_of("bits", bits, code->k()), code->n()));
+    uint8_t* out = words.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        fec::encoder(code).encode_checked(bits.data(), out, bits.size() / code->k());
+    }
+    return words;
+}
+
+py::tuple decode(fec::parallel_decoder& decoder, const array<float>& llr)
+{
+    const auto batch = batch_of("llr", llr, decoder.code().n());
+    array<uint8_t> bits(with_axis(batch, decoder.code().k()));
+    array<bool> ok(batch);
+    array<int> iterations(batch);
+    std::vector<fec::decode_result> results(ok.size());
+    {
+        const py::gil_scoped_release unlocked;
+        decoder.decode(llr.data(), results.size(), bits.mutable_data(), results.data());
+    }
+    for (size_t i = 0; i < results.size(); i++) {
+        ok.mutable_data()[i] = results[i].ok;
+        iterations.mutable_data()[i] = results[i].iterations;
+    }
+    return py::make_tuple(bits, ok, iterations);
+}
+
+std::string path_of(const py::handle& path)
+{
+    return py::module::import("os").attr("fsencode")(path).cast<std::string>();
+}
+
+} // namespace
+
+std::string code_name(const py::object& code)
+{
+    if (code.is_none())
+        return {};
+    const auto core = py::getattr(code, "_core", code);
+    return py::isinstance<ldpc_code>(core) ? fec::publish(core.cast<held_code>())
+                                           : path_of(code);
+}
+
+fec::decoder_options decoder_options_from(const py::kwargs& given)
+{
+    fec::decoder_options options;
+    keywords read(given);
+    read.take("algorithm", options.algorithm);
+    read.take("iterations", options.iterations);
+    read.take("early_stop", options.early_stop);
+    read.take("rescale", options.rescale);
+    read.take("votes", options.votes);
+    read.finish("a decoder");
+    return options;
+}
+
+void bind_ldpc(py::module& module)
+{
+    module.def("code_names", &fec::code_names);
+    module.def("algorithm_names", &fec::algorithm_names);
+    module.def("check_matrix_size", &fec::check_size);
+    module.def("load_code", [](const py::object& path) {
+        const std::string name = path_of(path);
+        const py::gil_scoped_release unlocked;
+        return held(fec::load_code(name));
+    });
+    module.def("parse_code", [](const std::string& content) {
+        return held(fec::parse_code(content, "the stored code"));
+    });
+
+    py::class_<ldpc_code, held_code>(module, "LdpcCode")
+        .def(py::init(&from_ones))
+        .def_property_readonly("name", &ldpc_code::name)
+        .def_property_readonly("n", &ldpc_code::n)
+        .def_property_readonly("k", &ldpc_code::k)
+        .def_property_readonly("z", [](const ldpc_code& code) { return code.graph().z; })
+        .def("message_places",
+             [](const ldpc_code& code) { return to_array(code.message_places()); })
+        .def("punctured",
+             [](const ldpc_code& code) { return to_array(code.punctured()); })
+        .def("fingerprint", &ldpc_code::fingerprint)
+        .def("ones", &ones_of)
+        .def("encode", &encode)
+        .def("sent_places",
+             [](const held_code& code, int message_bits, int sent_bits) {
+                 return to_array(
+                     fec::rate_matcher(code, {}).places({ message_bits, sent_bits }));
+             })
+        .def("format", [](const ldpc_code& code, bool as_qc) {
+            return py::bytes(format_code(
+                code, as_qc ? fec::code_format::qc : fec::code_format::alist));
+        });
+
+    py::class_<fec::parallel_decoder>(module, "LdpcDecoder")
+        .def(py::init([](const held_code& code,
+                         int threads,
+                         bool plain,
+                         const py::kwargs& options) {
+            return std::make_unique<fec::parallel_decoder>(
+                code,
+                decoder_options_from(options),
+                threads,
+                plain ? fec::implementation::reference : fec::implementation::vector);
+        }))
+        .def("decode", &decode)
+        .def("decode_singly",
+             [](fec::parallel_decoder& decoder, const array<float>& llr) {
+                 const py::ssize_t n = decoder.code().n();
+                 std::vector<uint8_t> bits(decoder.code().k());
+                 fec::decode_result result{};
+                 for (py::ssize_t first = 0; first + n <= llr.size(); first += n)
+                     decoder.decode(llr.data() + first, 1, bits.data(), &result);
+             });
+}
+
+} // namespace gr::aofdm::bindings

@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The decoders, against published curves and textbook versions in NumPy."""
+
+import csv
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from gnuradio.aofdm import ldpc
+from gnuradio.aofdm.ldpc import Code, Decoder
+from rig import regular_matrix
+from scipy.stats import binomtest
+
+
+def noisy_words(code, ebn0_db, frames, seed=1):
+    random = np.random.default_rng(seed)
+    variance = np.float32((code.n - len(code.punctured)) / code.k / 2 / 10 ** (ebn0_db / 10))
+    bits = random.integers(0, 2, (frames, code.k), np.uint8)
+    llr = random.standard_normal((frames, code.n), np.float32) * np.sqrt(variance)
+    llr += code.encode(bits) * np.float32(2) - 1
+    llr[:, code.punctured] = 0
+    return bits, llr * (2 / variance)
+
+
+def frame_errors(decoder, bits, llr):
+    return int((decoder.decode(llr).bits != bits).any(axis=1).sum())
+
+
+def test_sum_product_lies_on_the_published_curves(data):
+    checked = 0
+    for curve in csv.DictReader((data / "curves" / "index.csv").open()):
+        if "layered_spa" not in curve["file"]:
+            continue
+        code = Code.load(data / curve["code"])
+        decoder = Decoder(code, "sum-product", int(curve["iterations"]), threads=2)
+        points = np.genfromtxt(data / "curves" / curve["file"], delimiter=",", names=True)
+        for point in points[(points["fer"] < 0.3) & (points["fer"] * 3e7 > 100 * code.n)]:
+            frames = int(point["frames"])
+            errors = frame_errors(decoder, *noisy_words(code, point["ebn0_db"], frames))
+            # With as many frames, each error is as likely to be theirs as ours.
+            assert binomtest(errors, errors + int(point["frame_errors"])).pvalue > 0.001
+            checked += 1
+    assert checked >= 14
+
+
+@pytest.mark.parametrize(
+    "name, ebn0_db", [("wifi-648-1/2", 1.9), ("wifi-648-5/6", 3.8), ("nr-bg2-32", 0.7)]
+)
+def test_min_sum_is_near_sum_product_at_any_scale(name, ebn0_db):
+    code = Code.load(name)
+    best = frame_errors(Decoder(code, "sum-product"), *noisy_words(code, ebn0_db, 4000))
+    bits, llr = noisy_words(code, ebn0_db + 0.15, 4000)
+    assert 20 < best < 200
+    for scale in 1, 20, 1e-4, 3e4:
+        assert frame_errors(Decoder(code), bits, llr * np.float32(scale)) <= best
+
+
+@pytest.mark.parametrize("algorithm", ["min-sum", "sum-product"])
+@pytest.mark.parametrize("name", ["wifi-1296-2/3", "nr-bg1-36", "unstructured"])
+def test_scaled_infinite_and_erased_soft_bits_decode(algorithm, name):
+    code = Code.load(regular_matrix(1200, 3, 6) if name == "unstructured" else name)
+    decoder = Decoder(code, algorithm)
+    bits, llr = noisy_words(code, 3.5, 6)
+    assert frame_errors(decoder, bits, 20 * llr) == 0
+    sure = np.where(code.encode(bits), np.inf, -np.inf)
+    sure[:, ::7] = 0
+    sure[:, 3::70] = np.nan
+    result = decoder.decode(sure.reshape(2, 3, -1))
+    assert np.array_equal(result.bits, bits.reshape(2, 3, -1))
+    assert result.ok.shape == (2, 3) and result.ok.all() and result.iterations.min() > 0
+    assert frame_errors(decoder, bits, 1000 * np.sign(sure)) == 0
+    assert frame_errors(Decoder(code, algorithm, rescale=True), bits, np.sign(sure)) == 0
+    assert Decoder(code, algorithm, 7, early_stop=False).decode(llr[0]).iterations == 7
+
+
+def test_sum_product_is_the_tanh_rule_in_layers():
+    code = Code(regular_matrix(60, 3, 6))
+    rows = code.matrix().tolil().rows
+    _, llr = noisy_words(code, 0, 300)
+    totals, messages = -llr.astype(float), [0] * len(rows)
+    for index in 3 * list(range(len(rows))):
+        inputs = totals[:, rows[index]] - messages[index]
+        halves = np.tanh(inputs / 2)
+        messages[index] = 2 * np.arctanh(halves.prod(axis=1, keepdims=True) / halves)
+        totals[:, rows[index]] = inputs + messages[index]
+    result = Decoder(code, "sum-product", 3, early_stop=False).decode(llr)
+    assert np.array_equal(result.bits, totals[:, code.message_places] < 0)
+
+
+@pytest.mark.parametrize(
+    "algorithm, votes, flip_at",
+    [
+        ("gallager-a", 0, lambda degree: degree - 1),
+        ("gallager-b", 0, lambda degree: degree // 2 + 1),
+        ("gallager-b", 3, lambda degree: 3),
+        ("majority", 0, lambda degree: np.ceil(degree / 2)),
+        ("majority", 1, lambda degree: np.ceil(degree / 2) + 1),
+    ],
+)
+def test_hard_decoders_pass_mahmoods_messages(algorithm, votes, flip_at):
+    code = Code.load("wifi-648-2/3")
+    h = code.matrix().toarray()
+    degrees = h.sum(axis=0)
+    for received in np.random.default_rng(0).random((4, code.n)) < 0.015:
+        to_checks = h * received
+        for _ in range(4):
+            against = h * ((to_checks.sum(axis=1, keepdims=True) - to_checks) % 2 != received)
+            flips = against.sum(axis=0) - against >= np.minimum(flip_at(degrees), degrees - 1)
+            to_checks = h * (received ^ flips)
+        expected = received ^ (2 * against.sum(axis=0) > degrees)
+        decoder = Decoder(code, algorithm, 4, early_stop=False, votes=votes)
+        assert np.array_equal(decoder.decode(2.0 * received - 1).bits, expected[:code.k])
+
+
+@pytest.mark.parametrize("degree, order, threshold", [(3, 0, 0.0395), (4, 1, 0.0475), (4, 0, 0.0077)])
+def test_majority_decoding_has_its_known_threshold(degree, order, threshold):
+    code = Code(regular_matrix(12000, degree, 2 * degree))
+    decoder = Decoder(code, "majority", 60, votes=order)
+    chance = np.random.default_rng(0).random((20, code.n))
+    below, above = (decoder.decode((chance < p * threshold) - 0.5) for p in (0.6, 1.4))
+    assert np.median(below.bits.mean(axis=1)) < threshold / 20 and not above.ok.any()
+
+
+@pytest.mark.parametrize("name", ["wifi-648-1/2", "unstructured"])
+def test_threads_change_nothing(name):
+    code = Code.load(regular_matrix(600, 3, 6) if name == "unstructured" else name)
+    _, llr = noisy_words(code, 1.5, 1500)
+    alone, shared = Decoder(code).decode(llr), Decoder(code, threads=3)
+    with ThreadPoolExecutor(3) as pool:
+        for result in pool.map(shared.decode, [llr] * 3):
+            assert all(map(np.array_equal, vars(result).values(), vars(alone).values()))
+
+
+def test_redundancy_versions_add_up():
+    code = Code.load("nr-bg1-52")
+    random = np.random.default_rng(0)
+    bits, llr, solved = random.integers(0, 2, (20, 1100)), 0, []
+    for version in 0, 2:
+        matcher = ldpc.RateMatcher(code, 1400, 1100, redundancy_version=version, modulation_bits=4)
+        llr = llr + matcher.restore(4 * (2.0 * matcher.encode(bits) - 1 + random.normal(0, 0.75, (20, 1400))))
+        solved.append((Decoder(code).decode(llr).bits[:, :1100] == bits).all(axis=1).sum())
+    assert solved == [0, 20]
+
+
+@pytest.mark.parametrize(
+    "call, words",
+    [
+        (lambda code: code.encode([0, 1]), "last axis must be 324"),
+        (lambda code: code.encode([256] * 324), "only 0 and 1"),
+        (lambda code: code.encode(np.full(324, 2, np.uint8)), "only 0 and 1"),
+        (lambda code: Decoder(code).decode(np.zeros(648, complex)), "real numbers"),
+        (lambda code: Decoder(code).decode(1.0), "last axis must be 648"),
+        (lambda code: Decoder(code, iterations=0), "iterations is 0"),
+        (lambda code: Decoder(code, threads=-1), "threads is -1"),
+        (lambda code: Decoder(code, votes=1), "votes is for gallager-b and majority"),
+        (lambda code: Decoder(code, "guess"), "'guess' is unknown"),
+        (lambda code: ldpc.RateMatcher(code, 500, redundancy_version=1), "outside 0..0"),
+    ],
+)
+def test_bad_arguments(call, words):
+    with pytest.raises(ValueError, match=words):
+        call(Code.load("wifi-648-1/2"))
