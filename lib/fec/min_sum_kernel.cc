@@ -31,7 +31,7 @@ struct check_state {
     using sizes = hn::Vec<size_tag>;
 
     sizes least, second, third;
-    values parity, to_least, to_rest;
+    values parity, to_least, to_second, to_rest;
 
     HWY_INLINE check_state()
         : least(all(128)), second(least), third(least), parity(hn::Zero(Tag()))
@@ -74,19 +74,34 @@ struct check_state {
         least = seen ? hn::Min(least, size) : size;
     }
 
-    HWY_INLINE void conclude()
+    HWY_INLINE values message_of(sizes size) const
     {
-        const sizes limit = all(fixed_point::limit);
-        const sizes others = combine(second, third);
-        const sizes everyone = combine(hn::Min(least, others), hn::Max(least, others));
-        to_least = signed_as(parity, hn::BitCast(Tag(), hn::Min(others, limit)));
-        to_rest = signed_as(parity, hn::BitCast(Tag(), hn::Min(everyone, limit)));
+        return signed_as(parity,
+                         hn::BitCast(Tag(), hn::Min(size, all(fixed_point::limit))));
     }
 
-    HWY_INLINE values message_to(values input) const
+    HWY_INLINE void conclude(int degree)
     {
-        const auto is_least = hn::Eq(hn::Abs(input), hn::BitCast(Tag(), least));
-        return signed_as(input, hn::IfThenElse(is_least, to_least, to_rest));
+        const sizes others = combine(second, third);
+        to_least = message_of(others);
+        const bool has_all = degree > 3 && degree <= fixed_point::low_degree;
+        to_rest =
+            message_of(has_all ? combine(hn::Min(least, others), hn::Max(least, others))
+                               : combine(least, second));
+        to_second = degree <= fixed_point::low_degree ? message_of(combine(least, third))
+                                                      : to_rest;
+    }
+
+    HWY_INLINE values message_to(values input, int degree) const
+    {
+        const values size = hn::Abs(input);
+        values message = to_rest;
+        if (degree <= fixed_point::low_degree)
+            message = hn::IfThenElse(
+                hn::Eq(size, hn::BitCast(Tag(), second)), to_second, message);
+        message =
+            hn::IfThenElse(hn::Eq(size, hn::BitCast(Tag(), least)), to_least, message);
+        return signed_as(input, message);
     }
 };
 
@@ -120,12 +135,12 @@ void update_unrolled(program::run run,
                                          hn::Load(d, messages + e * step));
             check.take(inputs[e], e);
         }
-        check.conclude();
+        check.conclude(degree);
         // Keep what was really added. Taking back more than that from a saturated total
         // would wear it down, and cause an error floor.
 #pragma GCC unroll 32
         for (int e = degree - 1; e >= 0; e--) {
-            sums[e] = hn::SaturatedAdd(inputs[e], check.message_to(inputs[e]));
+            sums[e] = hn::SaturatedAdd(inputs[e], check.message_to(inputs[e], degree));
             hn::Store(sums[e], d, totals + edges[e].write);
             hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + e * step);
         }
@@ -146,22 +161,23 @@ void update_any(program::run run,
                 int8_t* messages)
 {
     const Tag d;
-    const size_t step = hn::Lanes(d), degree = run.degree;
+    const size_t step = hn::Lanes(d);
+    const int degree = run.degree;
     for (int left = run.count; left > 0;
          left--, edges += degree, messages += degree * step) {
         if (is_old)
             forget<Tag>(is_old, messages, degree);
         check_state<Tag> check;
-        for (size_t e = 0; e < degree; e++) {
+        for (int e = 0; e < degree; e++) {
             const auto input = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
                                                 hn::Load(d, messages + e * step));
             hn::Store(input, d, messages + e * step);
             check.take(input, 3);
         }
-        check.conclude();
-        for (size_t e = 0; e < degree; e++) {
+        check.conclude(degree);
+        for (int e = 0; e < degree; e++) {
             const auto input = hn::Load(d, messages + e * step);
-            const auto total = hn::SaturatedAdd(input, check.message_to(input));
+            const auto total = hn::SaturatedAdd(input, check.message_to(input, degree));
             hn::Store(total, d, totals + edges[e].write);
             hn::Store(hn::Sub(total, input), d, messages + e * step);
             if (left == 1 && run.repeat_at)

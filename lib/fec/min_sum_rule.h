@@ -1,23 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The arithmetic that the vector min-sum decoder and its reference share.
 //
-// Each check keeps its three smallest inputs and combines them by the sum-product rule.
-// That corrects most of plain min-sum's overestimate, at a cost for each check rather
-// than for each edge. A negative value means 1, so that a sign bit is a code bit.
+// Each check keeps its three smallest inputs and combines some of them by the sum-product
+// rule. That corrects most of plain min-sum's overestimate, at a cost for each check
+// rather than for each edge. A negative value means 1, so that a sign bit is a code bit.
+//
+//   to the edge of   degree 1..3       degree 4..6              higher
+//   the least        second + third    second + third           second + third
+//   the second       least + third     least + third            least + second
+//   any other        least + second    least + second + third   least + second
 #pragma once
 
 #include <cstdint>
 
 namespace gr::aofdm::fec::fixed_point {
 
-inline constexpr float steps_per_llr = 5;
+inline constexpr float steps_per_llr = 5.5;
 
-/// Soft bits and check messages stop here, so that two checks outvote any soft bit.
-inline constexpr int limit = 63;
+/// Up to this degree the second smallest input gets a message of its own.
+inline constexpr int low_degree = 6;
 
-/// log(1 + exp(-x)) in steps, widened by a fifth for the inputs that a check leaves out.
-/// It is 0 beyond the table.
-alignas(16) inline constexpr uint8_t correction[16] = { 4, 4, 3, 3, 3, 2, 2, 2,
-                                                        2, 1, 1, 1, 1, 1, 1, 1 };
+/// Soft bits and check messages stop here, so that two checks outvote any soft bit. It is
+/// also low enough that a saturated total, less one message each way, still gives a full
+/// message. Otherwise a solved word would decay in further iterations.
+inline constexpr int limit = 39;
+
+/// log(1 + exp(-x)), in steps. It is 0 beyond the table.
+alignas(16) inline constexpr uint8_t correction[16] = { 4, 4, 3, 3, 2, 2, 2, 2,
+                                                        1, 1, 1, 1, 1, 1, 0, 0 };
 
 } // namespace gr::aofdm::fec::fixed_point

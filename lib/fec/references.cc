@@ -96,12 +96,17 @@ private:
             for (int i = 3; i > 0 && smallest[i] < smallest[i - 1]; i--)
                 std::swap(smallest[i], smallest[i - 1]);
         }
-        const int others = combine(smallest[1], smallest[2]);
+        const auto [least, second, third, unused] = smallest;
+        const bool is_low = row.size() <= fixed_point::low_degree;
+        const int to_least = combine(second, third);
+        const int to_rest = combine(least, is_low && row.size() > 3 ? to_least : second);
+        const int to_second = is_low ? combine(least, third) : to_rest;
         for (size_t e = 0; e < row.size(); e++) {
             const int input = d_totals[row[e]];
-            const int size = std::min(
-                std::abs(input) == smallest[0] ? others : combine(smallest[0], others),
-                fixed_point::limit);
+            const int size = std::min(std::abs(input) == least    ? to_least
+                                      : std::abs(input) == second ? to_second
+                                                                  : to_rest,
+                                      fixed_point::limit);
             d_totals[row[e]] = saturate(input + (odd != (input < 0) ? -size : size));
             messages[e] = d_totals[row[e]] - input;
         }

@@ -3,6 +3,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <numeric>
 
 namespace gr::aofdm::loading {
@@ -48,7 +49,7 @@ std::vector<int> problem::most_bits() const
     constexpr double most_power = 1e290;
     const int largest = bits_at(unlimited);
     const double surely_fits =
-        mask.empty() ? 2 * levels[largest] / most_power : unlimited;
+        mask.empty() ? std::max(2 * levels[largest] / most_power, DBL_MIN) : unlimited;
     std::vector<int> most(size(), largest);
     if (mask.empty() && all_within(cnr, surely_fits, unlimited) && largest > 0)
         return most;

@@ -73,6 +73,13 @@ def test_scaled_infinite_and_erased_soft_bits_decode(algorithm, name):
     assert Decoder(code, algorithm, 7, early_stop=False).decode(llr[0]).iterations == 7
 
 
+@pytest.mark.parametrize("name, ebn0_db", [("nr-bg2-52", 1.5), ("nr-bg1-24", 2), ("wifi-648-1/2", 3)])
+def test_a_solved_word_stays_solved(name, ebn0_db):
+    code = Code.load(name)
+    decoder = Decoder(code, iterations=200, early_stop=False)
+    assert frame_errors(decoder, *noisy_words(code, ebn0_db, 64)) == 0
+
+
 def test_sum_product_is_the_tanh_rule_in_layers():
     code = Code(regular_matrix(60, 3, 6))
     rows = code.matrix().tolil().rows
