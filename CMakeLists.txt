@@ -25,6 +25,7 @@ find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
+include(cmake/UnityBuild.cmake)
 
 if(BUILD_TESTING)
     enable_testing()

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 target_sources(gnuradio-aofdm PRIVATE
+    allocator_block.cc
     block_tools.cc
     channel.cc
     channel_estimator.cc

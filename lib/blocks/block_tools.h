@@ -20,6 +20,9 @@ inline const pmt::pmt_t out = pmt::intern("out");
 inline const pmt::pmt_t system = pmt::intern("system");
 } // namespace ports
 
+/// Samples are processed in bites that stay in the cache.
+inline constexpr int bite = 2048;
+
 /// One stream of each of the `Items`.
 template <typename... Items>
 gr::io_signature::sptr streams()

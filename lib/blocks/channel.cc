@@ -10,9 +10,6 @@
 namespace gr::aofdm {
 namespace {
 
-/// Samples are processed in bites that stay in the cache.
-constexpr int bite = 2048;
-
 channels::radio_channel model_for(const phy::numerology& shape,
                                   const channels::settings& options)
 {

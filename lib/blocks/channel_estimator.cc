@@ -87,6 +87,7 @@ private:
         d_equaliser.end();
         d_report.gain.assign(d_equaliser.gain().begin(), d_equaliser.gain().end());
         d_report.noise.assign(d_equaliser.noise().begin(), d_equaliser.noise().end());
+        d_report.doppler = d_equaliser.doppler();
         message_port_pub(ports::csi, messages::to_pmt(d_report));
         if (!d_shown.empty())
             message_port_pub(ports::constellation,

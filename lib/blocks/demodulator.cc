@@ -12,9 +12,6 @@
 namespace gr::aofdm {
 namespace {
 
-/// Samples are handed to the reader in bites that stay in the cache.
-constexpr int bite = 2048;
-
 class demodulator_impl : public demodulator
 {
 public:

@@ -115,6 +115,15 @@ int64_t dictionary::whole_or(int64_t otherwise,
     return has(key) ? whole(key, lowest, highest) : otherwise;
 }
 
+double dictionary::number_or(double otherwise,
+                             const char* key,
+                             double lowest,
+                             double highest) const
+{
+    return has(key) ? in_range(key, real(key, number(key, value(key))), lowest, highest)
+                    : otherwise;
+}
+
 int dictionary::int_or(int otherwise, const char* key) const
 {
     return static_cast<int>(whole_or(otherwise, key, 0, 1e9));

@@ -29,6 +29,8 @@ public:
     int64_t
     whole_or(int64_t otherwise, const char* key, double lowest, double highest) const;
     int int_or(int otherwise, const char* key) const;
+    double
+    number_or(double otherwise, const char* key, double lowest, double highest) const;
     std::string symbol(const char* key) const;
 
     std::vector<pmt::pmt_t> list(const char* key) const;

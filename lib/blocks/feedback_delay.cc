@@ -37,6 +37,7 @@ public:
               1e-6 * in_range("clock_offset_ppm", options.clock_offset_ppm, -500, 500)),
           d_loss(in_range("loss", options.loss, 0, 1)),
           d_step_db(in_range("quantise_db", options.quantise_db, 0, 100)),
+          d_group(in_range("group", options.group, 1, 8192)),
           d_random(options.seed)
     {
         message_port_register_out(ports::out);
@@ -85,12 +86,14 @@ private:
 
     pmt::pmt_t quantised(const pmt::pmt_t& message) const
     {
-        if (d_step_db == 0 || !messages::is_report(message))
+        if ((d_step_db == 0 && d_group == 1) || !messages::is_report(message))
             return message;
         auto csi = messages::read_report(message);
-        link::quantise(csi, d_step_db);
+        link::quantise(csi, d_step_db, d_group);
         return pmt::dict_add(
-            message, pmt::intern("gain"), pmt::init_c64vector(csi.gain.size(), csi.gain));
+            pmt::dict_add(message, pmt::intern("error"), pmt::from_double(csi.error)),
+            pmt::intern("gain"),
+            pmt::init_c64vector(csi.gain.size(), csi.gain));
     }
 
     void on_message(const pmt::pmt_t& received)
@@ -107,18 +110,19 @@ private:
             return;
         }
 
-        const auto message = quantised(received);
+        auto message = quantised(received);
+        const auto due = messages::read_due(message);
+        if (due) // It tells the loader how old a report is.
+            message =
+                pmt::dict_add(message, pmt::intern("due"), pmt::from_long(delayed(*due)));
         if (d_by_samples.progress() < 0) {
             hold(d_by_clock,
                  nanoseconds_now() + std::llround(1e9 * d_delay / d_sample_rate),
                  message);
             d_wake.notify_one();
-        } else if (const auto due = messages::read_due(message)) {
+        } else if (due) {
             // It goes at once. The framer holds it until its own count reaches `due`.
-            message_port_pub(ports::out,
-                             pmt::dict_add(message,
-                                           pmt::intern("due"),
-                                           pmt::from_long(delayed(*due))));
+            message_port_pub(ports::out, message);
         } else {
             hold(d_by_samples, d_by_samples.progress() + std::llround(d_delay), message);
         }
@@ -150,6 +154,7 @@ private:
 
     const double d_delay; ///< In samples.
     const double d_sample_rate, d_clock_ratio, d_loss, d_step_db;
+    const int d_group;
     random_source d_random;
     std::atomic<uint64_t> d_lost = 0;
     trouble_log d_overflows;

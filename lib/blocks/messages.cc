@@ -34,7 +34,9 @@ pmt::pmt_t to_pmt(const link::report& csi)
                              { "frame", pmt::from_long(csi.frame) },
                              { "time", pmt::from_long(csi.time) },
                              { "gain", pmt::init_c64vector(csi.gain.size(), csi.gain) },
-                             { "noise", numbers(csi.noise) } });
+                             { "noise", numbers(csi.noise) },
+                             { "doppler", pmt::from_double(csi.doppler) },
+                             { "error", pmt::from_double(csi.error) } });
 }
 
 link::report read_report(const pmt::pmt_t& message)
@@ -44,7 +46,9 @@ link::report read_report(const pmt::pmt_t& message)
                       fields.int_or(0, "frame"),
                       fields.whole_or(0, "time", 0, latest),
                       fields.complex_numbers("gain"),
-                      fields.numbers("noise") };
+                      fields.numbers("noise"),
+                      fields.number_or(0, "doppler", 0, 1),
+                      fields.number_or(0, "error", 0, 1) };
     link::validate(csi, csi.gain.size());
     return csi;
 }

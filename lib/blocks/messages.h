@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The PMT form of each value; see docs/messages.md. Every reader
+// The PMT form of each value; see docs/formats.md. Every reader
 // \throws std::invalid_argument naming the key at fault.
 #pragma once
 
-#include "link/rate_control.h"
+#include "link/outcome.h"
+
+#include <gnuradio/aofdm/link/report.h>
+#include <gnuradio/aofdm/phy/allocation.h>
+#include <gnuradio/aofdm/phy/numerology.h>
 
 #include <pmt/pmt.h>
+
+#include <optional>
 
 namespace gr::aofdm::messages {
 

@@ -23,18 +23,22 @@ constexpr int most_unrolled = HWY_TARGET == HWY_SCALAR ? 0
                               : HWY_TARGET == HWY_SSE4 ? 8
                                                        : 22;
 
-/// The three smallest sizes among a check's inputs, and the product of their signs.
+/// The smallest sizes among a check's inputs, and the product of their signs.
 template <typename Tag>
 struct check_state {
     using size_tag = hn::RebindToUnsigned<Tag>;
     using values = hn::Vec<Tag>;
     using sizes = hn::Vec<size_tag>;
 
-    sizes least, second, third;
+    sizes least, second, third, fourth;
     values parity, to_least, to_second, to_rest;
 
     HWY_INLINE check_state()
-        : least(all(128)), second(least), third(least), parity(hn::Zero(Tag()))
+        : least(all(128)),
+          second(least),
+          third(least),
+          fourth(least),
+          parity(hn::Zero(Tag()))
     {
     }
 
@@ -55,16 +59,24 @@ struct check_state {
             look_up(size_tag(), fixed_point::correction, difference));
     }
 
+    static HWY_INLINE sizes combine_any(sizes a, sizes b)
+    {
+        return combine(hn::Min(a, b), hn::Max(a, b));
+    }
+
     static HWY_INLINE values signed_as(values sign, values v)
     {
         return hn::IfNegativeThenElse(sign, hn::Neg(v), v);
     }
 
-    /// `seen` inputs came before. Saying fewer than 3 saves work, where that is known.
+    /// `seen` inputs came before. Saying fewer than 4 saves work, where that is known.
     HWY_INLINE void take(values input, int seen)
     {
         const sizes size = size_of(input);
         parity = seen ? hn::Xor(parity, input) : input;
+        if (seen >= 3)
+            fourth =
+                seen == 3 ? hn::Max(third, size) : hn::Min(fourth, hn::Max(third, size));
         if (seen >= 2)
             third =
                 seen == 2 ? hn::Max(second, size) : hn::Min(third, hn::Max(second, size));
@@ -82,21 +94,24 @@ struct check_state {
 
     HWY_INLINE void conclude(int degree)
     {
-        const sizes others = combine(second, third);
+        const sizes last =
+            fixed_point::takes_fourth(degree) ? combine(third, fourth) : third;
+        const sizes others = fixed_point::takes_fourth(degree) ? combine_any(second, last)
+                                                               : combine(second, last);
         to_least = message_of(others);
-        const bool has_all = degree > 3 && degree <= fixed_point::low_degree;
         to_rest =
-            message_of(has_all ? combine(hn::Min(least, others), hn::Max(least, others))
-                               : combine(least, second));
-        to_second = degree <= fixed_point::low_degree ? message_of(combine(least, third))
-                                                      : to_rest;
+            message_of(fixed_point::combines_all(degree) ? combine_any(least, others)
+                                                         : combine(least, second));
+        to_second = fixed_point::answers_second(degree)
+                        ? message_of(combine(least, third))
+                        : to_rest;
     }
 
     HWY_INLINE values message_to(values input, int degree) const
     {
         const values size = hn::Abs(input);
         values message = to_rest;
-        if (degree <= fixed_point::low_degree)
+        if (fixed_point::answers_second(degree))
             message = hn::IfThenElse(
                 hn::Eq(size, hn::BitCast(Tag(), second)), to_second, message);
         message =
@@ -172,7 +187,7 @@ void update_any(program::run run,
             const auto input = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
                                                 hn::Load(d, messages + e * step));
             hn::Store(input, d, messages + e * step);
-            check.take(input, 3);
+            check.take(input, 4);
         }
         check.conclude(degree);
         for (int e = 0; e < degree; e++) {

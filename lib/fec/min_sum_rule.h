@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The arithmetic that the vector min-sum decoder and its reference share.
 //
-// Each check keeps its three smallest inputs and combines some of them by the sum-product
-// rule. That corrects most of plain min-sum's overestimate, at a cost for each check
-// rather than for each edge. A negative value means 1, so that a sign bit is a code bit.
+// Each check keeps its smallest inputs a <= b <= c <= d, and combines some of them by the
+// sum-product rule. That corrects most of plain min-sum's overestimate, at a cost for
+// each check rather than for each edge. A negative value means 1, so a sign bit is a code
+// bit.
 //
-//   to the edge of   degree 1..3       degree 4..6              higher
-//   the least        second + third    second + third           second + third
-//   the second       least + third     least + third            least + second
-//   any other        least + second    least + second + third   least + second
+//   to the edge of   degree 1..3   4..6    7, 8   higher
+//   a                b c           b c     b c    b c d
+//   b                a c           a c     a b    a b c d
+//   any other        a b           a b c   a b    a b c d
 #pragma once
 
 #include <cstdint>
@@ -17,8 +18,12 @@ namespace gr::aofdm::fec::fixed_point {
 
 inline constexpr float steps_per_llr = 5.5;
 
-/// Up to this degree the second smallest input gets a message of its own.
-inline constexpr int low_degree = 6;
+constexpr bool answers_second(int degree) { return degree <= 6; }
+constexpr bool takes_fourth(int degree) { return degree > 8; }
+constexpr bool combines_all(int degree)
+{
+    return takes_fourth(degree) || (degree > 3 && answers_second(degree));
+}
 
 /// Soft bits and check messages stop here, so that two checks outvote any soft bit. It is
 /// also low enough that a saturated total, less one message each way, still gives a full

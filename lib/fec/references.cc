@@ -87,20 +87,22 @@ private:
 
     void update_check(const std::vector<int>& row, std::vector<int>& messages) override
     {
-        int smallest[4] = { 128, 128, 128, 128 };
+        int smallest[5] = { 128, 128, 128, 128, 128 };
         bool odd = false;
         for (size_t e = 0; e < row.size(); e++) {
             const int input = d_totals[row[e]] = saturate(d_totals[row[e]] - messages[e]);
             odd ^= input < 0;
-            smallest[3] = std::abs(input);
-            for (int i = 3; i > 0 && smallest[i] < smallest[i - 1]; i--)
+            smallest[4] = std::abs(input);
+            for (int i = 4; i > 0 && smallest[i] < smallest[i - 1]; i--)
                 std::swap(smallest[i], smallest[i - 1]);
         }
-        const auto [least, second, third, unused] = smallest;
-        const bool is_low = row.size() <= fixed_point::low_degree;
-        const int to_least = combine(second, third);
-        const int to_rest = combine(least, is_low && row.size() > 3 ? to_least : second);
-        const int to_second = is_low ? combine(least, third) : to_rest;
+        using namespace fixed_point;
+        const auto [least, second, third, fourth, unused] = smallest;
+        const auto degree = static_cast<int>(row.size());
+        const int to_least =
+            combine(second, takes_fourth(degree) ? combine(third, fourth) : third);
+        const int to_rest = combine(least, combines_all(degree) ? to_least : second);
+        const int to_second = answers_second(degree) ? combine(least, third) : to_rest;
         for (size_t e = 0; e < row.size(); e++) {
             const int input = d_totals[row[e]];
             const int size = std::min(std::abs(input) == least    ? to_least

@@ -1,11 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 target_sources(aofdm-core PRIVATE
     air_power.cc
+    code_ladder.cc
     coded_loading.cc
-    motion.cc
+    deadline.cc
+    decibels.cc
+    feedback_order.cc
+    forecast.cc
+    information_loading.cc
+    information_table.cc
+    level_loading.cc
+    outcome.cc
+    outlook.cc
+    pacing.cc
     rate_control.cc
     report.cc
     report_tools.cc
-    thresholds.cc
-    trend.cc)
+    thresholds.cc)
 add_core_tests(qa_link.cc)

@@ -1,32 +1,80 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/aofdm/link/loader_options.h>
-#include <gnuradio/aofdm/phy/allocation.h>
+#include "link/code_ladder.h"
+#include "link/information_loading.h"
+#include "loading/problem.h"
 
 namespace gr::aofdm::link {
 
-/// \throws std::invalid_argument naming the option that is wrong for `carriers`, or that
-/// the method can't honour.
-void validate(const loader_options& options, size_t carriers);
+/// Above 100 dB a report means nothing.
+inline constexpr double highest_cnr = 1e10;
+
+/// Some of the data carriers, and the power that they have in all.
+struct band {
+    std::vector<size_t> carriers;
+    double power = 0;
+};
 
 struct coded_allocation {
     phy::allocation plan;
     /// Empty, or how the plan departs from the options because the channel is too weak.
     std::string shortfall;
+    /// The share of packets that the loader reckons on losing.
+    double expected_loss = 0;
 };
 
-/// The bits, power and code rate for a channel, by `options`, which must be valid.
+/// Picks the bits, power and code rate for a channel, by a loader's options.
 ///
-/// For each code, its measured thresholds are the levels that the method works with.
-/// Every carrier then gives the decoder soft bits as good as it needs, so any mix of them
-/// does too. Unless the goal is least power, spare power is spread evenly, which keeps
-/// the total that of a flat allocation. If not even one bit fits, the result is the
+/// By default that is the work of `information_loader`. Any other method, goal or code
+/// goes by levels; see level_loading.h. If not even one bit fits, the result is the
 /// robust mode.
-///
-/// \param margin_db Added to every level, with the margin of `options`.
-coded_allocation load_coded(const std::vector<double>& cnr,
-                            const loader_options& options,
-                            double margin_db = 0);
+class coded_loader
+{
+public:
+    /// \throws std::invalid_argument naming the option that is wrong for `carriers`, or
+    /// that the method can't honour.
+    coded_loader(loader_options options,
+                 size_t carriers,
+                 const loader_tuning& tuning = {});
+
+    /// `trim_db` adds to the options' margin. `symbols` is what a frame has for its map
+    /// and payload.
+    coded_allocation load(const outlook& channel,
+                          double trim_db = 0,
+                          int symbols = phy::max_frame_symbols);
+
+    /// The same for a part of the channel. The plan has just those carriers.
+    coded_allocation
+    load_band(const outlook& channel, const band& part, double trim_db, int symbols);
+
+    /// Levels know nothing of a forecast's errors, so those become a margin.
+    struct margin {
+        double db;   ///< With the options' own, and the trim.
+        double loss; ///< The share of packets that it still loses.
+    };
+    margin margin_for(const outlook& channel, double trim_db) const;
+
+    const std::vector<rung>& rungs() const { return d_rungs; }
+    /// Empty, or one limit for each carrier.
+    const std::vector<double>& mask() const { return d_mask; }
+
+private:
+    coded_allocation load_under(const std::vector<double>& mask,
+                                const outlook& channel,
+                                double trim_db,
+                                int symbols);
+    std::optional<phy::allocation>
+    by_levels(loading::problem channel, double margin_db, std::string& shortfall) const;
+
+    loader_options d_options;
+    std::vector<double> d_mask;
+    std::vector<backoff> d_backoffs;
+    std::vector<rung> d_rungs;
+    std::optional<information_loader> d_information;
+};
+
+/// The least repetition under which the map is far safer than the payload.
+int map_protection_for(const outlook& channel, double margin_db);
 
 } // namespace gr::aofdm::link

@@ -1,19 +1,52 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Prints thresholds.inc. It takes a few minutes.
+// Prints one of the tables that "./run thresholds" writes.
+#include "link/information_table.h"
 #include "link/thresholds.h"
+#include "modulation/information.h"
+#include "phy/code_rates.h"
 
 #include <cstdio>
 
-int main()
+namespace {
+
+using namespace gr::aofdm;
+
+void print_information()
 {
-    using namespace gr::aofdm;
-    std::puts("// Written by ./run thresholds.");
+    using table = link::information_table;
+    for (int bits = 2; bits <= modulation::max_bits; bits += 2) {
+        std::printf("{");
+        for (int db = table::lowest_db; db <= table::highest_db; db++)
+            std::printf("%s%.4f,",
+                        db % 10 ? " " : "\n  ",
+                        modulation::mutual_information({ bits }, from_db(db)) / 2);
+        std::puts("\n},");
+    }
+}
+
+void print_ldpc()
+{
     for (const auto& row : link::thresholds()) {
-        std::printf("{ \"%s\", {", row.code);
+        std::printf("{ \"%s\", \"%s\", {", row.code, row.rate);
+        const auto coding = phy::coding_for(row.code, phy::read_rate(row.rate));
         for (int bits = 1; bits <= modulation::max_bits; bits++)
             std::printf(" %5.2f,",
                         link::measure_threshold_db(
-                            row.code, bits, link::threshold_error_rate, 60000));
+                            coding, bits, link::threshold_error_rate, 5000));
         std::puts(" } },");
     }
+}
+
+} // namespace
+
+int main(int count, char** arguments)
+{
+    const std::string table = count == 2 ? arguments[1] : "";
+    std::puts("// Written by ./run thresholds.");
+    if (table == "information")
+        print_information();
+    else if (table == "ldpc")
+        print_ldpc();
+    else
+        return 2;
 }

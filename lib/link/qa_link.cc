@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/code_library.h"
+#include "link/information_table.h"
 #include "link/plan_schedule.h"
 #include "link/rate_control.h"
 #include "link/thresholds.h"
-#include "link/trend.h"
 #include "modulation/information.h"
+#include "phy/code_rates.h"
 #include "support/qa.h"
 
 #include <numeric>
@@ -23,41 +23,71 @@ report flat_report(int64_t time, double gain)
 
 double rate_of(const phy::allocation& plan)
 {
-    return std::reduce(plan.bits.begin(), plan.bits.end()) *
-           fec::load_code(plan.users[0].code)->rate();
+    return std::reduce(plan.bits.begin(), plan.bits.end()) * phy::rate_of(plan.users[0]);
+}
+
+QA(the_table_of_information_matches_quadrature)
+{
+    for (int bits = 1; bits <= modulation::max_bits; bits++)
+        for (const float db : { -9.3F, 2.2F, 13.7F, 24.1F, 33.6F })
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                modulation::mutual_information({ bits }, from_db(db)),
+                information_table::get()(bits, db),
+                0.004);
 }
 
 QA(thresholds_lie_a_little_above_the_information_limit)
 {
-    for (const auto& row : thresholds())
+    for (const rung& code : default_ladder())
         for (int bits = 1; bits <= modulation::max_bits; bits++) {
-            const double rate = bits * fec::load_code(row.code)->rate();
-            const auto information = [&](double below_db) {
-                return modulation::mutual_information(
-                    { bits }, from_db(row.snr_db[bits - 1] - below_db));
-            };
-            CPPUNIT_ASSERT_GREATER(rate, information(1));
-            CPPUNIT_ASSERT_LESS(rate + 0.16 * bits, information(0));
+            CPPUNIT_ASSERT_GREATER(code.rate + 0.015,
+                                   code.need[bits] / static_cast<double>(bits));
+            CPPUNIT_ASSERT_LESS(code.rate + 0.12,
+                                code.need[bits] / static_cast<double>(bits));
         }
 }
 
 QA(the_shipped_thresholds_are_this_decoders)
 {
-    const auto& row = thresholds()[2];
+    const auto& row = thresholds()[7];
+    const auto coding = phy::coding_for(row.code, phy::read_rate(row.rate));
     CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        row.snr_db[3],
-        measure_threshold_db(row.code, 4, threshold_error_rate, 20000),
-        0.1);
+        row.snr_db[3], measure_threshold_db(coding, 4, threshold_error_rate, 3000), 0.06);
 }
 
-QA(a_straight_trend_is_predicted_and_a_jump_is_not)
+QA(a_forecast_beats_the_last_report_and_falls_back_on_the_mean)
 {
-    trend_filter trend;
-    for (int64_t i = 1; i <= 20; i++)
-        trend.add(flat_report(1000 * i, 1 + 0.01 * static_cast<double>(i)));
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(100 * 1.23 * 1.23, trend.predict(3000)[0], 0.01);
-    trend.add(flat_report(21000, 0.2));
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(4, trend.predict(3000)[0], 1e-9);
+    // Each carrier is a sum of paths from all directions, as in Jakes' model.
+    constexpr double doppler = 2e-6;
+    const auto gain_at = [](size_t carrier, int64_t time) {
+        random_source random(carrier);
+        std::complex<double> sum;
+        for (int path = 0; path < 16; path++) {
+            const double shift = doppler * std::cos(two_pi * random.uniform());
+            sum += std::polar(
+                0.25, two_pi * (shift * static_cast<double>(time) + random.uniform()));
+        }
+        return sum;
+    };
+    forecaster channel;
+    double predicted = 0, held = 0;
+    for (int64_t time = 10000; time < 3000000; time += 10000) {
+        report csi = flat_report(time, 1);
+        for (size_t k = 0; k < 48; k++)
+            csi.gain[k] = gain_at(k, time);
+        channel.add(csi);
+        const outlook next = channel.predict(20000, 20001);
+        for (size_t k = 0; k < 48 && time > 500000; k++) {
+            const double truth = 10 * std::abs(gain_at(k, time + 20000));
+            predicted += std::pow(std::sqrt(next.cnr[k]) - truth, 2);
+            held += std::pow(10 * std::abs(csi.gain[k]) - truth, 2);
+        }
+    }
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(doppler, channel.doppler().value_or(0), 0.2 * doppler);
+    CPPUNIT_ASSERT_LESS(0.3 * held, predicted);
+    for (const double ratio :
+         channel.predict(1e7, 1.1e7).cnr) // Rayleigh's mean is sqrt(pi) / 2.
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(8.86, std::sqrt(ratio), 1);
 }
 
 QA(frames_are_long_on_a_still_channel_and_short_on_a_moving_one)
@@ -84,12 +114,13 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
         return rate_of(controller.update(flat_report(0, 1), 0).plan);
     };
     const double before = rate();
-    for (int i = 0; i < 6; i++)
-        controller.update(outcome{ 0, 0, 0, 0, 10 });
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        before - 48, rate(), 12); // 3 dB are a bit on each carrier.
-    controller.update(outcome{ 0, 0, 0, 6000, 0 });
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 1);
+    while (controller.status().trim_db < 3 && rate() > 0)
+        controller.update(outcome{ 0, 0, 0, 0, 1 });
+    // 3 dB are a bit on each carrier.
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(before - 48, rate(), 6);
+    for (int i = 0; i < 120; i++) // As many more as make those losses 1% of all.
+        controller.update(outcome{ 0, 0, 0, 100, 0 });
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 3);
 }
 
 QA(an_allocation_applies_from_its_time_until_it_lapses)

@@ -1,81 +1,83 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/rate_control.h"
 
-#include "phy/frame.h"
+#include "link/deadline.h"
+#include "link/report_tools.h"
+#include "support/check.h"
 
-#include <algorithm>
+#include <chrono>
 
 namespace gr::aofdm::link {
-namespace {
-
-/// The margin for a channel that changes by this share of its size before a report's
-/// frame is over. Prediction takes care of most of the first order. Fitted on hiperlan-a.
-double margin_for_change_db(double change)
-{
-    return std::min(change * (1 + 12 * change), 6.0);
-}
-
-/// Overhead falls as 1 / length and the margin grows with it, so their sum is least at a
-/// length that goes as 1 / sqrt(speed). This sets the scale.
-constexpr double overhead_weight = 0.08;
-
-/// A lost packet raises the margin by this; one outcome by no more than ten do.
-constexpr double trim_step_db = 0.05, least_trim_db = -0.2, most_trim_db = 10;
-
-} // namespace
 
 rate_controller::rate_controller(phy::numerology shape, const loader_options& options)
-    : d_shape(std::move(shape))
+    : d_shape(std::move(shape)), d_pacer(d_shape)
 {
     set_options(options);
 }
 
 void rate_controller::set_options(const loader_options& options)
 {
-    validate(options, d_shape.data_carriers().size());
+    const size_t carriers = d_shape.data_carriers().size();
+    auto widths = widths_of(options.profile);
+    if (!options.profile.empty() &&
+        static_cast<size_t>(options.profile_carriers) != carriers)
+        refuse("the profile is for ",
+               options.profile_carriers,
+               " data carriers, and the numerology has ",
+               carriers);
+    std::vector<std::shared_ptr<coded_loader>> loaders;
+    for (const auto& choice :
+         options.profile.empty() ? std::vector<loader_choice>(1) : options.profile)
+        loaders.push_back(
+            std::make_shared<coded_loader>(options, carriers, choice.tuning));
+    d_loaders = std::move(loaders);
+    d_widths = std::move(widths);
     d_options = options;
 }
 
-int rate_controller::frame_symbols_for(std::optional<double> speed) const
+coded_allocation rate_controller::update(report csi, int64_t delay)
 {
-    const double brief = phy::short_frame_symbols(d_shape);
-    const double best = speed ? std::sqrt(overhead_weight * brief /
-                                          (*speed * d_shape.symbol_samples() + 1e-12))
-                              : 2 * brief;
-    // Shrinking by steps keeps reports of earlier frames from seeming overdue.
-    const double shortest = std::max(brief, d_frame_symbols / 2.0);
-    return static_cast<int>(std::clamp<double>(best, shortest, phy::max_frame_symbols));
-}
-
-coded_allocation rate_controller::update(const report& csi, int64_t delay)
-{
+    const auto began = std::chrono::steady_clock::now();
     validate(csi, d_shape.data_carriers().size());
-    d_motion.add(csi);
-    d_trend.add(csi);
-    d_frame_symbols = d_options.frame_symbols ? d_options.frame_symbols
-                                              : frame_symbols_for(d_motion.speed());
+    if (d_options.reciprocal)
+        forget_interference(csi);
+    d_forecaster.add(csi);
 
-    // A report waits for the frame on air to end, and then serves all of the next one.
-    const double age = static_cast<double>(delay),
-                 frame = 1.0 * d_frame_symbols * d_shape.symbol_samples();
-    const double change = d_motion.speed().value_or(0) * (age + 2 * frame);
-    const auto cnr =
-        d_motion.has_moved() ? d_trend.predict(age + 1.3 * frame) : csi.cnr();
-    const loader_options options = d_options; // A user's method may set new ones.
-    auto result = load_coded(cnr, options, margin_for_change_db(change) + d_trim_db);
-    result.plan.frame_symbols = d_frame_symbols;
+    auto& status = d_status;
+    status.doppler_hz = d_forecaster.doppler().value_or(0) * d_options.sample_rate;
+    status.deadline_seconds = deadline_seconds(status.doppler_hz);
+    const bool has_profile = !d_options.profile.empty();
+    const size_t index =
+        has_profile ? pick_choice(d_options.profile, d_widths, status.deadline_seconds)
+                    : 0;
+    status.choice = has_profile ? d_options.profile[index]
+                                : loader_choice{ { d_options.method, d_options.group } };
+
+    const double age =
+        static_cast<double>(delay) + status.choice.seconds * d_options.sample_rate;
+    const pace next = d_pacer.next(d_forecaster.doppler(), age, d_options.frame_symbols);
+    const double start = next.start(age);
+    auto result = std::shared_ptr(d_loaders[index])
+                      ->load(d_forecaster.predict(start, start + next.samples),
+                             d_trim.db(),
+                             next.open_symbols);
+    result.plan.frame_symbols = next.frame_symbols;
+    d_trim.expect(result.expected_loss);
+
+    if (!has_profile)
+        status.choice.seconds =
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - began)
+                .count();
+    status.reports++;
+    status.missed_deadlines += status.choice.seconds > status.deadline_seconds;
+    status.trim_db = d_trim.db();
     return result;
 }
 
 void rate_controller::update(const outcome& result)
 {
-    if (!d_options.fixed.empty() || d_options.target_loss == 0)
-        return;
-    const auto lost = static_cast<double>(result.lost);
-    const double excess =
-        lost - d_options.target_loss * (lost + static_cast<double>(result.delivered));
-    d_trim_db = std::clamp(
-        d_trim_db + trim_step_db * std::min(excess, 10.0), least_trim_db, most_trim_db);
+    if (d_options.fixed.empty())
+        d_trim.add(result, d_options.target_loss);
 }
 
 } // namespace gr::aofdm::link

@@ -2,27 +2,17 @@
 #pragma once
 
 #include "link/coded_loading.h"
-#include "link/motion.h"
-#include "link/trend.h"
+#include "link/forecast.h"
+#include "link/outcome.h"
+#include "link/pacing.h"
 
-#include <gnuradio/aofdm/link/loader_options.h>
-#include <gnuradio/aofdm/phy/allocation.h>
-#include <gnuradio/aofdm/phy/numerology.h>
+#include <memory>
 
 namespace gr::aofdm::link {
 
-/// What became of the packets since the last frame: the `outcome` message.
-struct outcome {
-    int user = 0;
-    int frame = 0;
-    int64_t time = 0;
-    int64_t delivered = 0, lost = 0;
-    int64_t bytes = 0; ///< Of those delivered.
-};
-
-/// Turns one user's reports into allocations. It follows each carrier's trend, fits the
-/// frame's length and the margin to how fast the channel moves, and trims the margin by
-/// the packets that get lost.
+/// Turns one user's reports into allocations. It predicts the channel, fits the frames to
+/// how fast that moves, picks a way to load that meets the deadline, and trims the margin
+/// by the packets that get lost.
 class rate_controller
 {
 public:
@@ -33,20 +23,24 @@ public:
 
     /// `delay` is how many samples old the report is known to be.
     /// \throws std::invalid_argument if it is not a report for this numerology.
-    coded_allocation update(const report& csi, int64_t delay);
+    coded_allocation update(report csi, int64_t delay);
 
     void update(const outcome& result);
 
+    /// Of the last report. Its time is that of the profile, if there is one.
+    const loader_status& status() const { return d_status; }
+
 private:
-    int frame_symbols_for(std::optional<double> speed) const;
-
-
     phy::numerology d_shape;
     loader_options d_options;
-    motion_meter d_motion;
-    trend_filter d_trend;
-    int d_frame_symbols = 0; ///< The last choice.
-    double d_trim_db = 0;
+    /// One for each choice of the profile, or just one. They are shared because a user's
+    /// method may set new options while it runs.
+    std::vector<std::shared_ptr<coded_loader>> d_loaders;
+    std::vector<int> d_widths;
+    forecaster d_forecaster;
+    pacer d_pacer;
+    margin_trim d_trim;
+    loader_status d_status;
 };
 
 } // namespace gr::aofdm::link

@@ -3,14 +3,37 @@
 
 #include "support/numbers.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::link {
 
-void quantise(report& csi, double step_db)
+void quantise(report& csi, double step_db, int group)
 {
     const auto cnr = csi.cnr();
-    for (size_t k = 0; k < cnr.size(); k++)
-        if (cnr[k] > 0)
-            csi.gain[k] *= std::sqrt(from_db(-std::remainder(to_db(cnr[k]), step_db)));
+    double squares = 0, weight = 1e-30;
+    for (size_t first = 0; first < cnr.size(); first += group) {
+        const size_t end = std::min(first + group, cnr.size());
+        double db = 0;
+        for (size_t k = first; k < end; k++)
+            db += to_db(cnr[k] + 1e-30) / static_cast<double>(end - first);
+        const double snr = from_db(step_db > 0 ? db - std::remainder(db, step_db) : db);
+        for (size_t k = first; k < end; k++) {
+            csi.gain[k] =
+                std::polar(std::sqrt(snr * csi.noise[k]), std::arg(csi.gain[k]));
+            // Weak carriers carry little, however wrong they are.
+            const double counts = cnr[k] / (cnr[k] + 3);
+            squares += counts * std::pow(std::log((snr + 1) / (cnr[k] + 1)) / 2, 2);
+            weight += counts;
+        }
+    }
+    csi.error = std::min(std::hypot(csi.error, std::sqrt(squares / weight)), 1.0);
+}
+
+void forget_interference(report& csi)
+{
+    const auto middle = csi.noise.begin() + (csi.noise.end() - csi.noise.begin()) / 2;
+    std::nth_element(csi.noise.begin(), middle, csi.noise.end());
+    std::fill(csi.noise.begin(), csi.noise.end(), double{ *middle });
 }
 
 void report_average::add(const report& csi)

@@ -7,8 +7,12 @@
 
 namespace gr::aofdm::link {
 
-/// Rounds each carrier's SNR to a multiple of `step_db`, by scaling its gain.
-void quantise(report& csi, double step_db);
+/// Gives each `group` of carriers the mean of its SNRs in dB, rounded to a multiple of
+/// `step_db` unless that is 0. It scales the gains, and notes the error that this makes.
+void quantise(report& csi, double step_db, int group = 1);
+
+/// Gives every carrier the median noise.
+void forget_interference(report& csi);
 
 /// Sums up many reports in one.
 class report_average

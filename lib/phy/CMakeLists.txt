@@ -14,6 +14,7 @@ target_sources(aofdm-core PRIVATE
     frame_reader.cc
     frame_writer.cc
     header.cc
+    motion_meter.cc
     noise_estimate.cc
     numerology.cc
     payload_mapper.cc

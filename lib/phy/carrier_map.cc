@@ -2,6 +2,7 @@
 #include "phy/carrier_map.h"
 
 #include "fec/code_library.h"
+#include "phy/code_rates.h"
 #include "support/check.h"
 
 #include <boost/crc.hpp>
@@ -51,15 +52,12 @@ void check_sizes(const user_coding& coding, int k)
              32.0 * coding.message_bits);
 }
 
-void write_coding(user_coding coding, bit_writer& out)
+void write_coding(const user_coding& asked, bit_writer& out)
 {
+    const user_coding coding = completed(asked);
     const auto code = fec::load_code(coding.code);
-    const auto id = fec::id_of(fec::publish(code)).value();
-    if (coding.message_bits == 0)
-        coding.message_bits = code->k();
+    const auto id = fec::id_of(coding.code).value();
     const int shortened = code->k() - coding.message_bits;
-    if (coding.sent_bits == 0)
-        coding.sent_bits = code->sent_bits() - shortened;
     check_sizes(coding, code->k());
 
     out.put_unsigned(static_cast<uint32_t>(id.family));

@@ -17,7 +17,7 @@ user_coding coding_for(const std::string& code, double rate)
         coding.placement = bit_placement::in_order;
     const double k = loaded->k(), parity = loaded->sent_bits() - k;
     if (rate == 0 || std::abs(rate - loaded->rate()) < 1e-9)
-        return coding;
+        return completed(coding);
     in_range("the code rate", rate, 0.04, 0.95);
     // Shortening lowers the rate at less cost than repeating does.
     const bool shortens = rate < loaded->rate() && loaded->extensions() <= 1;
@@ -25,6 +25,24 @@ user_coding coding_for(const std::string& code, double rate)
         shortens ? std::max(parity * rate / (1 - rate), std::min(k, 16.0)) : k);
     coding.sent_bits = static_cast<int>(std::ceil(coding.message_bits / rate - 1e-9));
     return coding;
+}
+
+user_coding completed(user_coding coding)
+{
+    const auto code = fec::load_code(coding.code);
+    coding.code = fec::publish(code);
+    if (coding.message_bits == 0)
+        coding.message_bits = code->k();
+    if (coding.sent_bits == 0)
+        coding.sent_bits = code->sent_bits() - (code->k() - coding.message_bits);
+    return coding;
+}
+
+double rate_of(const user_coding& coding)
+{
+    const auto whole =
+        coding.message_bits && coding.sent_bits ? coding : completed(coding);
+    return static_cast<double>(whole.message_bits) / whole.sent_bits;
 }
 
 double read_rate(const std::string& fraction)

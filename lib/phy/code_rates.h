@@ -8,6 +8,11 @@ namespace gr::aofdm::phy {
 /// `code`, which is a name or a path, matched to `rate`. With 0 it keeps its own.
 user_coding coding_for(const std::string& code, double rate = 0);
 
+/// With the code's name, and with the sizes that 0 stands for.
+user_coding completed(user_coding coding);
+
+double rate_of(const user_coding& coding);
+
 /// \throws std::invalid_argument unless `fraction` is like "3/4".
 double read_rate(const std::string& fraction);
 

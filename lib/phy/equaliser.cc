@@ -5,6 +5,9 @@
 
 #include <volk/volk.h>
 
+#include <numeric>
+#include <utility>
+
 namespace gr::aofdm::phy {
 namespace {
 
@@ -12,7 +15,8 @@ constexpr int longest_segment = 16;
 
 /// How far a gain is taken to wander in one symbol, over the carrier's noise. The filter
 /// then remembers some 50 symbols, which costs a still channel under 0.1 dB.
-constexpr float wander = 0.0015F;
+double T(const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
+const float wander = T("WA", 0.0015F);
 
 // Noise powers in lattice units. Below the first, decisions are so sure that their
 // residual is the noise. Above the second, they say nothing about a dense constellation.
@@ -25,11 +29,14 @@ equaliser::equaliser(const numerology& shape)
       d_smoother(shape.data_carriers()),
       d_decisions(d_count),
       d_training(known_symbol(shape, 1)),
+      d_symbol_samples(shape.symbol_samples()),
       d_carriers(d_count),
       d_change(d_count),
       d_inverse(d_count),
       d_rows(longest_segment * padded(d_count)),
+      d_acceleration(d_count),
       d_snr(d_count),
+      d_sizes(d_count),
       d_measured(d_count)
 {
 }
@@ -48,6 +55,11 @@ void equaliser::begin(const received_frame& f)
     d_measured.assign(d_count, {});
     d_gain = f.gain;
     d_smoother.fit(d_gain.data(), d_noise.data(), symbols);
+    d_end_time = f.time;
+    d_behind = symbols / 2;
+    for (carrier& c : d_carriers)
+        c = { 0, 0, 0, 1 / symbols };
+    measure_motion();
     if (d_symbols == 0)
         return;
 
@@ -62,12 +74,73 @@ void equaliser::begin(const received_frame& f)
         d_decisions.real_top[k] = static_cast<float>(shape.real_levels() - 1);
         d_decisions.imag_top[k] = static_cast<float>(shape.imag_levels() - 1);
     }
+    fit_to_motion(
+        std::transform_reduce(d_sizes.begin(), d_sizes.end(), d_sizes.begin(), 0.0F) /
+        static_cast<float>(d_count));
     set_coefficients();
+}
+
+/// `power` is the mean SNR.
+void equaliser::fit_to_motion(float power)
+{
+    const double turn = d_motion.has_moved() ? two_pi * doppler() * d_symbol_samples : 0;
+    static const double AG = T("AG", 0.5), SG = T("SG", 0.05), MV = T("MV", 1e-5);
+    const auto speed = static_cast<float>(turn * turn / 2 * power);
+    d_agility = speed > MV ? static_cast<float>(AG * speed * turn) : 0;
+    // Within a segment a gain is taken to stand still.
+    d_segment = longest_segment;
+    while (d_segment > 2 && speed * static_cast<float>(d_segment * d_segment) / 12 > SG)
+        d_segment /= 2;
+    d_velocity.assign(d_count, 0);
+    for (carrier& c : d_carriers)
+        c.velocity_variance = d_agility > 0 ? speed : 0;
+}
+
+void equaliser::measure_motion()
+{
+    float variance = 0;
+    for (size_t k = 0; k < d_count; k++) {
+        d_sizes[k] = std::sqrt(std::norm(d_gain[k]) / d_noise[k]);
+        variance += std::min(d_carriers[k].variance, 0.3F);
+    }
+    const double before_end = d_frame.head.symbols - d_symbol + d_behind;
+    d_motion.add(d_sizes,
+                 d_end_time - std::llround(before_end * d_symbol_samples),
+                 0.4 * variance / static_cast<double>(d_count));
+    d_next_measure = d_symbol + (d_agility > 0 ? 32 : 128);
+}
+
+void equaliser::move_on(float symbols)
+{
+    for (carrier& c : d_carriers) {
+        const float gained = d_agility * symbols;
+        c.variance += symbols * (wander + 2 * c.covariance +
+                                 symbols * (c.velocity_variance + gained / 3));
+        c.covariance += symbols * (c.velocity_variance + gained / 2);
+        c.velocity_variance += gained;
+    }
+    if (d_agility == 0)
+        return;
+    for (size_t k = 0; k < d_count; k++)
+        d_gain[k] += d_velocity[k] * symbols;
+    set_coefficients();
+}
+
+/// `pull` is the error that a measurement shows, times its `information`.
+void equaliser::correct(size_t k, sample pull, float information)
+{
+    carrier& c = d_carriers[k];
+    const float kept = 1 / (1 + c.variance * information);
+    c.velocity_variance -= c.covariance * c.covariance * information * kept;
+    c.variance *= kept;
+    c.covariance *= kept;
+    d_change[k] = pull * c.variance;
+    d_acceleration[k] = pull * c.covariance;
 }
 
 int equaliser::segment_symbols() const
 {
-    return std::min(longest_segment, d_symbols - d_symbol);
+    return std::min(d_segment, d_symbols - d_symbol);
 }
 
 int equaliser::segment_data_symbols() const
@@ -102,8 +175,7 @@ void equaliser::learn_from_data(size_t symbols)
     const auto count = static_cast<float>(symbols);
     for (size_t k = 0; k < d_count; k++) {
         carrier& c = d_carriers[k];
-        c.variance += wander * count;
-        d_change[k] = 0;
+        d_change[k] = d_acceleration[k] = 0;
         if (c.amplitude == 0 || d.noise[k] < sure_below) {
             auto& m = d_measured[k];
             m.samples += count;
@@ -116,37 +188,39 @@ void equaliser::learn_from_data(size_t symbols)
         const float lost =
             std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
-        c.variance /= 1 + c.variance * (1 - lost) * d.energy[k] * scale;
-        d_change[k] = d_gain[k] * d.gain_error[k] * (c.variance * scale);
+        correct(k, d_gain[k] * d.gain_error[k] * scale, (1 - lost) * d.energy[k] * scale);
     }
-    apply_change();
+    apply_change(false);
 }
 
 void equaliser::learn_from_training(const sample* cells)
 {
-    for (size_t k = 0; k < d_count; k++) {
-        float& variance = d_carriers[k].variance;
-        variance /= 1 + variance;
-        d_change[k] = variance * (cells[k] * std::conj(d_training[k]) - d_gain[k]);
-    }
-    d_smoother.smooth_change(d_change.data());
     for (size_t k = 0; k < d_count; k++)
-        d_gain[k] += d_change[k];
-    set_coefficients();
+        correct(k, cells[k] * std::conj(d_training[k]) - d_gain[k], 1);
+    apply_change(true);
 }
 
-void equaliser::apply_change()
+/// Only training holds a silent carrier in place.
+void equaliser::apply_change(bool is_for_all)
 {
-    d_smoother.smooth_change(d_change.data());
-    for (size_t k = 0; k < d_count; k++)
-        if (d_carriers[k].amplitude > 0) // Nothing would hold a silent carrier in place.
-            d_gain[k] += d_change[k];
+    const auto apply =
+        [&](std::vector<sample>& change, std::vector<sample>& to, bool all) {
+            d_smoother.smooth_change(change.data());
+            for (size_t k = 0; k < d_count; k++)
+                if (all || d_carriers[k].amplitude > 0)
+                    to[k] += change[k];
+        };
+    apply(d_change, d_gain, is_for_all);
+    if (d_agility > 0)
+        apply(d_acceleration, d_velocity, false);
     set_coefficients();
 }
 
 void equaliser::equalise(const sample* cells, sample* points, float* snr)
 {
     const int symbols = segment_symbols();
+    const float to_middle = static_cast<float>(symbols) / 2;
+    move_on(std::exchange(d_behind, to_middle) + to_middle);
     size_t rows = 0;
     for (int i = 0; i < symbols; i++) {
         const sample* row = cells + i * d_count;
@@ -169,6 +243,8 @@ void equaliser::equalise(const sample* cells, sample* points, float* snr)
                                         : std::copy(d_snr.begin(), d_snr.end(), snr);
     }
     d_symbol += symbols;
+    if (d_symbol >= d_next_measure || d_symbol == d_symbols)
+        measure_motion();
 }
 
 void equaliser::end()

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modulation/soft_decisions.h"
+#include "phy/motion_meter.h"
 #include "phy/noise_estimate.h"
 #include "phy/received_frame.h"
 #include "phy/smoother.h"
@@ -12,6 +13,8 @@ namespace gr::aofdm::phy {
 ///
 /// The payload is taken in segments. Each carrier has a Kalman filter on its gain, fed by
 /// soft decisions and training symbols, and the changes are smoothed across carriers.
+/// On a channel that moves, the filter follows the gain's velocity too, and the segments
+/// get shorter.
 class equaliser
 {
 public:
@@ -35,17 +38,26 @@ public:
     const std::vector<sample>& gain() const { return d_gain; }
     const std::vector<float>& noise() const { return d_noise; }
 
+    /// See `motion_meter`; 0 until it can tell.
+    double doppler() const { return d_motion.doppler().value_or(0); }
+
 private:
     struct carrier {
         float amplitude = 0; ///< The square root of its power; 0 while it is silent.
         float unit = 0;      ///< Of its constellation.
         float axes = 0;
-        float variance = 0; ///< Of its gain, over its noise.
+        /// The covariance of its gain and velocity, over its noise.
+        float variance = 0, covariance = 0, velocity_variance = 0;
     };
+
+    void fit_to_motion(float power);
+    void measure_motion();
+    void move_on(float symbols);
+    void correct(size_t k, sample pull, float information);
 
     void learn_from_data(size_t symbols);
     void learn_from_training(const sample* cells);
-    void apply_change();
+    void apply_change(bool is_for_all);
     void set_coefficients();
 
     size_t d_count;
@@ -55,10 +67,15 @@ private:
     std::vector<sample> d_training;
 
     frame d_frame;
-    int d_symbol = 0, d_symbols = 0;
+    int64_t d_end_time = 0;
+    int d_symbol_samples, d_symbol = 0, d_symbols = 0, d_segment = 0, d_next_measure = 0;
+    motion_meter d_motion;
+    /// The variance that a velocity gains in one symbol; 0 while they aren't followed.
+    float d_agility = 0;
+    float d_behind = 0; ///< How many symbols before the next segment the gains hold.
     std::vector<carrier> d_carriers;
-    std::vector<sample> d_gain, d_change, d_inverse, d_rows;
-    std::vector<float> d_noise, d_snr;
+    std::vector<sample> d_gain, d_change, d_inverse, d_rows, d_velocity, d_acceleration;
+    std::vector<float> d_noise, d_snr, d_sizes;
     std::vector<noise_measurement> d_measured;
 };
 

@@ -81,7 +81,7 @@ def replacing(path: AnyPath) -> Iterator[IO[bytes]]:
 # For each class, its "format" and the attributes that are stored under their own names.
 _FORMS = {
     Numerology: ("aofdm-numerology", ("fft_size", "prefix", "data_carriers", "pilot_carriers")),
-    Report: ("aofdm-report", ("user", "frame", "time", "gain", "noise")),
+    Report: ("aofdm-report", ("user", "frame", "time", "gain", "noise", "doppler", "error")),
     Allocation: (
         "aofdm-allocation",
         ("bits", "power", "user", "users", "frame_symbols", "training_period", "map_protection"),

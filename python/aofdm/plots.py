@@ -39,7 +39,7 @@ def _draw_snr(axes: Axes, shape: Numerology, report: Report) -> None:
 def _draw_allocation(axes: Axes, shape: Numerology, plan: Allocation) -> None:
     axes.bar(shape.data_carriers, plan.bits, color="C0")
     axes.yaxis.get_major_locator().set_params(integer=True)
-    _label_carriers(axes, shape, f"bits (bars), {plan.users[0].code}")
+    _label_carriers(axes, shape, f"bits (bars), code rate {plan.users[0].rate:.2f}")
     power = axes.twinx()
     power.plot(shape.data_carriers, plan.power, "o", color="C1", markersize=3)
     power.set(ylabel="power (dots)", ylim=(0, 1.2 * plan.power.max()))

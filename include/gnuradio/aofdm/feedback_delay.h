@@ -18,6 +18,8 @@ struct feedback_options {
     /// The channel's, to turn the receiver's count of samples into the transmitter's.
     double clock_offset_ppm = 0;
     uint64_t seed = 1;
+    /// So many adjacent carriers of a report share one SNR.
+    int group = 1;
 };
 
 /// Delays the messages from `in` to `out`, and may lose them or quantise reports.

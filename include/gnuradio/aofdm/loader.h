@@ -24,8 +24,10 @@ public:
 
     virtual link::loader_options options() const = 0;
 
-    /// Takes effect with the next report. `target_loss` can't change to or from 0.
+    /// Takes effect with the next report. Whether it waits for outcomes can't change.
     virtual void set_options(const link::loader_options& options) = 0;
+
+    virtual link::loader_status status() const = 0;
 
     /// Why the last report that got no allocation failed; empty if none has.
     virtual std::string last_error() const = 0;

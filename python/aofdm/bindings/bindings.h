@@ -83,7 +83,10 @@ void bind_ldpc(py::module& module);
 void bind_values(py::module& module);
 void bind_algorithms(py::module& module);
 void bind_loading(py::module& module);
+void bind_loader_options(py::module& module);
 void bind_blocks(py::module& module);
+
+py::dict to_dict(const link::loader_status& status);
 
 /// Sets the options that `changes` names.
 link::loader_options changed(link::loader_options options, const py::kwargs& changes);

@@ -193,9 +193,7 @@ void bind_feedback(py::module& module)
         module,
         "loader",
         "Picks bits, power, code rate and frame length from each csi report.\n\n"
-        "Options: fixed, goal, method, rate_bits, mode, mask, max_bits, sizes, group, "
-        "code_rate,\n"
-        "levels, margin_db, target_loss, frame_symbols and noise; see docs/loading.md.")
+        "docs/adapting.md lists its options.")
         .def(py::init([](const numerology& shape, const py::kwargs& options) {
                  return loader::make(shape, changed({}, options));
              }),
@@ -215,6 +213,18 @@ void bind_feedback(py::module& module)
                 self.set_options(options);
             },
             "Changes some options. It takes effect with the next report.")
+        .def(
+            "status",
+            [](const loader& self) {
+                link::loader_status status;
+                {
+                    const py::gil_scoped_release unlocked;
+                    status = self.status();
+                }
+                return to_dict(status);
+            },
+            "The Doppler, deadline and choice for the last report, and the deadlines "
+            "missed.")
         .def("last_error", &loader::last_error, py::call_guard<py::gil_scoped_release>());
 
     const feedback_options usual;
@@ -226,13 +236,15 @@ void bind_feedback(py::module& module)
                          double quantise_db,
                          double sample_rate,
                          double clock_offset_ppm,
-                         int64_t seed) {
+                         int64_t seed,
+                         int group) {
                  return feedback_delay::make({ delay_frames,
                                                loss,
                                                quantise_db,
                                                sample_rate,
                                                clock_offset_ppm,
-                                               checked_seed(seed) });
+                                               checked_seed(seed),
+                                               group });
              }),
              "delay_frames"_a = usual.delay_frames,
              py::kw_only(),
@@ -240,7 +252,8 @@ void bind_feedback(py::module& module)
              "quantise_db"_a = usual.quantise_db,
              "sample_rate"_a = usual.sample_rate,
              "clock_offset_ppm"_a = usual.clock_offset_ppm,
-             "seed"_a = usual.seed)
+             "seed"_a = usual.seed,
+             "group"_a = usual.group)
         .def("messages_lost", &feedback_delay::messages_lost);
 }
 

@@ -122,61 +122,7 @@ void register_python(const std::string& aim,
     });
 }
 
-/// None is an empty list, and a number a list of one.
-template <typename T>
-void assign(std::vector<T>& option, py::handle value)
-{
-    if (value.is_none())
-        option.clear();
-    else
-        option = py::isinstance<py::iterable>(value)
-                     ? py::list(py::reinterpret_borrow<py::object>(value))
-                           .cast<std::vector<T>>()
-                     : std::vector{ value.cast<T>() };
-}
-
-template <typename T>
-void assign(T& option, py::handle value)
-{
-    option = value.cast<T>();
-}
-
 } // namespace
-
-link::loader_options changed(link::loader_options options, const py::kwargs& changes)
-{
-    size_t known = 0;
-    const auto take = [&](const char* name, auto& option) {
-        if (!changes.contains(name))
-            return;
-        known++;
-        try {
-            assign(option, changes[name]);
-        } catch (const py::cast_error&) {
-            refuse(name, " can't be ", std::string(py::repr(changes[name])));
-        }
-    };
-    take("fixed", options.fixed);
-    take("goal", options.goal);
-    take("method", options.method);
-    take("rate_bits", options.rate_bits);
-    take("mode", options.mode);
-    take("mask", options.mask);
-    take("max_bits", options.max_bits);
-    take("sizes", options.sizes);
-    take("group", options.group);
-    take("code_rate", options.code_rate);
-    take("levels", options.levels);
-    take("margin_db", options.margin_db);
-    take("target_loss", options.target_loss);
-    take("frame_symbols", options.frame_symbols);
-    take("noise", options.noise);
-    if (known < changes.size())
-        throw py::type_error(text("not all of ",
-                                  std::string(py::repr(py::list(changes))),
-                                  " are options of the loader"));
-    return options;
-}
 
 void bind_loading(py::module& module)
 {

@@ -10,5 +10,6 @@ PYBIND11_MODULE(_native, module)
     bind_values(module);
     bind_algorithms(module);
     bind_loading(module);
+    bind_loader_options(module);
     bind_blocks(module);
 }

@@ -4,6 +4,8 @@
 
 #include "blocks/messages.h"
 #include "link/coded_loading.h"
+#include "loading/problem.h"
+#include "phy/code_rates.h"
 #include "phy/frame.h"
 #include "support/check.h"
 
@@ -64,15 +66,22 @@ void bind_report(py::module& module)
                          std::vector<double> noise,
                          int user,
                          int frame,
-                         int64_t time) {
-                 report csi{ user, frame, time, std::move(gain), std::move(noise) };
+                         int64_t time,
+                         double doppler,
+                         double error) {
+                 report csi{ user,    frame, time, std::move(gain), std::move(noise),
+                             doppler, error };
                  return messages::read_report(messages::to_pmt(csi)); // That checks it.
              }),
              "gain"_a,
              "noise"_a,
              "user"_a = 0,
              "frame"_a = 0,
-             "time"_a = 0)
+             "time"_a = 0,
+             "doppler"_a = 0,
+             "error"_a = 0)
+        .def_readonly("doppler", &report::doppler)
+        .def_readonly("error", &report::error)
         .def_readonly("user", &report::user)
         .def_readonly("frame", &report::frame)
         .def_readonly("time", &report::time)
@@ -107,6 +116,7 @@ void bind_allocation(py::module& module)
         .def_readonly("code", &user_coding::code)
         .def_readonly("message_bits", &user_coding::message_bits)
         .def_readonly("sent_bits", &user_coding::sent_bits)
+        .def_property_readonly("rate", &phy::rate_of)
         .def_property_readonly("shuffled", [](const user_coding& coding) {
             return coding.placement == phy::bit_placement::shuffled;
         });
@@ -167,8 +177,8 @@ void bind_allocation(py::module& module)
                const py::kwargs& changes) {
                 auto options = changed({}, changes);
                 options.margin_db = margin_db;
-                link::validate(options, cnr.size());
-                return link::load_coded(cnr, options).plan;
+                loading::validate_channel(cnr, options.mask);
+                return link::coded_loader(options, cnr.size()).load({ cnr }).plan;
             },
             "cnr"_a,
             "margin_db"_a = 0,

@@ -10,10 +10,12 @@ import sys
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, link, load, rx, tx
+from . import bench, link, load, profile, rx, tx
 from .console import say
 
-_COMMANDS = {"link": link, "tx": tx, "rx": rx, "load": load, "bench": bench}
+_COMMANDS = {
+    "link": link, "tx": tx, "rx": rx, "load": load, "profile": profile, "bench": bench,
+}
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 

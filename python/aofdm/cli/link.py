@@ -11,13 +11,15 @@ from ..experiments.best_fixed import best_fixed
 from ..experiments.simulation import LinkResult, simulate
 from .console import Outcome, ProgressBar, say
 from .options import (
-    add_constraints, add_framing, add_numerology, numerology, plot_file, ranged, require_distinct,
+    add_code, add_constraints, add_framing, add_numerology, numerology, plot_file, ranged,
+    require_distinct,
 )
 
 _DEFAULTS = {name: value.default for name, value in signature(simulate).parameters.items()}
 _GOALS = ("max_rate", "min_power", "min_ber")
 _LOADER_OPTIONS = (
     "goal", "rate_bits", "mode", "code_rate", "mask", "max_bits", "sizes", "group", "margin_db",
+    "target_loss", "profile",
 )
 _DEMONSTRATION = {"doppler": 10.0, "frames": 2000}
 
@@ -34,6 +36,9 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "sample_rate": (ranged(float, 1, 10**10), "HZ", "gives delays and Doppler their scale"),
     "delay_spread": (ranged(float, 0.001, 10**9), "NS", "of the tdl and exponential channels"),
     "csi_interval": (ranged(float, 1e-9, 10**6), "SECONDS", "between the rows of measured CSI"),
+    "report_loss": (ranged(float, 0, 1), "SHARE", "of the feedback that is lost"),
+    "report_step": (ranged(float, 0, 100), "DB", "to which reports are rounded"),
+    "report_group": (ranged(int, 1, 8192), "N", "adjacent carriers that share a reported SNR"),
 }
 
 
@@ -58,7 +63,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--rate-bits", type=ranged(float, 1, 10**6), metavar="N", help="a symbol, at least power"
     )
     parser.add_argument("--mode", metavar="BITS:RATE", help="for the goal min_ber; default 2:1/2")
-    parser.add_argument("--code-rate", metavar="RATE", help="by default each is tried")
+    add_code(parser, "an LDPC code, such as wifi-1944-3/4, or an alist or .qc file")
+    parser.add_argument("--code-rate", metavar="RATE", help="by default the loader chooses")
+    parser.add_argument(
+        "--target-loss",
+        type=ranged(float, 0, 0.5),
+        metavar="SHARE",
+        help="the packet error rate to hold; by default it aims at the most goodput",
+    )
+    parser.add_argument("--profile", metavar="FILE", help="of aofdm profile, to meet deadlines")
     add_constraints(parser, most_bits=12, usual_bits=12)
     add_framing(parser, "by default it follows how fast the channel moves")
     add_numerology(parser)
@@ -86,7 +99,7 @@ def run(options: argparse.Namespace) -> Outcome:
     title = "{channel} at {snr:g} dB, Doppler {doppler:g} Hz, delay {delay:g} frames, seed {seed}"
     title = title.format(**setting)
     name = "adaptive" if options.fixed is None else f"fixed {options.fixed}"
-    require_distinct(options.channel, options.plot)
+    require_distinct(options.channel, options.code, options.profile, options.plot)
 
     with plot_file(options.plot) as save, ProgressBar(name) as bar:
         traced = options.plot is not None
@@ -104,13 +117,18 @@ def run(options: argparse.Namespace) -> Outcome:
                 summary["gain_over_fixed"] = result.goodput / fixed.result.goodput
 
         shape = link["numerology"]
-        flat = Allocation.fixed(len(shape.data_carriers), *filter(None, [options.fixed]))
+        flat = Allocation.fixed(len(shape.data_carriers), options.fixed, options.code)
         plan = (result.trace and result.trace.allocation) or flat
         save(lambda plots: plots.link_figure(title, shape, setting["snr"], runs, plan))
 
     say(title)
     for label, each in runs.items():
         say(_describe(label, each, setting["sample_rate"]))
+    if options.profile is not None:
+        say(
+            "the last choice was {method}, group {group}, {precision_db:g} dB, {instruction_set}; "
+            "{missed_deadlines} deadlines missed".format(**result.loader)
+        )
     if "gain_over_fixed" in summary:
         say(f"{name} delivers {summary['gain_over_fixed']:.2f} times as much")
     return summary, 0

@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> Outcome:
     if options.csi is not None:
         report = _read_report(options.csi, carriers)
         margin_db = OPEN_LOOP_MARGIN_DB if options.margin is None else options.margin
-        plan = Allocation.loaded(report.cnr, margin_db)
+        plan = Allocation.loaded(report.cnr, margin_db, code=options.code)
     elif options.margin is not None:
         raise ValueError("--margin needs --csi")
     elif options.fixed is not None:

@@ -19,7 +19,6 @@ from .capacity import gap_db
 from .running import Progress, run
 
 NOMINAL_FRAME_SAMPLES = 8000
-TARGET_LOSS = 0.005
 
 _INSTANTS = 1000
 _TRACE_POINTS = 100
@@ -45,13 +44,23 @@ class LinkResult:
     packets_sent: int
     packets_ok: int
     samples: int
+    loader: dict[str, Any] = field(compare=False)
+    """The loader block's `status()` at the end; empty for a fixed mode."""
     gains: NDArray[np.float64] = field(repr=False, compare=False)
     """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times."""
     trace: Optional[Trace] = field(repr=False, compare=False)
 
     def summary(self) -> dict[str, Any]:
         """The numbers that `aofdm link --json` prints."""
-        return {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
+        fields = {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
+        # Without a profile, these come from the clock, and one seed must give one result.
+        timed = () if self.loader.get("instruction_set") else ("seconds", "missed_deadlines")
+        fields["loader"] = {
+            key: None if value == np.inf else value
+            for key, value in self.loader.items()
+            if key not in (*timed, "reports")
+        }
+        return fields
 
 
 class _Tracer(gr.basic_block):
@@ -114,6 +123,10 @@ def simulate(
     sample_rate: float = 20e6,
     delay_spread: float = 100,
     csi_interval: float = 1e-3,
+    report_loss: float = 0,
+    report_step: float = 0,
+    report_group: int = 1,
+    code: Any = None,
     numerology: Numerology = Numerology(),
     trace: bool = False,
     progress: Progress = None,
@@ -134,6 +147,10 @@ def simulate(
         clock_offset: In ppm.
         delay_spread: In ns, of the `tdl` and `exponential` profiles.
         csi_interval: The seconds between the rows of measured CSI.
+        report_loss: The chance that a report, or an outcome, is lost.
+        report_step: In dB; the reports' SNRs are rounded to multiples of it.
+        report_group: So many adjacent carriers share one SNR in a report.
+        code: For the loader or the fixed mode: an `ldpc.Code`, or its name or file.
         trace: Whether to keep what `LinkResult.trace` holds.
         progress: Is told now and then what share of the run is done.
         options: Those of the `loader` block, such as `mask` or `sizes`.
@@ -143,7 +160,7 @@ def simulate(
     samples = int(frames * NOMINAL_FRAME_SAMPLES)
     adaptive = fixed is None
     if not adaptive:
-        Allocation.fixed(1, fixed)  # To the blocks an empty mode means none; here it is a slip.
+        Allocation.fixed(1, fixed, code)  # To the blocks an empty mode is none; here, a slip.
     radio = {"sample_rate": sample_rate, "clock_offset_ppm": clock_offset, "seed": seed}
     air = _native.channel(
         numerology,
@@ -156,25 +173,27 @@ def simulate(
         **radio,
     )
     loader = options.pop("method", loader)
-    options = {"goal": _goal_for(loader, options), "target_loss": TARGET_LOSS, **options}
+    options = {"goal": _goal_for(loader, options), "use_outcomes": True, **options}
     for name, goal in ("rate_bits", "min_power"), ("mode", "min_ber"):
         if name in options and options["goal"] != goal:
             raise ValueError(f"{name} is for the goal {goal}, not {options['goal']}")
     options["method"] = resolve_method(loader, options["goal"])
-    controller = _native.loader(numerology, frame_symbols=frame_symbols, **options)
-    delays = {port: _native.feedback_delay(delay, **radio) for port in ("csi", "outcome")}
+    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate)
+    controller = _native.loader(numerology, fixed=fixed or "", code=code, **options)
+    feedback = {"loss": report_loss, "quantise_db": report_step, "group": report_group, **radio}
+    delays = {port: _native.feedback_delay(delay, **feedback) for port in ("csi", "outcome")}
     sender = transmitter(
         numerology, stream=True, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
     )
     # Whatever is sent without a report must keep to the mask too.
     deaf = np.zeros(len(numerology.data_carriers))
-    default = Allocation.loaded(deaf, fixed=fixed or "", mask=options.get("mask"))
+    default = Allocation.loaded(deaf, fixed=fixed or "", code=code, mask=options.get("mask"))
     default.frame_symbols = frame_symbols or default.frame_symbols
     if adaptive:
         default.frame_symbols = _native.short_frame_symbols(numerology)
     sender.framer.set_default_allocation(default)
     sender.framer.set_sample_limit(samples)
-    listener = receiver(numerology, lockstep=adaptive)
+    listener = receiver(numerology, code=code, lockstep=adaptive)
 
     graph = gr.top_block()
     payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
@@ -213,6 +232,7 @@ def simulate(
         packets_sent=sent,
         packets_ok=ok,
         samples=samples,
+        loader=controller.status() if adaptive else {},
         gains=gains,
         trace=tracer.trace if tracer else None,
     )

@@ -1,12 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
 namespace gr::aofdm::link {
 
-/// See docs/loading.md.
+/// What can be traded for time; see docs/adapting.md.
+struct loader_tuning {
+    /// Empty keeps the options' own.
+    std::string method = {};
+    /// So many adjacent carriers share one setting, besides the options' own grouping.
+    int group = 1;
+    /// The default method treats carriers alike whose SNRs are within this; 0.5..20.
+    double precision_db = 0.5;
+    /// For the default method's vector code. Empty is the CPU's best.
+    std::string instruction_set = {};
+};
+
+/// An entry of a profile: a tuning, with what was measured of it.
+struct loader_choice {
+    loader_tuning tuning;
+    double seconds = 0; ///< For one report.
+    double loss = 0;    ///< The share of the goodput that it gives up.
+};
+
+/// What a loader did with its last report.
+struct loader_status {
+    uint64_t reports = 0, missed_deadlines = 0;
+    double doppler_hz = 0;
+    /// An eighth of the coherence time.
+    double deadline_seconds = 0;
+    /// What the outcomes have added to the margin.
+    double trim_db = 0;
+    loader_choice choice;
+};
+
+/// See docs/adapting.md.
 struct loader_options {
     /// Empty to adapt. BITS:RATE, such as "4:3/4", to send that on every carrier.
     std::string fixed;
@@ -28,7 +59,9 @@ struct loader_options {
     std::vector<int> sizes;
     /// So many adjacent data carriers share one setting.
     int group = 1;
-    /// "1/2", "2/3", "3/4" or "5/6". Empty tries each.
+    /// A standard code's name or a file. Empty is the longest codes of 5G NR.
+    std::string code;
+    /// Such as "3/4". Empty lets the loader choose, unless `code` has only one rate.
     std::string code_rate;
     /// The SNR that 0, 1, 2, ... bits need, in place of the code rate's thresholds.
     /// Without a `code_rate`, the code is then that of rate 1/2.
@@ -36,13 +69,25 @@ struct loader_options {
 
     /// SNR to hold back, beyond the loader's own margin; -5..30.
     double margin_db = 0;
-    /// The share of lost packets that the margin is trimmed for, up to 0.5.
-    /// With 0 outcomes are not used, and need not be connected.
+    /// The share of lost packets to hold, up to 0.5. With 0 it aims at the most goodput.
     double target_loss = 0;
+    /// In lockstep: wait for outcomes even without a `target_loss`. Elsewhere they are
+    /// used whenever they come.
+    bool use_outcomes = false;
     /// The longest frame, up to 2048. With 0 it follows how fast the channel moves.
     int frame_symbols = 0;
     /// The noise power that goes with a plain vector of gains, on the scale of |gain|^2.
     double noise = 1;
+    /// The reports are this end's own, of the reverse link on the same frequency. The far
+    /// end then has the same gains, but not the same interference.
+    bool reciprocal = false;
+
+    /// Gives Doppler and deadlines their scale.
+    double sample_rate = 20e6;
+    /// The choices that the loader has for meeting its deadline, and the number of data
+    /// carriers that they were timed with.
+    std::vector<loader_choice> profile;
+    int profile_carriers = 0;
 };
 
 } // namespace gr::aofdm::link

@@ -18,6 +18,10 @@ struct report {
     std::vector<std::complex<double>> gain;
     /// The noise power on each data carrier, on the scale of |gain|^2.
     std::vector<double> noise;
+    /// The largest Doppler shift, in cycles for each sample; 0 if it wasn't measured.
+    double doppler = 0;
+    /// The RMS error that rounding or grouping has added to |gain|, relative to it.
+    double error = 0;
 
     /// The SNR of each carrier at power 1: |gain|^2 / noise.
     std::vector<double> cnr() const;

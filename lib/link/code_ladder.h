@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modulation/qam.h"
+
+#include <gnuradio/aofdm/phy/allocation.h>
+
+#include <array>
+
+namespace gr::aofdm::link {
+
+/// A code at one rate.
+struct rung {
+    phy::user_coding coding;
+    double rate;
+    /// The mutual information that it needs from a carrier with 0, 1, 2, ... bits. Any
+    /// mix of carriers works if its information adds up to what they need.
+    std::array<float, modulation::max_bits + 1> need;
+
+    /// The SNR at which each constellation gives just that.
+    std::vector<double> levels() const;
+};
+
+/// The longest codes of 5G NR, from rate 1/5 to 11/12.
+const std::vector<rung>& default_ladder();
+
+/// The coding for any rate along that ladder.
+phy::user_coding default_coding(double rate);
+
+/// The rungs that a loader's `code` and `code_rate` leave, for a method that tries each.
+/// A code that is not the default one is simulated first, which takes a moment.
+/// \throws std::invalid_argument if either is wrong.
+std::vector<rung> rungs_for(const std::string& code, const std::string& code_rate);
+
+} // namespace gr::aofdm::link

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/pacing.h"
+
+#include "phy/frame.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::link {
+
+pacer::pacer(const phy::numerology& shape)
+    : d_symbol_samples(shape.symbol_samples()), d_brief(phy::short_frame_symbols(shape))
+{
+}
+
+pace pacer::next(std::optional<double> doppler, double age, int wanted_symbols)
+{
+    const double turn = two_pi * doppler.value_or(0) * d_symbol_samples + 1e-12;
+    static const double W = T("W", 0.2), X = T("X", 2), FL = T("FL", 512);
+    // Overhead falls as 1 / length and the margin grows with it.
+    double best = doppler ? std::sqrt(W * d_brief / turn) : 2 * d_brief;
+    const double reach =
+        turn * (age / d_symbol_samples + 1.5 * std::max<double>(best, d_brief));
+    if (reach > X)
+        best = FL;
+    // Shrinking by steps keeps reports of earlier frames from seeming overdue.
+    const int symbols =
+        wanted_symbols
+            ? wanted_symbols
+            : static_cast<int>(std::clamp<double>(
+                  best, std::max(d_brief, d_last / 2), phy::max_frame_symbols));
+
+    const double before = (d_last ? d_last : d_brief) * d_symbol_samples;
+    d_last = symbols;
+    return {
+        symbols, std::max(symbols - d_brief / 8, 1), symbols * d_symbol_samples, before
+    };
+}
+
+double pace::start(double age) const
+{
+    // An allocation waits for the frame on air to end.
+    return age < 3 * before ? std::max(std::ceil(age / before), 1.0) * before
+                            : age + before / 2;
+}
+
+} // namespace gr::aofdm::link

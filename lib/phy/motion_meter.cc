@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/motion_meter.h"
+
+#include "support/numbers.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// A relative change of less than this power may be the radio's own drift.
+constexpr double least_change = 0.004;
+
+/// One measurement can move the estimate by no more than this factor, so that a step in
+/// the level doesn't pass for motion.
+constexpr double largest_step = 3;
+
+} // namespace
+
+void motion_meter::add(const std::vector<float>& sizes, int64_t time, double chance)
+{
+    if (d_anchor.size() != sizes.size() || time <= d_anchor_time) {
+        d_anchor = sizes;
+        d_anchor_time = time;
+        return;
+    }
+    float change = 0, power = 0;
+    const float *now = sizes.data(), *before = d_anchor.data();
+#pragma omp simd reduction(+ : change, power)
+    for (size_t k = 0; k < sizes.size(); k++) {
+        change += (now[k] - before[k]) * (now[k] - before[k]);
+        power += now[k] * before[k];
+    }
+    const auto count = static_cast<double>(sizes.size());
+    if (d_events == 0)
+        d_power = power / count + chance;
+
+    // Sizes correlate as J0(x)^2, or about exp(-x^2 / 2), for a turn of x radians.
+    const auto doppler_for = [&](double mean_square) {
+        const double lost =
+            std::min(mean_square / (2 * rayleigh_variance * d_power), 0.9);
+        return std::sqrt(-2 * std::log1p(-lost)) / two_pi /
+               static_cast<double>(time - d_anchor_time);
+    };
+    const double real = std::max(change / count - chance, 0.0);
+    const double visible = std::max(least_change * d_power, 6 * chance);
+    if (real < visible) {
+        d_doppler = has_moved() ? std::min(*d_doppler, 1.5 * doppler_for(visible))
+                                : doppler_for(real + chance);
+        return;
+    }
+    const double weight = 1.0 / std::min(++d_events, 8);
+    const double measured = doppler_for(real), known = d_doppler.value_or(measured);
+    d_doppler = known * std::min(1 + weight * (measured / known - 1), largest_step);
+    d_power += weight * (power / count + chance - d_power);
+    d_anchor = sizes;
+    d_anchor_time = time;
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Profiles of the loader's speed, from which it picks a way to meet its deadline.
+
+This is the scheme of Mahmood (2008), chapter 5. He tunes a simulated processor. Here the
+genes are what a real one offers: the method, the grouping of carriers, the precision, and
+the instruction set. See docs/adapting.md.
+"""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any, Callable, Iterable, Sequence
+
+import numpy as np
+
+from . import _native
+from ._native import Numerology, Report, deadline_seconds
+from .experiments.running import Progress
+from .files import AnyPath, decode_text, naming, parse_json, read_bytes, replacing
+
+__all__ = ["Choice", "Profile", "deadline_seconds", "measure"]
+
+_FORMAT, _VERSION = "aofdm-profile", 1
+_METHODS = ("auto", "exact", "subgroup-3db", "campello", "chow", "heap-greedy")
+
+Genes = tuple[Any, ...]
+Scores = tuple[float, ...]
+"""Less is better in each."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    method: str
+    group: int
+    precision_db: float
+    instruction_set: str
+    seconds: float = 0
+    """For one report."""
+    loss: float = 0
+    """The share of the best choice's goodput that it gives up."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """For the loader's option `profile`."""
+
+    carriers: int
+    choices: tuple[Choice, ...]
+
+    def pick(self, doppler_hz: float) -> Choice:
+        """What the loader uses at that Doppler."""
+        return self.choices[int(_native.pick_choice(self.choices, deadline_seconds(doppler_hz)))]
+
+    def to_json(self) -> bytes:
+        fields = {"format": _FORMAT, "version": _VERSION, **asdict(self)}
+        return (json.dumps(fields, indent=1) + "\n").encode()
+
+    def save(self, path: AnyPath) -> None:
+        with replacing(path) as file:
+            file.write(self.to_json())
+
+    @classmethod
+    def load(cls, source: Any) -> "Profile":
+        """Takes a file that `save` wrote, or a profile."""
+        if isinstance(source, Profile):
+            return source
+        text = decode_text(read_bytes(source))
+        with naming(source):
+            fields = parse_json(text)
+            if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
+                raise ValueError(f'it is not a JSON object whose "format" is {_FORMAT}')
+            if fields.get("version") != _VERSION:
+                raise ValueError(f"its version is {fields.get('version')!r}; only 1 can be read")
+            kinds = Choice.__annotations__
+            try:
+                choices = tuple(
+                    Choice(**{key: kind(entry[key]) for key, kind in kinds.items()})
+                    for entry in fields["choices"]
+                )
+                carriers = int(fields["carriers"])
+            except (KeyError, TypeError, OverflowError):
+                raise ValueError(f"it needs carriers, and choices with {', '.join(kinds)}") from None
+            if not 1 <= len(choices) <= 1000:
+                raise ValueError(f"it has {len(choices)} choices, outside 1..1000")
+            return cls(carriers, choices)
+
+
+def _dominates(a: Scores, b: Scores) -> bool:
+    return a != b and all(x <= y for x, y in zip(a, b))
+
+
+def pareto_front(scored: dict[Genes, Scores]) -> dict[Genes, Scores]:
+    return {
+        genes: scores
+        for genes, scores in scored.items()
+        if not any(_dominates(other, scores) for other in scored.values())
+    }
+
+
+def genetic_search(
+    alleles: Sequence[Sequence[Any]],
+    score: Callable[[Genes], Scores],
+    seed: int = 1,
+    population: int = 40,
+    generations: int = 15,
+    progress: Progress = None,
+) -> dict[Genes, Scores]:
+    """Returns all that it scored, each once.
+
+    Parents are drawn by roulette wheel from the last generation and the Pareto front so far.
+    The fewer others dominate one, the fitter it is. Children come from one-point crossover
+    and mutation.
+    """
+    random = np.random.default_rng(seed)
+
+    def mutated(genes: Iterable[Any], chance: float) -> Genes:
+        return tuple(
+            values[random.integers(len(values))] if random.random() < chance else gene
+            for gene, values in zip(genes, alleles)
+        )
+
+    scored: dict[Genes, Scores] = {}
+    living = [mutated(alleles, 1) for _ in range(population)]
+    for generation in range(generations):
+        for genes in living:
+            if genes not in scored:
+                scored[genes] = score(genes)
+        parents = [*living, *pareto_front(scored)]
+        beaten = [sum(_dominates(scored[a], scored[b]) for a in parents) for b in parents]
+        fitness = 1 / (1 + np.array(beaten))
+        pairs = random.choice(len(parents), (population, 2), p=fitness / fitness.sum())
+        cuts = random.integers(1, len(alleles), population)
+        living = [
+            mutated(parents[a][:cut] + parents[b][cut:], 0.2) for (a, b), cut in zip(pairs, cuts)
+        ]
+        if progress:
+            progress((generation + 1) / generations)
+    return scored
+
+
+def sample_reports(numerology: Numerology, count: int = 12) -> list[Report]:
+    """Unrelated draws of an indoor channel, at 10 to 25 dB."""
+    return [
+        Report(
+            _native.channel(numerology, profile="hiperlan-a", seed=seed).response(),
+            np.full(len(numerology.data_carriers), 10 ** -(1 + seed % 4 / 2)),
+        )
+        for seed in range(count)
+    ]
+
+
+def measure(
+    numerology: Numerology = Numerology(), seed: int = 1, progress: Progress = None
+) -> Profile:
+    """Times the loader on this machine, and keeps the choices that no other beats in time,
+    goodput and width of the instruction set at once."""
+    carriers, reports = len(numerology.data_carriers), sample_reports(numerology)
+    sets = _native.loader_instruction_sets()
+    groups = [size for size in (1, 2, 3, 4, 6, 8, 12, 16) if carriers % size == 0]
+    timings: dict[Choice, Scores] = {}
+
+    def choice_of(genes: Genes) -> Choice:
+        # Only the default method has a precision. The others use the best instruction set.
+        return Choice(*genes) if genes[0] == "auto" else Choice(genes[0], genes[1], 0.5, sets[-1])
+
+    def score(genes: Genes) -> Scores:
+        choice = choice_of(genes)
+        if choice not in timings:
+            profile = Profile(carriers, (choice,))
+            seconds, rates = _native.time_loader(numerology, 3 * reports, profile=profile)
+            slowest = seconds.reshape(3, -1).min(axis=0).max()
+            timings[choice] = float(slowest), -rates.mean(), sets.index(choice.instruction_set)
+        return timings[choice]
+
+    alleles = _METHODS, groups, (0.5, 1.0, 2.0, 4.0, 8.0), sets
+    front = pareto_front(genetic_search(alleles, score, seed, progress=progress))
+    most = -min(scores[1] for scores in front.values())
+    choices = {
+        Choice(**{**asdict(choice_of(genes)), "seconds": seconds, "loss": 1 + rate / most})
+        for genes, (seconds, rate, _) in front.items()
+    }
+    return Profile(carriers, tuple(sorted(choices, key=lambda choice: choice.seconds)))
