@@ -78,6 +78,12 @@ public:
         return with_power(d_channel, std::move(d_bits));
     }
 
+    std::vector<int> first_step_only()
+    {
+        take_cheapest(take_whole_bins());
+        return std::move(d_bits);
+    }
+
 private:
     double weight(double price, int bits) const
     {
@@ -229,6 +235,11 @@ private:
 solution exact(const problem& channel, demand wanted)
 {
     return solver(channel, wanted).solve();
+}
+
+std::vector<int> along_hulls(const problem& channel, demand wanted)
+{
+    return solver(channel, wanted).first_step_only();
 }
 
 } // namespace gr::aofdm::loading

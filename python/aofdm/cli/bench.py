@@ -11,6 +11,7 @@ from ..experiments.efficiency import measure_file_gap, measure_gain, measure_gap
 from ..experiments.loaders import measure_auto, measure_methods, measure_operations
 from ..experiments.memory import measure_memory
 from ..experiments.running import Progress
+from ..experiments.sharing import measure_acena, measure_optimum, measure_sharing_speed
 from ..experiments.table import Table
 from .console import Outcome, ProgressBar, say
 from .options import plot_file
@@ -40,6 +41,9 @@ _SUITES = {
     "methods": measure_methods,
     "auto": measure_auto,
     "operations": measure_operations,
+    "optimum": measure_optimum,
+    "sharing": measure_sharing_speed,
+    "acena": measure_acena,
 }
 
 

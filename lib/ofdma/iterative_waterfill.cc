@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each user in turn water-fills, and takes the others' signals for noise.
+#include "loading/waterfill.h"
+#include "ofdma/algorithms.h"
+#include "support/check.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::ofdma {
+namespace {
+
+using table = std::vector<std::vector<double>>;
+
+/// `gains` are the users' cnr over their gaps. It stops when a round changes the powers
+/// by less than `settled`, as a share of the sum of their squares.
+table iterate(const problem& users,
+              const table& gains,
+              const std::vector<double>& budgets,
+              double settled,
+              size_t most_rounds)
+{
+    const size_t count = users.size(), carriers = users[0].size();
+    table power(count, std::vector<double>(carriers));
+    // Earlier and later users are summed apart. Taking a strong user's own signal off the
+    // total would lose the noise under it.
+    table later = power;
+    std::vector<double> earlier, seen(carriers);
+    for (size_t round = 0; round < most_rounds; round++) {
+        for (size_t u = count - 1; u > 0; u--)
+            for (size_t k = 0; k < carriers; k++)
+                later[u - 1][k] = later[u][k] + users[u].cnr[k] * power[u][k];
+        earlier.assign(carriers, 1);
+        double change = 0, size = 0;
+        for (size_t u = 0; u < count; u++) {
+            for (size_t k = 0; k < carriers; k++)
+                seen[k] = gains[u][k] / (earlier[k] + later[u][k]);
+            const auto next = loading::waterfill(seen, budgets[u], users[u].mask);
+            for (size_t k = 0; k < carriers; k++) {
+                change += (next[k] - power[u][k]) * (next[k] - power[u][k]);
+                size += next[k] * next[k];
+                earlier[k] += users[u].cnr[k] * next[k];
+            }
+            power[u] = next;
+        }
+        if (change <= settled * size)
+            break;
+    }
+    return power;
+}
+
+} // namespace
+
+table waterfill(const problem& users, const std::vector<double>& power)
+{
+    validate_size(users.size(), users.empty() ? 0 : users[0].size());
+    validate_length("power", power.size(), users.size());
+    table gains;
+    for (size_t u = 0; u < users.size(); u++) {
+        try {
+            in_range(
+                "the length of cnr", users[u].size(), users[0].size(), users[0].size());
+            loading::validate_channel(users[u].cnr, users[u].mask);
+            loading::validate_budget(power[u]);
+        } catch (const std::invalid_argument& error) {
+            refuse("user ", u, ": ", error.what());
+        }
+        gains.push_back(users[u].cnr);
+    }
+    const size_t rounds = 4 * most_pairs / (users.size() * users[0].size());
+    return iterate(users, gains, power, 1e-18, std::clamp<size_t>(rounds, 32, 20'000));
+}
+
+owners yu(const task& job)
+{
+    table gains;
+    std::vector<double> budgets;
+    for (int u = 0; u < job.users(); u++) {
+        gains.push_back(job.gains_of(u));
+        budgets.push_back(job.power_of(u));
+    }
+    const table power = iterate(job.channels, gains, budgets, 1e-6, 100);
+    owners owner(job.carriers, nobody);
+    for (size_t k = 0; k < job.carriers; k++)
+        for (int u = 0; u < job.users(); u++)
+            if (power[u][k] > (owner[k] == nobody ? 0 : power[owner[k]][k]))
+                owner[k] = u;
+    return owner;
+}
+
+} // namespace gr::aofdm::ofdma

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdma/search.h"
+#include "ofdma/exchange.h"
+#include "support/numbers.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::ofdma {
+namespace {
+
+// In the units of `exchanges::work`.
+constexpr int64_t work_to_polish = 500'000, work_to_repair = 100'000'000;
+
+/// Hands a few carriers to other users, preferring moves that the prices mind little.
+std::vector<int> kick(const task& job, exchanges& state, random_source& random)
+{
+    owners next = state.owner();
+    std::vector<int> moved;
+    for (uint64_t moves = 1 + random.next() % 3; moves > 0; moves--) {
+        int carrier = none, taker = nobody;
+        for (uint64_t draws = 1 + random.next() % 32; draws > 0; draws--) {
+            const int k = static_cast<int>(random.next() % job.carriers);
+            const int u = static_cast<int>(random.next() % job.users());
+            if (u != next[k] && job.most[u][k] > 0 &&
+                (carrier == none || state.regret(u, k) < state.regret(taker, carrier))) {
+                carrier = k;
+                taker = u;
+            }
+        }
+        if (carrier != none) {
+            next[carrier] = taker;
+            moved.push_back(carrier);
+        }
+    }
+    state.assign(next);
+    return moved;
+}
+
+} // namespace
+
+std::optional<owners>
+search(const task& job, const prices& guide, const owners& start, double enough)
+{
+    exchanges state(job, guide, start);
+    random_source random(1);
+    const auto shake = [&](double target, int64_t most_work) {
+        const owners present = state.owner();
+        const auto before = state.score();
+        state.descend(target, most_work, kick(job, state, random));
+        state.descend(target, most_work);
+        const auto outcome = std::pair{ state.total(), state.owner() };
+        if (state.score() > before)
+            state.assign(present);
+        return outcome;
+    };
+
+    const auto size = static_cast<int64_t>(job.carriers) * job.users();
+    state.descend(unlimited, work_to_repair);
+    const int64_t repair_kicks = 20 * size;
+    for (int turn = 1; state.total().missing > 0; turn++) {
+        if (state.work() >= work_to_repair || turn > repair_kicks)
+            return {};
+        for (int u = 0; u < job.users(); u++)
+            state.stress(u, state.standing_of(u).missing > 0 ? 1.3 : 0.95);
+        if (turn % 4 == 0)
+            state.widen();
+        shake(unlimited, work_to_repair);
+    }
+
+    const int64_t most_work = state.work() + work_to_polish;
+    state.descend(enough, most_work + 30 * size);
+    auto best = std::pair{ state.total(), state.owner() };
+    for (int64_t left = 4 * size;
+         left > 0 && best.first.cost > enough && state.work() < most_work;
+         left--)
+        if (auto outcome = shake(enough, most_work);
+            outcome.first.missing == 0 && outcome.first.cost < best.first.cost)
+            best = std::move(outcome);
+    return best.second;
+}
+
+} // namespace gr::aofdm::ofdma

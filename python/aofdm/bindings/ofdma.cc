@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The sharing of carriers. The module ofdma checks shapes, and is the API.
+#include "bindings.h"
+
+#include "ofdma/task.h"
+#include "support/check.h"
+
+namespace gr::aofdm::bindings {
+namespace {
+
+using namespace ofdma;
+using numbers = array<double>;
+
+/// Each array has a row for each user. Those of `levels` and `mask` may be empty.
+problem users_of(const numbers& cnr, const numbers& levels, const numbers& mask)
+{
+    if (levels.shape(0) != cnr.shape(0) || mask.shape(0) != cnr.shape(0))
+        refuse("the arrays don't have one row for each user");
+    problem users(cnr.shape(0));
+    for (size_t u = 0; u < users.size(); u++) {
+        const auto row = [u](const numbers& table) {
+            const double* first = table.data() + u * table.shape(1);
+            return std::vector<double>(first, first + table.shape(1));
+        };
+        users[u] = { row(cnr), row(levels), row(mask) };
+    }
+    return users;
+}
+
+template <typename Function>
+auto without_gil(Function function)
+{
+    const py::gil_scoped_release unlocked;
+    return function();
+}
+
+/// Returns a tuple for each symbol: only TDMA has more than one. Without a `method` it is
+/// TDMA. For "max_rate", `bits` are the most.
+py::list share(const std::string& name,
+               const std::optional<std::string>& method,
+               const numbers& cnr,
+               const numbers& levels,
+               const numbers& mask,
+               const array<int>& bits,
+               const numbers& power,
+               std::optional<double> total_power,
+               const numbers& weights)
+{
+    const goal aim = goal_named(name);
+    const problem users = users_of(cnr, levels, mask);
+    const demand wanted{ to_vector(bits), to_vector(power) };
+    const budget limits{ wanted.power, total_power, to_vector(weights), wanted.bits };
+    const auto solve = [&]() -> std::vector<solution> {
+        if (!method)
+            return aim == goal::max_rate ? tdma(users, limits) : tdma(users, wanted);
+        if (aim == goal::max_rate)
+            return { max_rate(users, limits, *method) };
+        return { (aim == goal::min_power ? min_power
+                                         : min_bandwidth)(users, wanted, *method) };
+    };
+    py::list symbols;
+    for (const solution& s : without_gil(solve))
+        symbols.append(py::make_tuple(to_array(s.user),
+                                      to_array(s.bits),
+                                      to_array(s.power),
+                                      to_array(s.bits_of_each(users.size())),
+                                      s.bound,
+                                      s.distance));
+    return symbols;
+}
+
+py::list share_water(const numbers& cnr,
+                     const numbers& levels,
+                     const numbers& mask,
+                     const std::vector<double>& power)
+{
+    const problem users = users_of(cnr, levels, mask);
+    py::list rows;
+    for (const auto& row : without_gil([&] { return waterfill(users, power); }))
+        rows.append(to_array(row));
+    return rows;
+}
+
+} // namespace
+
+void bind_ofdma(py::module& module)
+{
+    module.def("share", &share);
+    module.def("share_water", &share_water);
+    module.def("validate_sharing_size", &validate_size);
+    module.def("sharing_methods",
+               [](const std::string& aim) { return method_names(goal_named(aim)); });
+}
+
+} // namespace gr::aofdm::bindings

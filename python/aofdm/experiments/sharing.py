@@ -1,0 +1,273 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compares the ways to share carriers: with the optimum, in speed, and with Aceña's figures."""
+
+import time
+from functools import partial
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+
+from .. import _native, loading, ofdma
+from ..loading import Floats
+from .loaders import rayleigh
+from .programme import solve_exactly
+from .running import Progress
+from .table import Table
+
+GAP, QAM = loading.gap_levels(6.95, 6), loading.qam_levels(1e-5, 8)
+HOLES = loading.qam_levels(1e-5, 6, sizes=[1, 2, 4, 6])
+
+_CASES = [  # The goal, the levels, and the limits.
+    ("min_power", "gap", ()),
+    ("min_power", "QAM", ()),
+    ("min_power", "holes", ()),
+    ("min_power", "QAM", ("mask",)),
+    ("min_power", "gap", ("power",)),
+    ("min_power", "holes", ("mask", "power")),
+    ("max_rate", "gap", ("power",)),
+    ("max_rate", "QAM", ("power",)),
+    ("max_rate", "holes", ("mask", "power")),
+    ("max_rate", "QAM", ("mask", "total_power")),
+    ("max_rate", "QAM", ("total_power", "weights")),
+    ("max_rate", "holes", ("total_power", "weights", "most_bits")),
+    ("min_bandwidth", "gap", ("mask",)),
+    ("min_bandwidth", "QAM", ("power",)),
+]
+
+
+def hiperlan(users: int, draw: int) -> Floats:
+    """|H|^2 of model A on 64 carriers in 20 MHz, with a row for each user."""
+    wider = _native.Numerology(128, 32, list(range(-32, 32)), [-40, 40])  # To leave pilots out.
+    channel = partial(_native.channel, wider, profile="hiperlan-a", sample_rate=40e6)
+    return np.abs([channel(seed=256 * draw + u).response() for u in range(users)]) ** 2
+
+
+def draw_problem(goal: str, kind: str, limits: tuple[str, ...], draw: int) -> dict[str, Any]:
+    """Arguments for `goal`: 2 to 8 users whose mean SNRs span 5 to 35 dB, and demands of 30,
+    60 or 90% of what the largest constellation carries.
+
+    Limits on demands are set near what the least power takes, so some can't be met.
+    """
+    random = np.random.default_rng(draw)
+    users, fullness = 2 + draw % 7, (0.3, 0.6, 0.9)[draw % 3]
+    levels = {"gap": GAP, "QAM": QAM, "holes": HOLES}[kind]
+    snr_db = random.permutation([5, 35, *random.uniform(5, 35, users - 2)])
+    cnr = hiperlan(users, draw) * 10 ** (snr_db[:, None] / 10)
+    parts = random.uniform(0.5, 1.5, users)
+    bits = (parts / parts.sum() * fullness * 64 * (len(levels) - 1)).astype(int)
+    problem: dict[str, Any] = {"cnr": cnr, "levels": levels}
+    if goal == "max_rate":
+        total = 64 * 10 ** ((fullness - 0.7) * 4)
+        choices = {
+            "power": total * parts / parts.sum(),
+            "total_power": total,
+            "mask": total / 64 * random.uniform(1, 3, 64),
+            "weights": random.uniform(0.5, 1.5, users) / np.log2(1 + total / 64 * cnr.mean(1)),
+            "most_bits": bits * random.choice([1, 4], users) // 2,
+        }
+    else:
+        problem["bits"] = bits
+        try:
+            free = ofdma.min_power(cnr, levels, bits)
+        except ofdma.Infeasible:  # Holes can rule the demands out before any limit does.
+            return problem
+        spent = np.bincount(free.user + 1, free.power)[1:]
+        lowest = 0.75 if goal == "min_power" and len(limits) == 1 else 1
+        choices = {
+            "power": spent * lowest * random.uniform(1, 2.5, users),
+            "mask": free.power.max() * lowest * random.uniform(0.7, 1.5, 64),
+        }
+    return problem | {name: choices[name] for name in limits}
+
+
+def achieved(goal: str, problem: dict[str, Any], method: str = "auto") -> Optional[float]:
+    """The power, the carriers or the weighted bits; None for `Infeasible`."""
+    try:
+        result = getattr(ofdma, goal)(**problem, method=method)
+    except ofdma.Infeasible:
+        return None
+    if goal == "max_rate":
+        return float(np.sum(result.rates * problem.get("weights", 1)))
+    return float(np.sum(result.power if goal == "min_power" else result.bits > 0))
+
+
+def _loss(goal: str, got: float, best: float) -> float:
+    loss = 10 * np.log10(got / best) if goal == "min_power" else 100 * abs(got / best - 1)
+    return round(float(loss), 3) + 0.0
+
+
+def measure_optimum(quick: bool, progress: Progress) -> Table:
+    """`auto` against `milp`. Where that runs out of time, its bound stands for the optimum."""
+    rows = []
+    for index, (goal, kind, limits) in enumerate(_CASES):
+        losses, missed, impossible, unproved = [], 0, 0, 0
+        for draw in range(1 if quick else 21):
+            problem = draw_problem(goal, kind, limits, draw)
+            got, best = achieved(goal, problem), solve_exactly(goal, **problem, seconds=10)
+            missed += got is None and best.found is not None
+            impossible += best.bound is None
+            unproved += best.found != best.bound
+            if got is not None and best.bound:
+                losses.append(_loss(goal, got, best.bound))
+        rows.append({
+            "case": f"{goal}, " + ", ".join([kind, *limits]),
+            "unit": "dB" if goal == "min_power" else "%",
+            "mean_loss": float(np.mean(losses or [np.nan])),
+            "worst_loss": max(losses, default=np.nan),
+            "solved": len(losses),
+            "impossible": impossible,
+            "missed": missed,
+            "milp_out_of_time": unproved,
+        })
+        if progress:
+            progress((index + 1) / len(_CASES))
+    return Table("optimum", "worst_loss", rows)
+
+
+def _timed(solve: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    """The least CPU time of some runs, and the result."""
+    best, result = np.inf, None
+    for _ in range(repeats):
+        start = time.process_time()
+        result = solve()
+        best = min(best, time.process_time() - start)
+    return best, result
+
+
+def _speed_cases(draws: int) -> Iterator[tuple[str, str, list[str], list[dict[str, Any]]]]:
+    """A name, the goal, the methods, and the problems."""
+    levels = loading.gap_levels(6.95, 8)
+    for users, carriers in (16, 1024), (4, 64):
+        level = rayleigh(draws * users, carriers, 20, carriers // 8).reshape(draws, users, -1)
+        spread = level * np.logspace(-1.5, 1.5, users)[:, None]
+        share, exact = carriers // users, ["milp"] if carriers == 64 else []
+        for name, goal, stack, limits, others in [
+            ("", "min_power", level, {"bits": 4 * share}, ofdma.methods("min_power")[1:] + exact),
+            (", near and far", "min_power", spread, {"bits": 4 * share}, ["wong"]),
+            (", near and far, 90% full", "min_power", spread, {"bits": 36 * share // 5}, ["wong"]),
+            ("", "max_rate", spread, {"power": share}, ofdma.methods("max_rate")[1:] + exact),
+            (", total power", "max_rate", spread, {"total_power": carriers}, []),
+            (", total power, weights", "max_rate", spread,
+             {"total_power": carriers, "weights": 1 / np.log2(1 + spread.mean((0, 2)))}, []),
+            ("", "min_bandwidth", level, {"bits": 2 * share, "mask": 2}, ["acena"]),
+        ]:
+            problems = [{"cnr": cnr, "levels": levels, **limits} for cnr in stack]
+            yield f"{users} x {carriers}, {goal}{name}", goal, ["auto", *others], problems
+
+
+def measure_sharing_speed(quick: bool, progress: Progress) -> Table:
+    """The mean time of one Python call, and the mean loss against `auto`. Methods take turns."""
+
+    def solve(goal: str, problem: dict[str, Any], method: str) -> Optional[float]:
+        if method == "milp":
+            return solve_exactly(goal, **problem).found
+        return achieved(goal, problem, method)
+
+    rows, cases = [], list(_speed_cases(1 if quick else 10))
+    for index, (name, goal, methods, problems) in enumerate(cases):
+        runs = np.array([
+            [_timed(partial(solve, goal, problem, m), 1 if quick else 2) for m in methods]
+            for problem in problems
+        ], float)
+        seconds, ratios = runs[..., 0].mean(axis=0), runs[..., 1] / runs[:, :1, 1]
+        sign = -1 if goal == "max_rate" else 1
+        for method, taken, ratio in zip(methods, seconds, ratios.T):
+            met = ratio[np.isfinite(ratio)]
+            losses = 10 * np.log10(met) if goal == "min_power" else 100 * sign * (met - 1)
+            rows.append({
+                "case": f"{name}: {method}",
+                "ms": 1e3 * taken,
+                "times_auto": taken / seconds[0],
+                "loss": round(float(losses.mean()), 3) + 0.0 if met.size else np.nan,
+                "unit": "dB" if goal == "min_power" else "%",
+                "failures": len(ratio) - len(met),
+            })
+        if progress:
+            progress((index + 1) / len(cases))
+    return Table("sharing", "ms", rows)
+
+
+Figure = tuple[str, list[float], str]
+"""What it is, its value for each set-up, and what the paper says."""
+
+
+def _db_over(power: Any, other: Any) -> float:
+    return float(10 * np.log10(np.mean(power) / np.mean(other)))
+
+
+def _least_power_figures(channels: Floats) -> Iterator[Figure]:
+    methods = ["wong", "pfletschinger", "pfletschinger-modified", "auto"]
+    wong, plain, modified, auto = (
+        [
+            [ofdma.min_power(cnr[:users], GAP, 25, method=method).power.sum() for cnr in channels]
+            for users in range(2, 7)
+        ]
+        for method in methods
+    )
+    yield "4.3.5: pfletschinger over wong, dB", list(map(_db_over, plain, wong)), "at most 1.06"
+    yield "4.3.5: pfletschinger over modified, dB", list(map(_db_over, plain, modified)), "0.1"
+    yield "4.3.5: wong over auto, dB", list(map(_db_over, wong, auto)), ""
+
+
+def _bandwidth_figures(channels: Floats) -> Iterator[Figure]:
+    levels = loading.gap_levels(4, 6)
+    for load, total, saving, cost in [
+        ("low", 60, "19.5 to 24.9", "0.5 to 0.6"), ("high", 240, "6.9 to 8.9", "0.6 to 1.0")
+    ]:
+        saved: dict[str, list[float]] = {"acena": [], "auto": []}
+        extra: dict[str, list[float]] = {"acena": [], "auto": []}
+        failed: dict[str, list[float]] = {"acena": [], "auto": []}
+        for users in range(3, 7):
+            problems = [(cnr[:users], levels, total // users) for cnr in channels]
+            wong = [ofdma.min_power(*problem, method="wong") for problem in problems]
+            for method in saved:
+                pairs = []
+                for problem, base in zip(problems, wong):
+                    try:
+                        narrow = ofdma.min_bandwidth(*problem, None, base.power.max(), method)
+                    except ofdma.Infeasible:
+                        continue
+                    pairs.append([[(a.bits > 0).sum(), a.power.sum()] for a in (narrow, base)])
+                carriers, power = np.transpose(pairs)
+                saved[method].append(100 * (1 - carriers[0].mean() / carriers[1].mean()))
+                extra[method].append(_db_over(*power))
+                failed[method].append(100 * (1 - len(pairs) / len(problems)))
+        for method in saved:
+            name, is_papers = f"Table 4.1, {load} load: {method}", method == "acena"
+            yield f"{name}, % fewer carriers", saved[method], saving if is_papers else ""
+            yield f"{name}, dB more power", extra[method], cost if is_papers else ""
+            yield f"{name}, % not met", failed[method], ""
+
+
+def _most_rate_figures(channels: Floats) -> Iterator[Figure]:
+    for gap_db in 1.07, 4.19, 6.06:
+        levels = loading.gap_levels(10 ** (gap_db / 10), 8)
+        xp, yu, muenz, auto = (
+            np.array([
+                np.mean([
+                    ofdma.max_rate(cnr[:users], levels, 100, method=method).bits.mean()
+                    for cnr in channels
+                ])
+                for users in range(2, 9)
+            ])
+            for method in ("xp", "yu", "muenz", "auto")
+        )
+        name = f"4.4.5, gap {gap_db} dB"
+        yield f"{name}: xp, bit/s/Hz", list(xp), ""
+        yield f"{name}: yu over xp", list(yu - xp), "within 0.19"
+        yield f"{name}: muenz over xp", list(muenz - xp), "within 0.19"
+        yield f"{name}: auto over xp", list(auto - xp), ""
+
+
+def measure_acena(quick: bool, progress: Progress) -> Table:
+    """Means over 200 sets of channels. Each row has the range over the numbers of users."""
+    channels = np.array([hiperlan(8, draw) for draw in range(3 if quick else 200)])
+    parts = _least_power_figures, _bandwidth_figures, _most_rate_figures
+    rows = []
+    for index, part in enumerate(parts):
+        for name, values, published in part(channels):
+            least, most = (round(float(pick(values)), 3) + 0.0 for pick in (min, max))
+            rows.append({"case": name, "least": least, "most": most, "in_the_paper": published})
+        if progress:
+            progress((index + 1) / len(parts))
+    return Table("acena", "most", rows)

@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Shares the carriers among several users, on NumPy arrays; see docs/ofdma.md.
+
+`cnr` has a row for each user, or is a list of `Report`. `bits`, `power`, `weights` and
+`most_bits` are one number for all users, or one for each.
+
+`levels` are as in `loading`; they may have a row for each user. `mask` limits the power on a
+carrier: it is one number, one for each carrier, or has the shape of `cnr`.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._native import Infeasible, Report
+from .loading import Floats, Mask, _numbers, _one, _whole
+
+__all__ = [
+    "Infeasible", "Sharing", "max_rate", "methods", "min_bandwidth", "min_power", "tdma",
+    "waterfill",
+]
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """`user`, `bits` and `power` have an entry for each carrier; from `tdma`, a row of them
+    for each symbol. `user` is -1 where a carrier is not used."""
+
+    user: NDArray[np.int32]
+    bits: NDArray[np.int32]
+    power: Floats
+    rates: NDArray[Any]
+    """Each user's bits in a symbol."""
+    bound: Optional[float] = None
+    """From `auto`: no allocation has less power, fewer carriers, or more weighted bits."""
+    distance: Optional[float] = None
+    """From `auto`: how far this allocation is from `bound`, as a share of it."""
+
+
+def _channels(cnr: Any, levels: ArrayLike, mask: Mask) -> tuple[Floats, Floats, Floats]:
+    """Each with a row for each user."""
+    if isinstance(cnr, (list, tuple)):
+        cnr = [row.cnr if isinstance(row, Report) else row for row in cnr]
+    cnr, table = _numbers("cnr", cnr), _numbers("levels", levels)
+    if cnr.ndim != 2:
+        raise ValueError(f"cnr has shape {cnr.shape}, not (users, carriers)")
+    _native.validate_sharing_size(*cnr.shape)
+    users, carriers = cnr.shape
+    if table.ndim == 0 or table.shape[:-1] not in ((), (users,)):
+        raise ValueError(f"levels has shape {table.shape}; give a list, or one for each user")
+    limits = _numbers("mask", [] if mask is None else mask)
+    if mask is not None and limits.shape not in ((), (carriers,), cnr.shape):
+        raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
+
+    def rows(values: Floats) -> Floats:
+        return values if values.ndim == 2 else values.reshape(1, -1).repeat(users, axis=0)
+
+    return cnr, rows(table), rows(limits)
+
+
+def _each(name: str, values: Any, users: int) -> Floats:
+    """Empty for None."""
+    array = _numbers(name, [] if values is None else values)
+    if values is not None and array.shape not in ((), (users,)):
+        raise ValueError(f"{name} has shape {array.shape}, but there are {users} users")
+    return array if array.ndim else array.repeat(users)
+
+
+def _share(
+    goal: str,
+    method: Optional[str],
+    channels: tuple[Floats, Floats, Floats],
+    bits: Any,
+    power: Any,
+    total_power: Any = None,
+    weights: Any = None,
+) -> list[Sharing]:
+    users, name = len(channels[0]), "most_bits" if goal == "max_rate" else "bits"
+    symbols = _native.share(
+        goal,
+        method,
+        *channels,
+        _whole(name, _each(name, bits, users)),
+        _each("power", power, users),
+        None if total_power is None else _one("total_power", total_power, _numbers),
+        _each("weights", weights, users),
+    )
+    return [Sharing(*symbol) for symbol in symbols]
+
+
+def min_power(
+    cnr: Any,
+    levels: ArrayLike,
+    bits: ArrayLike,
+    power: Optional[ArrayLike] = None,
+    mask: Mask = None,
+    method: str = "auto",
+) -> Sharing:
+    """Gives each user exactly its `bits`, within its `power`, with the least total power.
+
+    It raises `Infeasible` if it can't.
+    """
+    return _share("min_power", str(method), _channels(cnr, levels, mask), bits, power)[0]
+
+
+def min_bandwidth(
+    cnr: Any,
+    levels: ArrayLike,
+    bits: ArrayLike,
+    power: Optional[ArrayLike] = None,
+    mask: Mask = None,
+    method: str = "auto",
+) -> Sharing:
+    """Like `min_power`, but on the fewest carriers."""
+    return _share("min_bandwidth", str(method), _channels(cnr, levels, mask), bits, power)[0]
+
+
+def max_rate(
+    cnr: Any,
+    levels: ArrayLike,
+    power: Optional[ArrayLike] = None,
+    mask: Mask = None,
+    method: str = "auto",
+    *,
+    total_power: Optional[float] = None,
+    weights: Optional[ArrayLike] = None,
+    most_bits: Optional[ArrayLike] = None,
+) -> Sharing:
+    """Carries the most bits, within each user's `power` or within `total_power`.
+
+    A user's bits count `weights` times, and it gets no more than `most_bits`.
+    """
+    channels = _channels(cnr, levels, mask)
+    return _share("max_rate", str(method), channels, most_bits, power, total_power, weights)[0]
+
+
+def tdma(
+    cnr: Any,
+    levels: ArrayLike,
+    bits: Optional[ArrayLike] = None,
+    power: Optional[ArrayLike] = None,
+    mask: Mask = None,
+    *,
+    total_power: Optional[float] = None,
+) -> Sharing:
+    """Static TDMA: a symbol for each user in turn, who has all carriers in it.
+
+    With `bits` it is like `min_power`, and without like `max_rate`. Bits and budgets are means
+    over the symbols, and the mask holds in each.
+    """
+    if bits is not None and total_power is not None:
+        raise ValueError("give either bits or total_power")
+    goal = "max_rate" if bits is None else "min_power"
+    symbols = _share(goal, None, _channels(cnr, levels, mask), bits, power, total_power)
+    return Sharing(
+        np.array([symbol.user for symbol in symbols]),
+        np.array([symbol.bits for symbol in symbols]),
+        np.array([symbol.power for symbol in symbols]),
+        np.mean([symbol.rates for symbol in symbols], axis=0),
+    )
+
+
+def waterfill(cnr: Any, power: ArrayLike, mask: Mask = None) -> Floats:
+    """Each user's power on each carrier for the most sum capacity. Users may share a carrier."""
+    channels = _channels(cnr, [], mask)
+    return np.array(_native.share_water(*channels, _each("power", power, len(channels[0]))))
+
+
+def methods(goal: str) -> list[str]:
+    """The methods that "min_power", "max_rate" or "min_bandwidth" accepts."""
+    return _native.sharing_methods(str(goal))
