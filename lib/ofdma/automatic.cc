@@ -54,7 +54,8 @@ attempt meet_demands(task job, const std::optional<owners>& known = {})
     tighten(job);
     for (int u = 0; u < job.users(); u++) {
         terms& wants = job.wants[u];
-        fewest += wants.fewest_carriers = fewest_carriers(job, u);
+        wants.fewest_carriers = fewest_carriers(job, u);
+        fewest += wants.fewest_carriers;
         if (job.aim == goal::min_bandwidth && wants.power != unlimited)
             typical_power[u] = wants.power / wants.fewest_carriers;
     }
@@ -190,7 +191,9 @@ solution most_rate(task job)
             all && all->total_power() <= job.total_power)
             return with_bound(job, std::move(*all), 0);
 
-    const double enough = bound == ceiling ? bound : bound * (1 - near_enough);
+    // Among few whole bits each one is worth a search.
+    const bool wants_all = bound == ceiling || (is_whole && bound * near_enough < 2);
+    const double enough = wants_all ? bound : bound * (1 - near_enough);
     solution result = load(job, relaxed.owner);
     if (measure(job, result) < enough && !job.shares_power())
         result = load(job, *search(job, guide, relaxed.owner, -enough));
@@ -212,7 +215,7 @@ solution second_attempt(const task& job, std::string proof)
     solution possible = most_rate(capped);
     const auto bits = possible.bits_of_each(job.users());
     double wanted = 0;
-    std::vector<int> listed(job.numbers.back() + 1);
+    std::vector<int> listed(job.all_users);
     for (int u = 0; u < job.users(); u++) {
         wanted += job.wants[u].bits;
         listed[job.numbers[u]] = bits[u];
@@ -242,7 +245,7 @@ solution automatic(const task& job)
     if (job.aim == goal::max_rate)
         return most_rate(job);
     attempt first = meet_demands(job);
-    const solution result =
+    solution result =
         first.found ? std::move(*first.found) : second_attempt(job, first.proof);
     if (job.aim == goal::min_power)
         return result;

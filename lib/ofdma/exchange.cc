@@ -109,9 +109,12 @@ void exchanges::refresh(int u, std::vector<int> carriers)
     d_work += 1000 + static_cast<int64_t>(carriers.size()) * (100 + d_job.users());
     user.held.assign(std::move(carriers));
     user.now = user.held.with(none, none);
-    user.slack = user.now.cost - d_guide.bases[u] +
-                 (d_job.aim == goal::max_rate ? -user.now.spare : 1 - user.now.spare) *
-                     (d_job.aim == goal::min_power ? 0 : spare_worth(d_job, u));
+    // Spare power counts in a change, but the bases know of it only as part of a bit.
+    user.slack = user.now.cost - d_guide.bases[u];
+    if (d_job.aim == goal::max_rate)
+        user.slack -= spare_worth(d_job, u) * user.now.spare;
+    else if (d_job.aim == goal::min_bandwidth)
+        user.slack += spare_worth(d_job, u) * (1 - user.now.spare);
     for (const int k : user.held.carriers())
         user.slack += d_guide.values[u][k];
     user.offered.clear();

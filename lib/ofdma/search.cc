@@ -48,7 +48,7 @@ search(const task& job, const prices& guide, const owners& start, double enough)
         const auto before = state.score();
         state.descend(target, most_work, kick(job, state, random));
         state.descend(target, most_work);
-        const auto outcome = std::pair{ state.total(), state.owner() };
+        auto outcome = std::pair{ state.total(), state.owner() };
         if (state.score() > before)
             state.assign(present);
         return outcome;

@@ -123,13 +123,16 @@ struct plan {
 };
 
 /// Keeps the plans that no other beats in both power and value; of many, those that are
-/// worth most at `price`.
-void thin_out(std::vector<plan>& plans, double price)
+/// worth most at `price`. The `older` first ones, and the rest, are in order of power.
+void thin_out(std::vector<plan>& plans, size_t older, double price)
 {
     constexpr size_t most_plans = 256;
-    std::sort(plans.begin(), plans.end(), [](const plan& a, const plan& b) {
-        return std::tie(a.power, b.value) < std::tie(b.power, a.value);
-    });
+    std::inplace_merge(plans.begin(),
+                       plans.begin() + older,
+                       plans.end(),
+                       [](const plan& a, const plan& b) {
+                           return std::tie(a.power, b.value) < std::tie(b.power, a.value);
+                       });
     size_t kept = 0;
     for (const plan& each : plans)
         if (kept == 0 || each.value > plans[kept - 1].value)
@@ -137,7 +140,10 @@ void thin_out(std::vector<plan>& plans, double price)
     const auto worth = [&](size_t i) { return plans[i].value - price * plans[i].power; };
     size_t first = 0;
     while (kept - first > most_plans)
-        worth(first) < worth(kept - 1) ? first++ : kept--;
+        if (worth(first) < worth(kept - 1))
+            first++;
+        else
+            kept--;
     plans.resize(kept);
     plans.erase(plans.begin(), plans.begin() + first);
 }
@@ -151,14 +157,15 @@ std::vector<int> split_power(const task& job,
     std::vector<std::vector<plan>> stages = { { plan{} } };
     for (int u = 0; u < job.users(); u++) {
         std::vector<plan> plans;
-        for (const auto& [bits, power] : totals_near(job, u, subsets[u], result.bits[u]))
+        for (const auto& [bits, power] :
+             totals_near(job, u, subsets[u], result.bits[u])) {
+            const size_t older = plans.size();
+            const double value = job.wants[u].weight * bits;
             for (size_t i = 0; i < stages[u].size(); i++)
                 if (const plan& old = stages[u][i]; old.power + power <= limit_of(job))
-                    plans.push_back({ old.power + power,
-                                      old.value + job.wants[u].weight * bits,
-                                      bits,
-                                      i });
-        thin_out(plans, result.price);
+                    plans.push_back({ old.power + power, old.value + value, bits, i });
+            thin_out(plans, older, result.price);
+        }
         stages.push_back(std::move(plans));
     }
     if (stages.back().empty() || stages.back().back().value < result.value)

@@ -22,7 +22,7 @@ task empty_task(goal aim, const problem& users)
             refuse("user ", u, ": ", error.what());
         }
     }
-    return { aim, users[0].size() };
+    return { aim, users[0].size(), users.size() };
 }
 
 template <typename T>

@@ -24,6 +24,7 @@ using owners = std::vector<int>;
 struct task {
     goal aim;
     size_t carriers;
+    size_t all_users = 0; ///< With those that are left out.
     problem channels = {};
     std::vector<terms> wants = {};
     /// The largest size of each user on each carrier.

@@ -14,7 +14,10 @@ from ..loading import Floats
 
 @dataclass(frozen=True)
 class Optimum:
-    """In power, carriers or weighted bits. The two are equal unless time ran out."""
+    """In power, carriers or weighted bits. The two are equal unless time ran out.
+
+    `milp` counts a result as optimal within 0.01%.
+    """
 
     found: Optional[float]
     bound: Optional[float]
@@ -72,4 +75,5 @@ def solve_exactly(
     )
     if result.x is None:
         return Optimum(None, None if result.status == 2 else np.inf if unit < 0 else 0.0)
-    return Optimum(result.fun * unit, unit * (result.mip_dual_bound if result.status else result.fun))
+    bound = result.mip_dual_bound if result.status else result.fun
+    return Optimum(result.fun * unit, bound * unit)

@@ -35,11 +35,18 @@ _CASES = [  # The goal, the levels, and the limits.
 ]
 
 
-def hiperlan(users: int, draw: int) -> Floats:
-    """|H|^2 of model A on 64 carriers in 20 MHz, with a row for each user."""
+def hiperlan(users: int, draw: int, unit_power: bool = True) -> Floats:
+    """|H|^2 of model A on 64 carriers in 20 MHz, with a row for each user.
+
+    Without `unit_power` the mean of a row is 1 only on average, as under fading.
+    """
     wider = _native.Numerology(128, 32, list(range(-32, 32)), [-40, 40])  # To leave pilots out.
-    channel = partial(_native.channel, wider, profile="hiperlan-a", sample_rate=40e6)
-    return np.abs([channel(seed=256 * draw + u).response() for u in range(users)]) ** 2
+    doppler_hz = 0 if unit_power else 100
+    channel = partial(
+        _native.channel, wider, profile="hiperlan-a", sample_rate=40e6, doppler_hz=doppler_hz
+    )
+    gains = [channel(seed=256 * draw + user).response(40e6) for user in range(users)]
+    return np.abs(np.array(gains, np.complex128)).astype(np.float64) ** 2
 
 
 def draw_problem(goal: str, kind: str, limits: tuple[str, ...], draw: int) -> dict[str, Any]:
@@ -92,29 +99,36 @@ def achieved(goal: str, problem: dict[str, Any], method: str = "auto") -> Option
 
 
 def _loss(goal: str, got: float, best: float) -> float:
-    loss = 10 * np.log10(got / best) if goal == "min_power" else 100 * abs(got / best - 1)
-    return round(float(loss), 3) + 0.0
+    """In dB of power, or else in percent."""
+    if goal == "min_power":
+        return float(10 * np.log10(got / best))
+    return 100 * (1 - got / best if goal == "max_rate" else got / best - 1)
+
+
+def _summary(pick: Callable[[list[float]], Any], values: list[float]) -> float:
+    return round(float(pick(values)), 3) + 0.0 if values else np.nan
 
 
 def measure_optimum(quick: bool, progress: Progress) -> Table:
-    """`auto` against `milp`. Where that runs out of time, its bound stands for the optimum."""
+    """`auto` against the best that `milp` finds in 5 s, and against what it proves."""
     rows = []
     for index, (goal, kind, limits) in enumerate(_CASES):
-        losses, missed, impossible, unproved = [], 0, 0, 0
+        losses, from_bound, missed, impossible, unproved = [], [], 0, 0, 0
         for draw in range(1 if quick else 21):
             problem = draw_problem(goal, kind, limits, draw)
-            got, best = achieved(goal, problem), solve_exactly(goal, **problem, seconds=10)
+            got, best = achieved(goal, problem), solve_exactly(goal, **problem, seconds=5)
             missed += got is None and best.found is not None
             impossible += best.bound is None
             unproved += best.found != best.bound
-            if got is not None and best.bound:
-                losses.append(_loss(goal, got, best.bound))
+            if got is not None and best.found and best.bound:
+                losses.append(_loss(goal, got, best.found))
+                from_bound.append(_loss(goal, got, best.bound))
         rows.append({
             "case": f"{goal}, " + ", ".join([kind, *limits]),
             "unit": "dB" if goal == "min_power" else "%",
-            "mean_loss": float(np.mean(losses or [np.nan])),
-            "worst_loss": max(losses, default=np.nan),
-            "solved": len(losses),
+            "mean_loss": _summary(np.mean, losses),
+            "worst_loss": _summary(max, losses),
+            "worst_from_its_bound": _summary(max, from_bound),
             "impossible": impossible,
             "missed": missed,
             "milp_out_of_time": unproved,
@@ -141,16 +155,20 @@ def _speed_cases(draws: int) -> Iterator[tuple[str, str, list[str], list[dict[st
         level = rayleigh(draws * users, carriers, 20, carriers // 8).reshape(draws, users, -1)
         spread = level * np.logspace(-1.5, 1.5, users)[:, None]
         share, exact = carriers // users, ["milp"] if carriers == 64 else []
-        for name, goal, stack, limits, others in [
+        weights = 1 / np.log2(1 + spread.mean(axis=(0, 2)))
+        cases: list[tuple[str, str, Floats, dict[str, Any], list[str]]] = [
             ("", "min_power", level, {"bits": 4 * share}, ofdma.methods("min_power")[1:] + exact),
             (", near and far", "min_power", spread, {"bits": 4 * share}, ["wong"]),
             (", near and far, 90% full", "min_power", spread, {"bits": 36 * share // 5}, ["wong"]),
             ("", "max_rate", spread, {"power": share}, ofdma.methods("max_rate")[1:] + exact),
-            (", total power", "max_rate", spread, {"total_power": carriers}, []),
-            (", total power, weights", "max_rate", spread,
-             {"total_power": carriers, "weights": 1 / np.log2(1 + spread.mean((0, 2)))}, []),
+            (", total", "max_rate", spread, {"total_power": carriers}, []),
+            (", total, weights", "max_rate", spread,
+             {"total_power": carriers, "weights": weights}, []),
+            (", total, weights, caps", "max_rate", spread,
+             {"total_power": carriers, "weights": weights, "most_bits": 6 * share}, []),
             ("", "min_bandwidth", level, {"bits": 2 * share, "mask": 2}, ["acena"]),
-        ]:
+        ]
+        for name, goal, stack, limits, others in cases:
             problems = [{"cnr": cnr, "levels": levels, **limits} for cnr in stack]
             yield f"{users} x {carriers}, {goal}{name}", goal, ["auto", *others], problems
 
@@ -170,15 +188,13 @@ def measure_sharing_speed(quick: bool, progress: Progress) -> Table:
             for problem in problems
         ], float)
         seconds, ratios = runs[..., 0].mean(axis=0), runs[..., 1] / runs[:, :1, 1]
-        sign = -1 if goal == "max_rate" else 1
         for method, taken, ratio in zip(methods, seconds, ratios.T):
-            met = ratio[np.isfinite(ratio)]
-            losses = 10 * np.log10(met) if goal == "min_power" else 100 * sign * (met - 1)
+            met = [_loss(goal, each, 1) for each in ratio if np.isfinite(each)]
             rows.append({
                 "case": f"{name}: {method}",
                 "ms": 1e3 * taken,
                 "times_auto": taken / seconds[0],
-                "loss": round(float(losses.mean()), 3) + 0.0 if met.size else np.nan,
+                "loss": _summary(np.mean, met),
                 "unit": "dB" if goal == "min_power" else "%",
                 "failures": len(ratio) - len(met),
             })
@@ -228,7 +244,7 @@ def _bandwidth_figures(channels: Floats) -> Iterator[Figure]:
                     except ofdma.Infeasible:
                         continue
                     pairs.append([[(a.bits > 0).sum(), a.power.sum()] for a in (narrow, base)])
-                carriers, power = np.transpose(pairs)
+                carriers, power = np.transpose(pairs) if pairs else np.full((2, 2, 1), np.nan)
                 saved[method].append(100 * (1 - carriers[0].mean() / carriers[1].mean()))
                 extra[method].append(_db_over(*power))
                 failed[method].append(100 * (1 - len(pairs) / len(problems)))
@@ -240,33 +256,34 @@ def _bandwidth_figures(channels: Floats) -> Iterator[Figure]:
 
 
 def _most_rate_figures(channels: Floats) -> Iterator[Figure]:
-    for gap_db in 1.07, 4.19, 6.06:
-        levels = loading.gap_levels(10 ** (gap_db / 10), 8)
-        xp, yu, muenz, auto = (
+    """For three gaps, and for both readings of the paper's noise."""
+    for snr_db in 0, 18:
+        xp, *others = (
             np.array([
                 np.mean([
                     ofdma.max_rate(cnr[:users], levels, 100, method=method).bits.mean()
-                    for cnr in channels
+                    for cnr in channels * 10 ** (snr_db / 10)
                 ])
+                for levels in (loading.gap_levels(10 ** (db / 10), 8) for db in (1.07, 4.19, 6.06))
                 for users in range(2, 9)
             ])
             for method in ("xp", "yu", "muenz", "auto")
         )
-        name = f"4.4.5, gap {gap_db} dB"
+        name = f"4.4.5, cnr {snr_db} dB"
         yield f"{name}: xp, bit/s/Hz", list(xp), ""
-        yield f"{name}: yu over xp", list(yu - xp), "within 0.19"
-        yield f"{name}: muenz over xp", list(muenz - xp), "within 0.19"
-        yield f"{name}: auto over xp", list(auto - xp), ""
+        for method, rates in zip(("yu", "muenz", "auto"), others):
+            published = "" if method == "auto" else "within 0.19"
+            yield f"{name}: {method} over xp", list(rates - xp), published
 
 
 def measure_acena(quick: bool, progress: Progress) -> Table:
-    """Means over 200 sets of channels. Each row has the range over the numbers of users."""
-    channels = np.array([hiperlan(8, draw) for draw in range(3 if quick else 200)])
+    """Means over 200 sets of channels. Each row has their range over the set-ups."""
+    channels = np.array([hiperlan(8, draw, False) for draw in range(3 if quick else 200)])
     parts = _least_power_figures, _bandwidth_figures, _most_rate_figures
     rows = []
     for index, part in enumerate(parts):
         for name, values, published in part(channels):
-            least, most = (round(float(pick(values)), 3) + 0.0 for pick in (min, max))
+            least, most = _summary(min, values), _summary(max, values)
             rows.append({"case": name, "least": least, "most": most, "in_the_paper": published})
         if progress:
             progress((index + 1) / len(parts))

@@ -115,7 +115,7 @@ def check_auto(goal, problem, best, share):
     value, sign = value_of(goal, problem, result), -1 if goal == "max_rate" else 1
     assert -2e-4 * best <= sign * (value - best) <= share * best
     assert sign * (result.bound - best) <= 1e-9 * best
-    assert abs(value - result.bound) == pytest.approx(result.distance * result.bound, abs=1e-9 * best)
+    assert abs(abs(value - result.bound) - result.distance * result.bound) <= 1e-9 * best
 
 
 @settings(max_examples=400)
@@ -147,7 +147,8 @@ def test_every_method_keeps_to_its_limits_or_says_that_it_cannot(case):
         ("min_power", "gap", (), 2, 0.023),  # 0.1 dB
         ("min_power", "holes", ("mask", "power"), 8, 0.023),
         ("max_rate", "gap", ("power",), 1, 0.01),
-        ("max_rate", "holes", ("total_power", "weights", "most_bits"), 2, 0.01),
+        ("max_rate", "holes", ("total_power", "weights", "most_bits"), 0, 0.01),  # Large steps.
+        ("min_power", "QAM", ("mask",), 14, 0.023),  # It needs every carrier.
         ("min_bandwidth", "gap", ("mask",), 1, 1e-9),
     ],
 )
@@ -163,6 +164,18 @@ def test_identical_users_on_a_flat_channel_load_evenly(bits, each):
     result = ofdma.min_power(np.ones((16, 1024)), GAP, bits)
     assert (result.rates == bits).all()
     assert result.power.sum() == pytest.approx(16 * bits / each * GAP[each], rel=3e-3)
+
+
+@pytest.mark.parametrize("kind", ["gap", "QAM", "holes"])
+def test_auto_meets_limits_that_a_known_allocation_only_just_meets(kind):
+    for draw in range(12):
+        problem = draw_problem("min_power", kind, (), draw)
+        cnr, levels, bits = problem.values()
+        tilt = 10 ** np.random.default_rng(draw).uniform(-1, 1, (len(cnr), 1))
+        known = ofdma.min_power(cnr * tilt, levels, bits)
+        power = levels[known.bits] / cnr[known.user, np.arange(64)]
+        problem |= {"power": np.bincount(known.user + 1, power)[1:] * 1.0001, "mask": power.max()}
+        assert value_of("min_power", problem, ofdma.min_power(**problem)) <= power.sum() * 1.0001
 
 
 def test_a_large_problem_ends_near_its_bound():
@@ -194,7 +207,7 @@ def test_users_that_are_sated_or_on_few_carriers_get_their_best_ones():
         ([[1, 1], [0, 0]], {"bits": 3}, r"user 1 alone, 3 bits don't fit.*\[3, 0\] are possible"),
         ([[1, 1], [1, 1]], {"bits": [0, 2], "power": 7}, r"power of 13.9,.*\[0, 1\] are"),
         ([[1, 1], [1, 1]], {"bits": [7, 1]}, r"at least 3 carriers.*\[6, 1\] are"),
-        ([[1] + [0] * 19] * 2, {"bits": 6}, "impossible"),
+        ([[1] + [0] * 19] * 3, {"bits": [6, 6, 0]}, r"take turns.*\[\d, \d, 0\] are"),
     ],
 )
 def test_an_impossible_demand_says_why_and_what_is_possible(cnr, limits, message):
@@ -203,8 +216,7 @@ def test_an_impossible_demand_says_why_and_what_is_possible(cnr, limits, message
 
 
 def test_a_demand_that_is_only_impossible_by_parity_is_not_called_proved():
-    # Each user can take only sizes of 2 or 3, one for each carrier: 3 on carrier 0 alone. Both
-    # need that one for an odd total, though half of it would do if they could take turns.
+    # Only carrier 0 takes an odd size, so both users need it. The dual problem can't see that.
     mask = np.append(GAP[3], np.full(19, GAP[2]))
     with pytest.raises(ofdma.Infeasible, match="none found.*may exist.*are possible"):
         ofdma.min_power(np.ones((2, 20)), loading.gap_levels(sizes=[2, 3]), 5, mask=mask)
