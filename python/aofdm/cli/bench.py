@@ -38,6 +38,8 @@ _SUITES = {
     "files": measure_file_gap,
     "gain": measure_gain,
     "memory": measure_memory,
+    "bockelmann": _later("bockelmann", "measure_bockelmann"),
+    "modes": _later("bockelmann", "measure_modes"),
     "methods": measure_methods,
     "auto": measure_auto,
     "operations": measure_operations,

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "convolutional/bockelmann.h"
+
+#include "convolutional/bisection.h"
+#include "support/check.h"
+#include "support/numbers.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::aofdm::convolutional {
+namespace {
+
+std::vector<mode> allowed_modes(const std::vector<double>& levels,
+                                const loading_options& options)
+{
+    const double margin = from_db(in_range("margin_db", options.margin_db, -100, 100));
+    std::vector<mode> modes;
+    for (mode each : modes_of(options.constraint_length, options.most_rate)) {
+        const auto bits = static_cast<size_t>(each.bits);
+        each.snr *= margin;
+        if (levels.empty() || (bits < levels.size() && std::isfinite(levels[bits])))
+            modes.push_back(each);
+    }
+    if (modes.empty())
+        refuse("no mode is left: allow a constellation of 2, 4, 6, 8, 10 or 12 bits");
+    return modes;
+}
+
+class two_steps
+{
+public:
+    two_steps(const loading::problem& channel,
+              const std::vector<mode>& modes,
+              int constraint_length)
+        : d_channel(channel), d_codes(family(constraint_length)), d_first(channel, modes)
+    {
+        for (const code* c : d_codes) {
+            std::vector<mode> own;
+            std::copy_if(modes.begin(),
+                         modes.end(),
+                         std::back_inserter(own),
+                         [c](const mode& each) { return each.coding == c; });
+            d_second.emplace_back(channel, own);
+        }
+    }
+
+    /// With the code that carries most.
+    int64_t most_parts() const
+    {
+        int64_t most = 0;
+        for (const auto& second : d_second)
+            most = std::max(most, second.most_parts());
+        return most;
+    }
+
+    coded_solution run(int64_t target_parts) const
+    {
+        coded_solution result;
+        result.local_modes = d_first.run(target_parts);
+        const size_t outer =
+            nearest_that_carries(below_mean(result.local_modes), target_parts);
+        result.code = d_codes[outer]->name;
+
+        int64_t parts = 0;
+        for (const mode& each : d_second[outer].run(target_parts)) {
+            const double cnr = d_channel.cnr[result.bits.size()];
+            result.bits.push_back(each.bits);
+            result.power.push_back(each.bits ? each.snr / cnr : 0);
+            parts += each.parts;
+        }
+        result.message_bits = static_cast<double>(parts) / parts_of_a_bit;
+        return result;
+    }
+
+private:
+    /// The fastest code whose rate is at most the mean over the loaded carriers.
+    size_t below_mean(const std::vector<mode>& local) const
+    {
+        int64_t loaded = 0, sum = 0;
+        for (const mode& each : local)
+            if (each.coding) {
+                loaded++;
+                sum += each.parts / each.bits;
+            }
+        size_t index = loaded ? d_codes.size() - 1 : 0;
+        while (d_codes[index]->parts() * loaded > sum)
+            index--;
+        return index;
+    }
+
+    /// A mask or a largest constellation can leave a code too little room. Of two codes
+    /// that are equally near, the slower is taken.
+    size_t nearest_that_carries(size_t index, int64_t target_parts) const
+    {
+        for (size_t distance = 0;; distance++)
+            for (const size_t other : { index - distance, index + distance })
+                if (other < d_codes.size() &&
+                    d_second[other].most_parts() >= target_parts)
+                    return other;
+    }
+
+    const loading::problem& d_channel;
+    std::vector<const code*> d_codes;
+    bisection d_first;
+    std::vector<bisection> d_second;
+};
+
+coded_solution least_power(const two_steps& loader, double bits)
+{
+    in_range("bits", bits, 0, 1e9);
+    // A target such as 4/3 must not be rounded up past itself.
+    const auto parts =
+        static_cast<int64_t>(std::ceil(bits * parts_of_a_bit * (1 - loading::tolerance)));
+    if (parts > loader.most_parts())
+        throw loading::infeasible(
+            text(bits,
+                 " message bits don't fit: with one code these carriers carry at most ",
+                 static_cast<double>(loader.most_parts()) / parts_of_a_bit));
+    return loader.run(parts);
+}
+
+coded_solution most_bits(const two_steps& loader, loading::demand wanted)
+{
+    loading::validate_budget(wanted.power);
+    coded_solution best = loader.run(0);
+    // The last target is the most that fits at all, which need not be whole.
+    const int64_t most = loader.most_parts();
+    int64_t low = 0, high = divide_up<int64_t>(most, parts_of_a_bit) + 1;
+    while (high - low > 1) {
+        const int64_t middle = (low + high) / 2;
+        coded_solution next = loader.run(std::min(middle * parts_of_a_bit, most));
+        if (wanted.allows(0, std::reduce(next.power.begin(), next.power.end()))) {
+            low = middle;
+            best = std::move(next);
+        } else
+            high = middle;
+    }
+    return best;
+}
+
+} // namespace
+
+coded_solution bockelmann(const loading::problem& channel,
+                          loading::demand wanted,
+                          const loading_options& options)
+{
+    loading::validate_channel(channel.cnr, channel.mask);
+    if (wanted.is_for_bits() && wanted.power != loading::unlimited)
+        refuse("give a target of bits or a budget of power, not both");
+    const two_steps loader(
+        channel, allowed_modes(channel.levels, options), options.constraint_length);
+    return wanted.is_for_bits() ? least_power(loader, wanted.bits)
+                                : most_bits(loader, wanted);
+}
+
+} // namespace gr::aofdm::convolutional

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "convolutional/trial.h"
+
+#include "channel/noise.h"
+#include "convolutional/word_coding.h"
+#include "modulation/exact_demapper.h"
+#include "support/check.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::convolutional {
+
+trial::trial(const std::string& code, const std::vector<int>& bits)
+    : d_encoder(make_word_encoder(code)),
+      d_decoder(make_word_decoder(code)),
+      d_cells(bits.size())
+{
+    for (const int size : bits)
+        in_range("an entry of bits", size, 0, modulation::max_bits);
+    d_mapper = { bits, std::vector<double>(bits.size(), 1) };
+    const int sent_bits = d_mapper.bits_per_symbol();
+    d_size = { message_bits_for(code, sent_bits), sent_bits };
+    if (d_size.message_bits == 0)
+        refuse(sent_bits,
+               " bits hold no message: ",
+               code,
+               " needs ",
+               sent_bits_for(code, 1));
+    d_message.resize(round_up(d_size.message_bits, 64));
+    d_decoded.resize(d_size.message_bits);
+    d_sent.resize(sent_bits);
+    d_llr.resize(sent_bits);
+}
+
+bool trial::fails(const std::vector<float>& snr, uint64_t seed)
+{
+    if (snr.size() != d_cells.size())
+        refuse("snr has ", snr.size(), " entries, but bits has ", d_cells.size());
+    random_source random(seed);
+    for (size_t first = 0; first < d_message.size(); first += 64) {
+        const uint64_t drawn = random.next();
+        for (size_t i = 0; i < 64; i++)
+            d_message[first + i] = drawn >> i & 1;
+    }
+    d_encoder->encode(&d_size, 1, d_message.data(), d_sent.data());
+    d_mapper.map(d_sent.data(), d_cells.data());
+
+    d_noise.assign(d_cells.size(), 0);
+    channels::white_noise(random.next()).add(d_noise.data(), d_noise.size(), 1);
+    for (size_t k = 0; k < d_cells.size(); k++)
+        d_cells[k] += d_noise[k] * (snr[k] > 0 ? 1 / std::sqrt(snr[k]) : 0);
+
+    modulation::demap_exactly(d_mapper, d_cells.data(), snr.data(), d_llr.data());
+    fec::decode_result result{};
+    d_decoder->decode(&d_size, 1, d_llr.data(), d_decoded.data(), &result);
+    return !std::equal(d_decoded.begin(), d_decoded.end(), d_message.begin());
+}
+
+} // namespace gr::aofdm::convolutional

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fec/word_coding.h"
+#include "modulation/symbol_mapper.h"
+#include "support/bits.h"
+
+namespace gr::aofdm::convolutional {
+
+/// Bockelmann's system (Fig. 1): one word fills one OFDM symbol, meets white noise, and
+/// is demapped and decoded exactly.
+class trial
+{
+public:
+    /// Each carrier has 0..12 `bits`.
+    /// \throws std::invalid_argument if they hold no message.
+    trial(const std::string& code, const std::vector<int>& bits);
+
+    /// Whether the message comes out wrong, with `snr` on each carrier. The seed alone
+    /// decides the message and the noise.
+    bool fails(const std::vector<float>& snr, uint64_t seed);
+
+private:
+    modulation::symbol_mapper d_mapper;
+    fec::codeword_size d_size;
+    std::unique_ptr<fec::word_encoder> d_encoder;
+    std::unique_ptr<fec::word_decoder> d_decoder;
+    bytes d_message, d_sent, d_decoded;
+    std::vector<sample> d_cells, d_noise;
+    std::vector<float> d_llr;
+};
+
+} // namespace gr::aofdm::convolutional

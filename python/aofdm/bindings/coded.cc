@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Convolutional codes and Bockelmann's loading. The module coded is the API.
+#include "bindings.h"
+
+#include "convolutional/bockelmann.h"
+#include "convolutional/thresholds.h"
+#include "convolutional/trial.h"
+#include "convolutional/word_coding.h"
+
+namespace gr::aofdm::bindings {
+namespace {
+
+namespace conv = convolutional;
+
+/// `messages` has a row for each word.
+array<uint8_t>
+encode(const std::string& code, const array<uint8_t>& messages, int sent_bits)
+{
+    const std::vector<fec::codeword_size> sizes(
+        messages.shape(0), { static_cast<int>(messages.shape(1)), sent_bits });
+    array<uint8_t> sent({ messages.shape(0), py::ssize_t{ sent_bits } });
+    uint8_t* out = sent.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        conv::make_word_encoder(code)->encode(
+            sizes.data(), sizes.size(), messages.data(), out);
+    }
+    return sent;
+}
+
+py::tuple decode(const std::string& code, const array<float>& llr, int message_bits)
+{
+    const fec::codeword_size size{ message_bits, static_cast<int>(llr.shape(1)) };
+    const std::vector<py::ssize_t> shape{ llr.shape(0), message_bits };
+    array<uint8_t> bits(shape);
+    array<float> posterior(shape);
+    array<bool> ok(shape[0]);
+    {
+        const py::gil_scoped_release unlocked;
+        conv::word_decoder decoder(code);
+        for (py::ssize_t i = 0; i < shape[0]; i++) {
+            const auto result = decoder.decode_word(
+                size, llr.data(i), bits.mutable_data(i), posterior.mutable_data(i));
+            *ok.mutable_data(i) = result.ok;
+        }
+    }
+    return py::make_tuple(bits, ok, posterior);
+}
+
+py::list modes(int constraint_length, double most_rate)
+{
+    const auto all = conv::modes_of(constraint_length, most_rate);
+    conv::mode_hull hull;
+    for (const auto& each : all)
+        hull.add(each);
+    py::list rows;
+    for (const auto& each : all) {
+        bool on_hull = false;
+        for (const auto& corner : hull.modes)
+            on_hull |= corner.coding == each.coding && corner.bits == each.bits;
+        rows.append(
+            py::make_tuple(each.coding->name, each.bits, each.rate(), each.snr, on_hull));
+    }
+    return rows;
+}
+
+py::tuple load(const array<double>& cnr,
+               const array<double>& levels,
+               const array<double>& mask,
+               double bits,
+               double power,
+               int constraint_length,
+               double margin_db,
+               double most_rate)
+{
+    const loading::problem channel{ to_vector(cnr), to_vector(levels), to_vector(mask) };
+    conv::coded_solution result;
+    {
+        const py::gil_scoped_release unlocked;
+        result = conv::bockelmann(
+            channel, { bits, power }, { constraint_length, margin_db, most_rate });
+    }
+    std::vector<int> local_bits;
+    std::vector<double> local_rates;
+    for (const auto& each : result.local_modes) {
+        local_bits.push_back(each.bits);
+        local_rates.push_back(each.bits ? each.rate() / each.bits : 0);
+    }
+    return py::make_tuple(result.code,
+                          to_array(result.bits),
+                          to_array(result.power),
+                          result.message_bits,
+                          to_array(local_bits),
+                          to_array(local_rates));
+}
+
+} // namespace
+
+void bind_coded(py::module& module)
+{
+    auto coded = module.def_submodule("coded");
+    coded.def("code_names", &conv::code_names);
+    coded.def("rate_of", &conv::rate_of);
+    coded.def("sent_bits_for", &conv::sent_bits_for);
+    coded.def("encode", &encode);
+    coded.def("decode", &decode);
+    coded.def("modes", &modes);
+    coded.def("load", &load);
+    coded.def(
+        "measure_threshold_db",
+        [](const std::string& code, int bits, int frames, uint64_t seed) {
+            return conv::measure_threshold_db(conv::code_named(code), bits, frames, seed);
+        },
+        py::call_guard<py::gil_scoped_release>());
+
+    py::class_<conv::trial>(coded, "Trial")
+        .def(py::init([](const std::string& code, const array<int>& bits) {
+            return conv::trial(code, to_vector(bits));
+        }))
+        .def("fails", [](conv::trial& link, const array<float>& snr, uint64_t seed) {
+            return link.fails(to_vector(snr), seed);
+        });
+}
+
+} // namespace gr::aofdm::bindings
