@@ -11,6 +11,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+namespace gr::aofdm::fec {
+class ldpc_code;
+}
+
 namespace gr::aofdm::bindings {
 
 namespace py = pybind11;
@@ -74,6 +78,10 @@ private:
     py::kwargs d_given;
     py::list d_names;
 };
+
+/// Between the core and what an `ldpc.Code` is made from, and holds as `_core`.
+py::object wrap_code(const std::shared_ptr<const fec::ldpc_code>& code);
+std::shared_ptr<const fec::ldpc_code> unwrap_code(const py::object& core);
 
 /// What the blocks take for a name, a path, an `ldpc.Code` or None.
 std::string code_name(const py::object& code);

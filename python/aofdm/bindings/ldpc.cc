@@ -99,6 +99,9 @@ std::string path_of(const py::handle& path)
 
 } // namespace
 
+py::object wrap_code(const fec::code_ptr& code) { return py::cast(held(code)); }
+fec::code_ptr unwrap_code(const py::object& core) { return core.cast<held_code>(); }
+
 std::string code_name(const py::object& code)
 {
     if (code.is_none())

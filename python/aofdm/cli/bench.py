@@ -37,6 +37,8 @@ _SUITES = {
     "gap": measure_gap,
     "files": measure_file_gap,
     "gain": measure_gain,
+    "design": _later("designs", "measure_designs"),
+    "construction": _later("designs", "measure_construction"),
     "memory": measure_memory,
     "bockelmann": _later("bockelmann", "measure_bockelmann"),
     "modes": _later("bockelmann", "measure_modes"),

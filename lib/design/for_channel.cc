@@ -1,0 +1,1 @@
+#include "design/for_channel.h"

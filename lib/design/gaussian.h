@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Functions of a soft bit that is Gaussian, with a variance of twice its mean.
+#pragma once
+
+#include "support/numbers.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace gr::aofdm::design {
+
+/// A falling function of the mean, as a table. It is constant beyond both ends.
+class falling_curve
+{
+public:
+    template <typename Function>
+    explicit falling_curve(Function function) : d_values(points)
+    {
+        for (size_t i = 0; i < points; i++)
+            d_values[i] = function(mean_at(i));
+    }
+
+    double operator()(double mean) const
+    {
+        const uint64_t place =
+            pattern_of(std::min(std::max(mean, least), most)) - pattern_of(least);
+        const double* value = &d_values[place >> fraction_bits];
+        const auto fraction = static_cast<int64_t>(place & (one_step - 1));
+        return value[0] + (value[1] - value[0]) * (static_cast<double>(fraction) / one_step);
+    }
+
+    double inverse(double value) const;
+
+private:
+    // There are 64 points to an octave, so a number's upper bits are its index.
+    static constexpr int fraction_bits = 46;
+    static constexpr int64_t one_step = int64_t{ 1 } << fraction_bits;
+    static constexpr double least = 0x1p-30, most = 0x1p7;
+    static constexpr size_t points = 37 * 64 + 2;
+    static double mean_at(size_t index);
+
+    std::vector<double> d_values;
+};
+
+/// 1 - E[tanh(L / 2)], of Chung, Richardson and Urbanke (2001).
+const falling_curve& phi();
+
+/// The entropy of the bit, once the soft bit is known.
+const falling_curve& doubt();
+
+/// The mean whose information is this one's doubt. Such means add at a check.
+const falling_curve& reciprocal();
+
+/// The chance that its sign is wrong.
+inline double error_chance(double mean) { return std::erfc(std::sqrt(mean) / 2) / 2; }
+
+} // namespace gr::aofdm::design

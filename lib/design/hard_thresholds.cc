@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/hard_thresholds.h"
+
+#include "support/check.h"
+
+namespace gr::aofdm::design {
+namespace {
+
+/// The least and the most votes that a decoder may choose from.
+using vote_range = std::pair<int, int>;
+
+vote_range gallager_a(int degree, std::optional<int> /* votes */)
+{
+    return { degree - 1, degree - 1 };
+}
+
+vote_range gallager_b(int degree, std::optional<int> votes)
+{
+    if (!votes)
+        return { 1, degree - 1 };
+    const int needed = std::min(*votes ? *votes : degree / 2 + 1, degree - 1);
+    return { needed, needed };
+}
+
+vote_range majority(int degree, std::optional<int> order)
+{
+    const int needed = majority_votes(degree, order.value_or(0));
+    return { needed, needed };
+}
+
+constexpr struct rule {
+    const char* name;
+    vote_range (*votes)(int, std::optional<int>);
+} rules[] = {
+    { "gallager-a", gallager_a },
+    { "gallager-b", gallager_b },
+    { "majority", majority },
+};
+
+/// The chance that a bit sends a wrong message, if each of its `others` checks is `wrong`
+/// with this chance.
+double bit_error(int others, vote_range votes, double crossover, double wrong)
+{
+    if (others == 0)
+        return crossover;
+    std::vector<double> at_least(others + 2, 0.0); // So many checks are wrong.
+    double ways = 1;
+    for (int count = others; count >= 0; count--) {
+        at_least[count] = at_least[count + 1] +
+                          ways * std::pow(wrong, count) * std::pow(1 - wrong, others - count);
+        ways *= count / (others - count + 1.0);
+    }
+    double best = 1;
+    for (int needed = votes.first; needed <= votes.second; needed++)
+        best = std::min(best,
+                        crossover * at_least[others - needed + 1] +
+                            (1 - crossover) * at_least[needed]);
+    return best;
+}
+
+} // namespace
+
+double hard_threshold(const edge_shares& bits,
+                      const edge_shares& checks,
+                      const std::string& algorithm,
+                      std::optional<int> votes)
+{
+    const rule* chosen = nullptr;
+    for (const auto& entry : rules)
+        if (algorithm == entry.name)
+            chosen = &entry;
+    if (!chosen)
+        refuse("algorithm '", algorithm, "' is unknown; choose from ", names_in(rules));
+    if (in_range("votes", votes.value_or(0), 0, 255) && chosen->votes == gallager_a)
+        refuse("votes is for gallager-b and majority, not ", algorithm);
+
+    const auto stalls = [&](double crossover) {
+        for (double error = crossover; error > 1e-10;) {
+            double wrong = 0, next = 0;
+            for (const auto& [degree, share] : checks)
+                wrong -= share * std::expm1((degree - 1) * std::log1p(-2 * error)) / 2;
+            for (const auto& [degree, share] : bits)
+                next += share *
+                        bit_error(degree - 1, chosen->votes(degree, votes), crossover, wrong);
+            if (next >= error)
+                return true;
+            error = std::min(next, 0.99 * error); // A narrow tunnel would take for ever.
+        }
+        return false;
+    };
+    constexpr double precision = 1e-7;
+    return std::max(least_that(0, 0.5, precision, stalls) - precision, 0.0);
+}
+
+} // namespace gr::aofdm::design

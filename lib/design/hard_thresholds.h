@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Density evolution of the hard decoders on a binary symmetric channel: Mahmood (2008),
+// sections 4.3 and 4.4.1.
+#pragma once
+
+#include "design/density_evolution.h"
+
+#include <optional>
+#include <string>
+
+namespace gr::aofdm::design {
+
+/// How many of a bit's other checks must disagree to flip it, under majority decoding.
+inline int majority_votes(int degree, int order)
+{
+    return std::max(std::min((degree + 1) / 2 + order, degree - 1), 1);
+}
+
+/// The largest crossover probability at which the errors die out. `algorithm` and `votes`
+/// are as in `fec::decoder_options`. Without `votes`, gallager-b takes the best number in
+/// each iteration, and majority has order 0.
+double hard_threshold(const edge_shares& bits,
+                      const edge_shares& checks,
+                      const std::string& algorithm,
+                      std::optional<int> votes);
+
+} // namespace gr::aofdm::design

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The two steps of the default design: a base matrix that suits the channel, and its
+// circulants.
+#pragma once
+
+#include "design/draws.h"
+#include "design/gains.h"
+#include "design/progress.h"
+#include "fec/lifted_graph.h"
+
+#include <optional>
+
+namespace gr::aofdm::design {
+
+inline constexpr int max_base_rows = 64;
+
+struct base_column {
+    uint64_t rows; ///< A bit for each row where it has a circulant.
+    bool is_message;
+
+    int degree() const { return __builtin_popcountll(rows); }
+};
+
+/// Its parity columns are independent, and as many as its rows.
+struct protograph {
+    int rows;
+    std::vector<base_column> columns;
+};
+
+/// What a search aims at.
+struct search_goal {
+    /// It seeks the least Eb/N0 at which so many flooding iterations give the message this
+    /// error rate.
+    int iterations;
+    double ber;
+    int least_message_degree, least_parity_degree, most_degree;
+    int steps;
+    /// What one more edge on every bit must gain. Density evolution sees no harm in edges,
+    /// but in a short code they close cycles.
+    double edge_price_db;
+};
+
+struct found_protograph {
+    protograph base;
+    double ebn0_db;
+};
+
+/// Simulated annealing on which blocks are filled and which columns are the message,
+/// judged by density evolution on each edge. Column j lies on `z` gains from j z on.
+found_protograph search_protograph(const bit_gains& gains,
+                                   int z,
+                                   int rows,
+                                   const search_goal& goal,
+                                   random_source& random,
+                                   const progress& report);
+
+/// Chooses the shifts that leave the least weight of short cycles. A cycle weighs the
+/// product of its columns' `weights`. Nothing if a 4-cycle remains.
+std::optional<fec::lifted_graph> lift(const protograph& base,
+                                      int z,
+                                      const std::vector<double>& weights,
+                                      random_source& random,
+                                      const progress& report);
+
+} // namespace gr::aofdm::design

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Error rates of a code on a channel that the receiver knows, by Monte Carlo.
+#pragma once
+
+#include "design/gains.h"
+#include "design/progress.h"
+#include "fec/decoder.h"
+
+namespace gr::aofdm::design {
+
+/// Only message bits count.
+struct error_count {
+    double words = 0, wrong_words = 0, wrong_bits = 0;
+    /// The sum of the square root of each word's wrong bits. It is steadier than their
+    /// number, and gives more weight to the small failures of an error floor.
+    double damage = 0;
+};
+
+class simulator
+{
+public:
+    /// `gains` is stretched over the bits that are sent. With `interleave` those meet it
+    /// in a random order, which changes every few hundred words.
+    simulator(const fec::code_ptr& code,
+              const std::vector<double>& gains,
+              const fec::decoder_options& options,
+              bool interleave,
+              uint64_t seed);
+
+    /// Sends batches of random codewords, until there have been so many or so many were
+    /// wrong.
+    error_count run(double ebn0_db, double words, double wrong_words, const progress& report);
+
+    /// The Eb/N0 at which the message has this bit error rate, or infinity. It walks up
+    /// from the channel's limit, and interpolates between two points of about `wrong_words` each.
+    double required_db(double ber, double wrong_words, const progress& report);
+
+private:
+    fec::decoder d_decoder;
+    bit_gains d_gains;
+    bool d_interleave;
+    random_source d_random;
+    std::vector<int> d_sent;
+    std::vector<uint8_t> d_messages, d_words;
+};
+
+} // namespace gr::aofdm::design
