@@ -32,7 +32,7 @@ function(add_core_tests)
     endif()
 endfunction()
 
-foreach(folder support modulation fec loading ofdma channel phy link blocks)
+foreach(folder support modulation fec loading ofdma channel convolutional design phy link blocks)
     add_subdirectory(${folder})
 endforeach()
 build_by_folder(aofdm-core)

@@ -12,8 +12,8 @@ namespace gr::aofdm::design {
 fec::sparse_matrix
 regular(int n, int bit_degree, int check_degree, uint64_t seed, const progress& report);
 
-/// Progressive edge growth, of Hu, Eleftheriou and Arnold: from the lowest degree up, each
-/// edge goes to a check that is as far away as any. O(edges^2).
+/// Progressive edge growth, of Hu, Eleftheriou and Arnold: from the lowest degree up,
+/// each edge goes to a check that is as far away as any. O(edges^2).
 fec::sparse_matrix edge_growth(const std::vector<int>& degrees,
                                int checks,
                                uint64_t seed,
@@ -32,9 +32,9 @@ struct wave_settings {
     int iterations;
 };
 
-/// The greedy irregularity construction: Mahmood (2008), algorithm 4. The checks take turns
-/// in pairs, and each pair joins the bit where that most lowers the errors of the wave
-/// analysis. It ends after `edges` new ones, or when any more would close a 4-cycle.
+/// The greedy irregularity construction: Mahmood (2008), algorithm 4. The checks take
+/// turns in pairs, and each pair joins the bit where that most lowers the errors of the
+/// wave analysis. It ends after `edges` new ones, or when any more would close a 4-cycle.
 fec::sparse_matrix greedy_irregularity(const fec::sparse_matrix& start,
                                        int edges,
                                        const wave_settings& settings,

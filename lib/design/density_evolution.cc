@@ -23,7 +23,8 @@ double next_mean(const ensemble& codes, double channel_mean, double mean)
     }
     double next = 0;
     for (const auto& [degree, share] : codes.checks)
-        next += share * curve.inverse(-std::expm1((degree - 1) * std::log1p(-sum / edges)));
+        next +=
+            share * curve.inverse(-std::expm1((degree - 1) * std::log1p(-sum / edges)));
     return next;
 }
 
@@ -64,11 +65,15 @@ ensemble ensemble_of(const std::vector<int>& degrees,
     for (int bit = 0; bit < n; bit++) {
         const long level = std::lround(stairs_per_db * to_db(under[bit] + 1e-20));
         bit_class& stair = stairs[{ degrees[bit], is_message.at(bit), level }];
-        stair = { degrees[bit], stair.gain + under[bit], stair.share + 1, is_message[bit] };
+        stair = {
+            degrees[bit], stair.gain + under[bit], stair.share + 1, is_message[bit]
+        };
     }
     for (const auto& [key, stair] : stairs)
-        codes.bits.push_back(
-            { stair.degree, stair.gain / stair.share, stair.share / n, stair.is_message });
+        codes.bits.push_back({ stair.degree,
+                               stair.gain / stair.share,
+                               stair.share / n,
+                               stair.is_message });
     return codes;
 }
 
@@ -81,7 +86,8 @@ double message_error_rate(const ensemble& codes, double ebn0_db, int iterations)
     double errors = 0, message = 0;
     for (const auto& bits : codes.bits)
         if (bits.is_message) {
-            errors += bits.share * error_chance(bits.gain * channel_mean + bits.degree * mean);
+            errors +=
+                bits.share * error_chance(bits.gain * channel_mean + bits.degree * mean);
             message += bits.share;
         }
     return errors / message;

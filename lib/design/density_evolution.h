@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The Gaussian approximation on a frequency-selective channel: Mannoni, Declercq and Gelle,
-// section 3.2.
+// The Gaussian approximation on a frequency-selective channel: Mannoni, Declercq and
+// Gelle, section 3.2.
 #pragma once
 
 #include "design/gains.h"

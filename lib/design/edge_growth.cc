@@ -14,8 +14,9 @@ fec::sparse_matrix edge_growth(const std::vector<int>& degrees,
     require_room(degrees, checks);
     std::vector<int> order(degrees.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(
-        order.begin(), order.end(), [&](int a, int b) { return degrees[a] < degrees[b]; });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+        return degrees[a] < degrees[b];
+    });
 
     graph tanner(static_cast<int>(degrees.size()), checks);
     random_source random(seed);
@@ -23,7 +24,8 @@ fec::sparse_matrix edge_growth(const std::vector<int>& degrees,
     for (const int bit : order) {
         report(done++ / tanner.bits());
         for (int edge = 0; edge < degrees[bit]; edge++) {
-            const int check = tanner.best_check(bit, checks, unlimited, unlimited, random);
+            const int check =
+                tanner.best_check(bit, checks, unlimited, unlimited, random);
             if (check < 0)
                 refuse_crowded(degrees, checks);
             tanner.connect(bit, check);

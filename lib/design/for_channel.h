@@ -23,7 +23,8 @@ struct request {
 /// The default design. It searches for base matrices under several goals, lifts them, and
 /// keeps the code that does best in a simulation.
 /// \throws std::invalid_argument that says what is possible.
-fec::code_ptr
-for_channel(const std::vector<double>& gains, const request& wanted, const progress& report);
+fec::code_ptr for_channel(const std::vector<double>& gains,
+                          const request& wanted,
+                          const progress& report);
 
 } // namespace gr::aofdm::design

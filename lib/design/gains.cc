@@ -14,7 +14,11 @@ bit_gains stretch(const std::vector<double>& gains, int n)
         refuse("gains is empty; give |H|^2 for one carrier or more");
     for (size_t i = 0; i < gains.size(); i++)
         if (!std::isfinite(gains[i]) || gains[i] < 0)
-            refuse("gains[", i, "] is ", gains[i], "; give |H|^2: finite, linear, 0 or more");
+            refuse("gains[",
+                   i,
+                   "] is ",
+                   gains[i],
+                   "; give |H|^2: finite, linear, 0 or more");
     bit_gains result(n);
     for (size_t bit = 0; bit < result.size(); bit++)
         result[bit] = gains[bit * gains.size() / n];
@@ -32,9 +36,14 @@ bit_gains stretch(const std::vector<double>& gains, int n)
 void require_live_bits(const bit_gains& gains, int k)
 {
     const auto n = static_cast<double>(gains.size());
-    const double live = n - static_cast<double>(std::count(gains.begin(), gains.end(), 0));
+    const double live =
+        n - static_cast<double>(std::count(gains.begin(), gains.end(), 0));
     if (live < k)
-        refuse("only ", live, " of the ", n, " bits have any gain, so the rate can be at most ",
+        refuse("only ",
+               live,
+               " of the ",
+               n,
+               " bits have any gain, so the rate can be at most ",
                std::floor(1000 * live / n) / 1000);
 }
 

@@ -25,7 +25,10 @@ void require_live_bits(const bit_gains& gains, int k);
 std::vector<int> by_strength(const bit_gains& gains);
 
 /// The mean of a soft bit where the gain is 1.
-inline double soft_mean(double ebn0_db, double rate) { return 4 * rate * from_db(ebn0_db); }
+inline double soft_mean(double ebn0_db, double rate)
+{
+    return 4 * rate * from_db(ebn0_db);
+}
 
 /// The Eb/N0 at which the bits' mean information is `rate`. No code works below it.
 double limit_db(const bit_gains& gains, double rate);

@@ -26,7 +26,8 @@ public:
             pattern_of(std::min(std::max(mean, least), most)) - pattern_of(least);
         const double* value = &d_values[place >> fraction_bits];
         const auto fraction = static_cast<int64_t>(place & (one_step - 1));
-        return value[0] + (value[1] - value[0]) * (static_cast<double>(fraction) / one_step);
+        return value[0] +
+               (value[1] - value[0]) * (static_cast<double>(fraction) / one_step);
     }
 
     double inverse(double value) const;

@@ -29,7 +29,12 @@ int message_bits(int n, double rate)
     const double least_checks = std::ceil(std::sqrt(12.0 * n));
     const double highest = std::min(std::floor(100 * (1 - least_checks / n)) / 100, 0.95);
     if (!(rate >= 0.05 && rate <= highest))
-        refuse("rate is ", rate, ", but ", n, " bits without 4-cycles allow 0.05..", highest);
+        refuse("rate is ",
+               rate,
+               ", but ",
+               n,
+               " bits without 4-cycles allow 0.05..",
+               highest);
     return static_cast<int>(std::lround(n * rate));
 }
 
@@ -90,7 +95,8 @@ int graph::best_check(
     int64_t best = 0;
     for (int check = 0; check < among; check++) {
         const size_t degree = d_bits_of[check].size();
-        const int64_t merit = (int64_t{ distance[check] } << 32) - static_cast<int64_t>(degree);
+        const int64_t merit =
+            (int64_t{ distance[check] } << 32) - static_cast<int64_t>(degree);
         if (merit < best || distance[check] < 2 || degree >= full)
             continue;
         if (merit > best)
@@ -118,9 +124,11 @@ int girth(const fec::ldpc_code& code)
     for (int root = 0; root < n; root += code.graph().z) { // A block's bits are alike.
         std::vector<visit> queue{ { root, -1 } };
         depth[root] = 0;
-        for (size_t i = 0; i < queue.size() && 2 * depth[queue[i].node] + 2 < shortest; i++) {
+        for (size_t i = 0; i < queue.size() && 2 * depth[queue[i].node] + 2 < shortest;
+             i++) {
             const auto [node, parent] = queue[i];
-            for (int next : node < n ? tanner.checks_of(node) : tanner.bits_of(node - n)) {
+            for (int next :
+                 node < n ? tanner.checks_of(node) : tanner.bits_of(node - n)) {
                 next += node < n ? n : 0;
                 if (depth[next] < 0) {
                     depth[next] = depth[node] + 1;
@@ -141,7 +149,8 @@ void refuse_crowded(const std::vector<int>& degrees, int checks)
     const double needed = pairs_of_ones(degrees);
     const double largest = *std::max_element(degrees.begin(), degrees.end());
     // Greedy placement uses about a third of the pairs of rows before it sticks.
-    const double enough = std::max({ std::sqrt(6 * needed), largest * largest, 1.2 * checks });
+    const double enough =
+        std::max({ std::sqrt(6 * needed), largest * largest, 1.2 * checks });
     refuse("these degrees can't be placed on ",
            checks,
            " checks without 4-cycles; they take about ",

@@ -35,10 +35,11 @@ public:
     /// Whether this edge is new, and would close no 4-cycle.
     bool is_safe(int bit, int check) const;
 
-    /// A safe check for `bit` among the first `among`, with fewer than `full` bits, or -1.
-    /// It is one of the farthest, then one with the fewest bits, then any. Beyond 4-cycles,
-    /// distances are told apart only until `horizon` checks have been met.
-    int best_check(int bit, int among, size_t full, size_t horizon, random_source& random) const;
+    /// A safe check for `bit` among the first `among`, with fewer than `full` bits, or
+    /// -1. It is one of the farthest, then one with the fewest bits, then any. Beyond
+    /// 4-cycles, distances are told apart only until `horizon` checks have been met.
+    int best_check(
+        int bit, int among, size_t full, size_t horizon, random_source& random) const;
 
     fec::sparse_matrix matrix() const;
 

@@ -46,8 +46,8 @@ double bit_error(int others, vote_range votes, double crossover, double wrong)
     std::vector<double> at_least(others + 2, 0.0); // So many checks are wrong.
     double ways = 1;
     for (int count = others; count >= 0; count--) {
-        at_least[count] = at_least[count + 1] +
-                          ways * std::pow(wrong, count) * std::pow(1 - wrong, others - count);
+        at_least[count] = at_least[count + 1] + ways * std::pow(wrong, count) *
+                                                    std::pow(1 - wrong, others - count);
         ways *= count / (others - count + 1.0);
     }
     double best = 1;
@@ -80,8 +80,9 @@ double hard_threshold(const edge_shares& bits,
             for (const auto& [degree, share] : checks)
                 wrong -= share * std::expm1((degree - 1) * std::log1p(-2 * error)) / 2;
             for (const auto& [degree, share] : bits)
-                next += share *
-                        bit_error(degree - 1, chosen->votes(degree, votes), crossover, wrong);
+                next +=
+                    share *
+                    bit_error(degree - 1, chosen->votes(degree, votes), crossover, wrong);
             if (next >= error)
                 return true;
             error = std::min(next, 0.99 * error); // A narrow tunnel would take for ever.

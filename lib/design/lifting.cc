@@ -43,8 +43,9 @@ public:
         std::vector<int> shifts(d_z);
         std::iota(shifts.begin(), shifts.end(), 0);
         shuffle(shifts, random);
-        std::stable_sort(
-            shifts.begin(), shifts.end(), [&](int a, int b) { return costs[a] < costs[b]; });
+        std::stable_sort(shifts.begin(), shifts.end(), [&](int a, int b) {
+            return costs[a] < costs[b];
+        });
 
         // Cycles through several copies of this edge show only once it is in place.
         int best = shifts[0];
@@ -79,7 +80,9 @@ private:
                 // A walk that arrives by the edge itself would have to turn back.
                 const float weight =
                     d_at_checks[own.row * d_z + check] - d_walks[index * d_z + check];
-                costs[shift] += bits > 2 ? std::min(weight, 100.F) : weight > 0 ? four_cycle : 0;
+                costs[shift] += bits > 2     ? std::min(weight, 100.F)
+                                : weight > 0 ? four_cycle
+                                             : 0;
             }
         }
         return costs;

@@ -71,7 +71,8 @@ void split(std::vector<placed_bit>& bits, int check, int new_check)
 
 } // namespace
 
-block_layout choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic)
+block_layout
+choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic)
 {
     constexpr double most_blur = 0.012;
     const auto n = static_cast<int>(gains.size());
@@ -99,7 +100,9 @@ block_layout choose_layout(const bit_gains& gains, int k, std::optional<bool> qu
                divide_up(k, z),
                "/",
                rows + divide_up(k, z));
-    return { z, rows, divide_up(k, z), false, stretch(sorted, (rows + divide_up(k, z)) * z) };
+    return {
+        z, rows, divide_up(k, z), false, stretch(sorted, (rows + divide_up(k, z)) * z)
+    };
 }
 
 fec::code_definition place(const protograph& base,
@@ -137,7 +140,7 @@ fec::code_definition place(const protograph& base,
         if (bits[i].is_message)
             message.push_back(places[i]);
     }
-    return { columns.transposed(), message };
+    return { columns.transposed(), message, {}, true };
 }
 
 } // namespace gr::aofdm::design

@@ -17,10 +17,11 @@ struct block_layout {
     bit_gains gains;
 };
 
-/// Unless `quasi_cyclic` says, blocks are adjacent if their size divides both n and k, and
-/// the channel changes little within them.
-/// \throws std::invalid_argument if `quasi_cyclic` is true and no size divides both.
-block_layout choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic);
+/// Unless `quasi_cyclic` says, blocks are adjacent if their size divides both n and k,
+/// and the channel changes little within them. \throws std::invalid_argument if
+/// `quasi_cyclic` is true and no size divides both.
+block_layout
+choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic);
 
 /// Brings the lifted matrix to `k` message bits and one column for each of `gains`, and
 /// puts the columns in their places. That closes no cycle.

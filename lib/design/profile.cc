@@ -39,7 +39,8 @@ std::vector<band> bands_of(const genes& member, double mean_degree)
 
     std::vector<band> bands;
     for (const int i : by_strength(genes(member.begin() + count, member.end())))
-        bands.push_back({ i + 2, (bands.empty() ? 0 : bands.back().end) + shares[i] / total });
+        bands.push_back(
+            { i + 2, (bands.empty() ? 0 : bands.back().end) + shares[i] / total });
     bands.back().end = 1;
     return bands;
 }
@@ -99,7 +100,8 @@ individual evolve(size_t length,
     constexpr double weight = 0.5, crossover = 0.9;
     std::vector<individual> all(size, { genes(length), 0 });
     for (individual& each : all) {
-        std::generate(each.member.begin(), each.member.end(), [&] { return random.uniform(); });
+        std::generate(
+            each.member.begin(), each.member.end(), [&] { return random.uniform(); });
         each.cost = cost(each.member, highest_ebn0_db);
     }
     std::vector<int> others(size);
@@ -122,8 +124,9 @@ individual evolve(size_t length,
                 parent = { trial, found };
         }
     }
-    return *std::min_element(
-        all.begin(), all.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+    return *std::min_element(all.begin(), all.end(), [](const auto& a, const auto& b) {
+        return a.cost < b.cost;
+    });
 }
 
 } // namespace

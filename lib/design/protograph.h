@@ -29,14 +29,14 @@ struct protograph {
 
 /// What a search aims at.
 struct search_goal {
-    /// It seeks the least Eb/N0 at which so many flooding iterations give the message this
-    /// error rate.
+    /// It seeks the least Eb/N0 at which so many flooding iterations give the message
+    /// this error rate.
     int iterations;
     double ber;
     int least_message_degree, least_parity_degree, most_degree;
     int steps;
-    /// What one more edge on every bit must gain. Density evolution sees no harm in edges,
-    /// but in a short code they close cycles.
+    /// What one more edge on every bit must gain. Density evolution sees no harm in
+    /// edges, but in a short code they close cycles.
     double edge_price_db;
 };
 

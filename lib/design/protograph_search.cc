@@ -41,8 +41,10 @@ public:
         }
         double errors = 0;
         for (size_t column = 0; column < base.columns.size(); column++)
-            errors += base.columns[column].is_message ? error_chance(d_totals[column]) : 0;
-        return errors <= d_goal.ber * static_cast<double>(base.columns.size() - base.rows);
+            errors +=
+                base.columns[column].is_message ? error_chance(d_totals[column]) : 0;
+        return errors <=
+               d_goal.ber * static_cast<double>(base.columns.size() - base.rows);
     }
 
 private:
@@ -68,7 +70,8 @@ private:
         d_channel = means_at(tenths);
         const auto& above = means_at(tenths + 1);
         for (size_t column = 0; column < above.size(); column++)
-            d_channel[column] += (10 * ebn0_db - tenths) * (above[column] - d_channel[column]);
+            d_channel[column] +=
+                (10 * ebn0_db - tenths) * (above[column] - d_channel[column]);
     }
 
     struct edge {
@@ -131,8 +134,11 @@ bool has_allowed_degrees(const protograph& base, const search_goal& goal)
 }
 
 /// The weakest columns are parity, as in 802.11n: one of degree 3, and a staircase.
-protograph first_guess(
-    const bit_gains& gains, int z, int rows, const search_goal& goal, random_source& random)
+protograph first_guess(const bit_gains& gains,
+                       int z,
+                       int rows,
+                       const search_goal& goal,
+                       random_source& random)
 {
     bit_gains strengths(gains.size() / z);
     for (size_t bit = 0; bit < gains.size(); bit++)
@@ -141,7 +147,8 @@ protograph first_guess(
     const int messages = static_cast<int>(order.size()) - rows;
 
     protograph base{ rows, std::vector<base_column>(order.size(), { 0, false }) };
-    base.columns[order[messages]].rows = row_bit(0) | row_bit(rows / 2) | row_bit(rows - 1);
+    base.columns[order[messages]].rows =
+        row_bit(0) | row_bit(rows / 2) | row_bit(rows - 1);
     for (int row = 1; row < rows; row++)
         base.columns[order[messages + row]].rows = row_bit(row - 1) | row_bit(row);
     std::vector<int> load(rows);
@@ -149,7 +156,8 @@ protograph first_guess(
         base_column& column = base.columns[order[i]] = { 0, true };
         while (column.degree() < goal.least_message_degree) {
             int best = -1;
-            for (int turn = 0, row = draw(random, rows); turn < rows; turn++, row = (row + 1) % rows)
+            for (int turn = 0, row = draw(random, rows); turn < rows;
+                 turn++, row = (row + 1) % rows)
                 if (!(column.rows & row_bit(row)) && (best < 0 || load[row] < load[best]))
                     best = row;
             column.rows |= row_bit(best);
@@ -217,7 +225,8 @@ found_protograph search_protograph(const bit_gains& gains,
                                    const progress& report)
 {
     constexpr double hottest_db = 0.01, coldest_db = 0.0005, precision_db = 0.0005;
-    const double rate = 1 - static_cast<double>(rows) * z / static_cast<double>(gains.size());
+    const double rate =
+        1 - static_cast<double>(rows) * z / static_cast<double>(gains.size());
     judge evolution(gains, z, rate, goal);
     const auto need_of = [&](const protograph& base, double enough_db) {
         const auto passes = [&](double db) { return evolution.passes(base, db); };

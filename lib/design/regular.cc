@@ -52,7 +52,8 @@ regular(int n, int bit_degree, int check_degree, uint64_t seed, const progress& 
     for (int bit = 0; bit < n; bit++) {
         report(static_cast<double>(bit) / n);
         for (int edge = 0; edge < bit_degree; edge++) {
-            const int check = tanner.best_check(bit, checks, check_degree, horizon, random);
+            const int check =
+                tanner.best_check(bit, checks, check_degree, horizon, random);
             if (check >= 0)
                 tanner.connect(bit, check);
             else if (!trade(tanner, bit, check_degree, random))

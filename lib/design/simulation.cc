@@ -43,8 +43,9 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
 {
     const fec::ldpc_code& code = d_decoder.code();
     const size_t n = code.n(), k = code.k();
-    const auto batch = static_cast<size_t>(std::min(
-        std::ceil(words), static_cast<double>(std::max(d_decoder.best_batch(), codewords))));
+    const auto batch = static_cast<size_t>(
+        std::min(std::ceil(words),
+                 static_cast<double>(std::max(d_decoder.best_batch(), codewords))));
     std::vector<sample> samples(divide_up<size_t>(batch * n, 2));
     auto* const llr = reinterpret_cast<float*>(samples.data());
     std::vector<float> means(n), deviations(n);
@@ -69,11 +70,13 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
             float* soft = llr + word * n;
 #pragma omp simd
             for (size_t i = 0; i < n; i++)
-                soft[i] = soft[i] * deviations[i] + means[i] * static_cast<float>(2 * bits[i] - 1);
+                soft[i] = soft[i] * deviations[i] +
+                          means[i] * static_cast<float>(2 * bits[i] - 1);
         }
         d_decoder.decode(llr, batch, decoded.data(), results.data());
         for (size_t word = 0; word < batch; word++) {
-            const uint8_t *sent = &d_messages[word % codewords * k], *got = &decoded[word * k];
+            const uint8_t *sent = &d_messages[word % codewords * k],
+                          *got = &decoded[word * k];
             if (std::equal(sent, sent + k, got))
                 continue;
             int wrong = 0;
@@ -88,8 +91,7 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
     return count;
 }
 
-double
-simulator::required_db(double ber, double wrong_words, const progress& report)
+double simulator::required_db(double ber, double wrong_words, const progress& report)
 {
     in_range("ber", ber, 1e-9, 0.01);
     in_range("errors", wrong_words, 1, 1e6);
@@ -102,7 +104,8 @@ simulator::required_db(double ber, double wrong_words, const progress& report)
     /// The logarithm of the error rate over its target.
     const auto excess_at = [&](double db) {
         const double words = wrong_words * burst / (ber * k);
-        const error_count count = run(db, words, wrong_words, [&](double) { report(done); });
+        const error_count count =
+            run(db, words, wrong_words, [&](double) { report(done); });
         if (count.wrong_words >= 5)
             burst = count.wrong_bits / count.wrong_words;
         done = std::max(done, std::min(count.words / words, 1.0) * 0.9);

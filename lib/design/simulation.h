@@ -29,10 +29,12 @@ public:
 
     /// Sends batches of random codewords, until there have been so many or so many were
     /// wrong.
-    error_count run(double ebn0_db, double words, double wrong_words, const progress& report);
+    error_count
+    run(double ebn0_db, double words, double wrong_words, const progress& report);
 
     /// The Eb/N0 at which the message has this bit error rate, or infinity. It walks up
-    /// from the channel's limit, and interpolates between two points of about `wrong_words` each.
+    /// from the channel's limit, and interpolates between two points of about
+    /// `wrong_words` each.
     double required_db(double ber, double wrong_words, const progress& report);
 
 private:

@@ -44,7 +44,7 @@ fec::code_definition triangular(const std::vector<int>& degrees,
     for (auto bit = message.rbegin(); bit != message.rend(); bit++)
         if (!fill(*bit, checks))
             refuse_crowded(degrees, checks);
-    return { tanner.matrix(), message };
+    return { tanner.matrix(), message, {}, true };
 }
 
 } // namespace gr::aofdm::design

@@ -24,8 +24,10 @@ wave::wave(const fec::sparse_matrix& matrix, const wave_settings& settings)
     constexpr double most_messages = 1 << 24;
     in_range("crossover", settings.crossover, 0, 0.5);
     in_range("order", settings.order, 0, 255);
-    const double most = std::floor(most_messages / static_cast<double>(matrix.ones() + 1));
-    d_errors.resize(in_range("iterations", settings.iterations, 1, std::min(most, 1e3)) + 1);
+    const double most =
+        std::floor(most_messages / static_cast<double>(matrix.ones() + 1));
+    d_errors.resize(in_range("iterations", settings.iterations, 1, std::min(most, 1e3)) +
+                    1);
     for (int check = 0; check < d_graph.checks(); check++) {
         in_range("a check's degree", matrix.rows[check].size(), 0, 255);
         for (const int bit : matrix.rows[check])
@@ -65,8 +67,8 @@ double wave::error(int iteration, int bit) const
     return edges.empty() ? d_settings.crossover : sum / static_cast<double>(edges.size());
 }
 
-/// The chance that just l checks are wrong is in proportion to the l-th sum of products of
-/// their odds.
+/// The chance that just l checks are wrong is in proportion to the l-th sum of products
+/// of their odds.
 void wave::update(int iteration, int bit)
 {
     const auto& edges = d_bit_edges[bit];
@@ -118,16 +120,19 @@ double wave::spread(int bit, int check, int other_check)
     reach(check);
     reach(other_check);
     d_changes.clear();
-    for (int iteration = 1, widened = 0; iteration <= d_settings.iterations; iteration++) {
+    for (int iteration = 1, widened = 0; iteration <= d_settings.iterations;
+         iteration++) {
         const bool is_last = iteration == d_settings.iterations;
         for (const int each : reached) {
             for (const int edge : d_bit_edges[each])
-                d_changes.push_back({ &d_errors[iteration][edge], d_errors[iteration][edge] });
+                d_changes.push_back(
+                    { &d_errors[iteration][edge], d_errors[iteration][edge] });
             fall += is_last ? error(iteration, each) : 0;
             update(iteration, each);
             fall -= is_last ? error(iteration, each) : 0;
         }
-        for (const auto end = static_cast<int>(reached.size()); !is_last && widened < end;)
+        for (const auto end = static_cast<int>(reached.size());
+             !is_last && widened < end;)
             for (const int through : d_graph.checks_of(reached[widened++]))
                 reach(through);
     }

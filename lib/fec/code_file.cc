@@ -75,6 +75,7 @@ bool read_notes(const number_reader& in, const std::string& file, code_definitio
             read_ranges(ranges, code.message_places);
         else if (name == "punctured")
             read_ranges(ranges, code.punctured);
+        code.by_carrier = code.by_carrier || name == "by-carrier";
         columns_first = columns_first || name == "columns-first";
     }
     return columns_first;
@@ -152,6 +153,8 @@ std::string format_code(const ldpc_code& code, code_format format)
         write_ranges("message", code.message_places(), out);
     if (!says_punctured)
         write_ranges("punctured", code.punctured(), out);
+    if (code.by_carrier())
+        out << "# aofdm " << notes_version << " by-carrier\n";
     return out.str();
 }
 

@@ -115,7 +115,8 @@ uint32_t ldpc_code::fingerprint() const
     return checksum({ n(),
                       static_cast<int>(rows),
                       static_cast<int>(checksum(message_places())),
-                      static_cast<int>(checksum(punctured())) });
+                      static_cast<int>(checksum(punctured())),
+                      by_carrier() });
 }
 
 } // namespace gr::aofdm::fec

@@ -17,6 +17,8 @@ struct code_definition {
     std::vector<int> message_places = {};
     /// The bits that are never sent, ascending.
     std::vector<int> punctured = {};
+    /// It was designed for a channel, with bit i of n at i / n of the band.
+    bool by_carrier = false;
 };
 
 /// A code, ready for encoders and decoders. Its bits are in the order of H's columns.
@@ -42,6 +44,7 @@ public:
     sparse_matrix matrix() const;
     const std::vector<int>& message_places() const { return d_definition.message_places; }
     const std::vector<int>& punctured() const { return d_definition.punctured; }
+    bool by_carrier() const { return d_definition.by_carrier; }
     bool message_is_first() const { return message_places().back() == k() - 1; }
     /// Whether the definition chose other message places than the usual ones.
     bool message_is_moved() const { return d_message_is_moved; }

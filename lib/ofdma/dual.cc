@@ -15,7 +15,6 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-constexpr double ln2 = 0.6931471805599453;
 constexpr double cooling = 4;
 constexpr double blur = 1e-3;    ///< The share of the cost that softness may hide.
 constexpr double sharpest = 3e4; ///< A value over the temperature that floats resolve.

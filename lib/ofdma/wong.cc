@@ -3,7 +3,9 @@
 // of gain T it would load log2(w T) bits, and it bids what those are worth at the
 // multiplier less their power: the paper's -H.
 #include "ofdma/algorithms.h"
+
 #include "support/check.h"
+#include "support/numbers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +14,6 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-constexpr double ln2 = 0.6931471805599453;
 constexpr double outbid = 0.01;     ///< The paper's delta, as a share of the rival's bid.
 constexpr double close_bits = 0.01; ///< A rate this near to the demand meets it.
 constexpr double highest_water = 1e150;

@@ -11,7 +11,7 @@ namespace gr::aofdm {
 
 using sample = std::complex<float>;
 
-inline constexpr double two_pi = 6.283185307179586;
+inline constexpr double two_pi = 6.283185307179586, ln2 = 0.6931471805599453;
 
 inline double from_db(double db) { return std::pow(10.0, db / 10); }
 inline double to_db(double ratio) { return 10 * std::log10(ratio); }

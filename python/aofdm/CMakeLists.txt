@@ -2,17 +2,16 @@
 
 # build/python is laid out like an installation, with links to the Python sources.
 set(stage ${PROJECT_BINARY_DIR}/python/gnuradio/aofdm)
-set(sources
-    __init__.py chains.py csi.py deadline.py files.py ldpc.py loading.py monitor.py plots.py
-    recordings.py tables.py taps.py user_methods.py cli experiments)
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
 file(MAKE_DIRECTORY ${stage})
-foreach(source ${sources})
+foreach(source ${sources} cli experiments)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${stage}/${source} SYMBOLIC)
 endforeach()
 
 pybind11_add_module(_native NO_EXTRAS
-    bindings/algorithms.cc bindings/blocks.cc bindings/ldpc.cc bindings/loader_options.cc
-    bindings/loading.cc bindings/module.cc bindings/values.cc)
+    bindings/algorithms.cc bindings/blocks.cc bindings/coded.cc bindings/design.cc
+    bindings/ldpc.cc bindings/loader_options.cc bindings/loading.cc bindings/module.cc
+    bindings/ofdma.cc bindings/values.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy)
 target_compile_options(_native PRIVATE -O1) # Nothing here is hot, and it builds faster.

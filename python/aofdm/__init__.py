@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Closed-loop adaptive OFDM with LDPC coding, for GNU Radio."""
 
-from . import deadline, ldpc, loading
+from . import coded, deadline, design, ldpc, loading, ofdma
 from ._native import (
     Allocation,
     Coding,
@@ -33,6 +33,6 @@ __all__ = [
     "channel", "channel_estimator", "deframer", "demodulator", "feedback_delay", "framer",
     "ldpc_decoder", "ldpc_encoder", "loader", "modulator", "monitor", "qam_demapper",
     "qam_mapper", "receiver", "transmitter", "ldpc_decoder_def", "ldpc_encoder_def",
-    "deadline",
+    "coded", "deadline", "design", "ofdma",
     "ldpc", "loading", "read_channel", "read_csi", "read_json", "simulate", "write_json",
 ]

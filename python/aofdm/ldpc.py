@@ -62,17 +62,23 @@ class Code:
 
     A codeword has `n` bits, in the order of H's columns, and holds its `k` message bits at
     `message_places`. Unless you give those, they are the first k wherever H allows that.
-    `punctured` lists bits that the link and `RateMatcher` never send.
+    `punctured` lists bits that the link and `RateMatcher` never send. With `by_carrier`, a
+    fixed mode on the link puts bit i on the carrier at i / n of the band.
     """
 
     def __init__(
-        self, matrix: Any, *, message_places: Sequence[int] = (), punctured: Sequence[int] = ()
+        self,
+        matrix: Any,
+        *,
+        message_places: Sequence[int] = (),
+        punctured: Sequence[int] = (),
+        by_carrier: bool = False,
     ) -> None:
-        self._core = (
-            matrix
-            if isinstance(matrix, _native.LdpcCode)
-            else _native.LdpcCode(*_ones_of(matrix), list(message_places), list(punctured))
-        )
+        self._core = matrix
+        if not isinstance(matrix, _native.LdpcCode):
+            places = list(message_places), list(punctured)
+            self._core = _native.LdpcCode(*_ones_of(matrix), *places, bool(by_carrier))
+        self.by_carrier: bool = self._core.by_carrier
         self.name: str = self._core.name
         """A standard code's name, or custom- and a fingerprint."""
         self.n: int = self._core.n
@@ -206,14 +212,15 @@ class RateMatcher:
         self.code = code = Code.load(code)
         self.message_bits = code.k if message_bits is None else message_bits
         skipped = len(code.punctured)
-        buffer = code.n - skipped if buffer_bits is None else buffer_bits
+        whole = code.n - skipped
+        buffer = whole if buffer_bits is None else buffer_bits
         starts = self._STARTS.get(code.name[:6], (0,))
         for name, value, lowest, highest in (
             ("sent_bits", sent_bits, 1, 1 << 24),
             ("message_bits", self.message_bits, 1, code.k),
             ("redundancy_version", redundancy_version, 0, len(starts) - 1),
             ("modulation_bits", modulation_bits, 1, 12),
-            ("buffer_bits", buffer, code.k if len(starts) > 1 else code.n - skipped, code.n - skipped),
+            ("buffer_bits", buffer, code.k if len(starts) > 1 else whole, whole),
         ):
             if value not in range(lowest, highest + 1):
                 raise ValueError(f"{name} is {value}, outside {lowest}..{highest} for {code.name}")
@@ -222,10 +229,10 @@ class RateMatcher:
 
         ring = code._core.sent_places(self.message_bits, code.n if len(starts) > 1 else sent_bits)
         if len(starts) > 1:
-            start = starts[redundancy_version] * buffer // (code.n - skipped) * code.z
+            start = starts[redundancy_version] * buffer // whole * code.z
             ring = ring[ring < skipped + buffer]
             ring = np.roll(ring, -np.searchsorted(ring, skipped + start))
-        self.places: Places = np.resize(ring, (modulation_bits, sent_bits // modulation_bits)).T.ravel()
+        self.places: Places = np.resize(ring, sent_bits).reshape(modulation_bits, -1).T.ravel()
         """For each sent bit, its place in the codeword."""
         self._period = len(ring)
         self._modulation_bits = modulation_bits

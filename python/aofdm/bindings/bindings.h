@@ -92,6 +92,9 @@ void bind_values(py::module& module);
 void bind_algorithms(py::module& module);
 void bind_loading(py::module& module);
 void bind_loader_options(py::module& module);
+void bind_ofdma(py::module& module);
+void bind_coded(py::module& module);
+void bind_design(py::module& module);
 void bind_blocks(py::module& module);
 
 py::dict to_dict(const link::loader_status& status);

@@ -14,7 +14,7 @@ namespace conv = convolutional;
 
 /// `messages` has a row for each word.
 array<uint8_t>
-encode(const std::string& code, const array<uint8_t>& messages, int sent_bits)
+encode_words(const std::string& code, const array<uint8_t>& messages, int sent_bits)
 {
     const std::vector<fec::codeword_size> sizes(
         messages.shape(0), { static_cast<int>(messages.shape(1)), sent_bits });
@@ -28,7 +28,7 @@ encode(const std::string& code, const array<uint8_t>& messages, int sent_bits)
     return sent;
 }
 
-py::tuple decode(const std::string& code, const array<float>& llr, int message_bits)
+py::tuple decode_words(const std::string& code, const array<float>& llr, int message_bits)
 {
     const fec::codeword_size size{ message_bits, static_cast<int>(llr.shape(1)) };
     const std::vector<py::ssize_t> shape{ llr.shape(0), message_bits };
@@ -64,14 +64,14 @@ py::list modes(int constraint_length, double most_rate)
     return rows;
 }
 
-py::tuple load(const array<double>& cnr,
-               const array<double>& levels,
-               const array<double>& mask,
-               double bits,
-               double power,
-               int constraint_length,
-               double margin_db,
-               double most_rate)
+py::tuple load_coded(const array<double>& cnr,
+                     const array<double>& levels,
+                     const array<double>& mask,
+                     double bits,
+                     double power,
+                     int constraint_length,
+                     double margin_db,
+                     double most_rate)
 {
     const loading::problem channel{ to_vector(cnr), to_vector(levels), to_vector(mask) };
     conv::coded_solution result;
@@ -102,10 +102,10 @@ void bind_coded(py::module& module)
     coded.def("code_names", &conv::code_names);
     coded.def("rate_of", &conv::rate_of);
     coded.def("sent_bits_for", &conv::sent_bits_for);
-    coded.def("encode", &encode);
-    coded.def("decode", &decode);
+    coded.def("encode", &encode_words);
+    coded.def("decode", &decode_words);
     coded.def("modes", &modes);
-    coded.def("load", &load);
+    coded.def("load", &load_coded);
     coded.def(
         "measure_threshold_db",
         [](const std::string& code, int bits, int frames, uint64_t seed) {

@@ -49,35 +49,51 @@ py::object constructed(Make make)
     const py::object nobody = py::none();
     const auto code = [&] {
         const long_work work(nobody);
-        return std::make_shared<fec::ldpc_code>(fec::code_definition{ make(work.report) });
+        return std::make_shared<fec::ldpc_code>(
+            fec::code_definition{ make(work.report) });
     }();
     return wrap_code(code);
 }
 
-py::object for_channel(const doubles& gains, int n, double rate, uint64_t seed, int max_degree,
-                       int iterations, std::optional<bool> quasi_cyclic, double effort,
+py::object for_channel(const doubles& gains,
+                       int n,
+                       double rate,
+                       uint64_t seed,
+                       int max_degree,
+                       int iterations,
+                       std::optional<bool> quasi_cyclic,
+                       double effort,
                        const py::object& listener)
 {
-    const design::request wanted{ n, rate, seed, max_degree, iterations, quasi_cyclic, effort };
+    const design::request wanted{ n,          rate,         seed,  max_degree,
+                                  iterations, quasi_cyclic, effort };
     const auto code = design::for_channel(gains, wanted, long_work(listener).report);
     return wrap_code(code);
 }
 
-py::tuple optimise_profile(const doubles& gains, int n, double rate, uint64_t seed,
-                           int max_degree, std::optional<int> check_degree, bool counts_errors,
-                           int iterations, std::optional<double> ebn0_db,
+py::tuple optimise_profile(const doubles& gains,
+                           int n,
+                           double rate,
+                           uint64_t seed,
+                           int max_degree,
+                           std::optional<int> check_degree,
+                           bool counts_errors,
+                           int iterations,
+                           std::optional<double> ebn0_db,
                            const py::object& listener)
 {
-    const design::profile_request wanted{
-        n, rate, seed, max_degree, check_degree, counts_errors, iterations, ebn0_db
-    };
-    const auto found = design::optimise_profile(gains, wanted, long_work(listener).report);
+    const design::profile_request wanted{ n,          rate,         seed,
+                                          max_degree, check_degree, counts_errors,
+                                          iterations, ebn0_db };
+    const auto found =
+        design::optimise_profile(gains, wanted, long_work(listener).report);
     return py::make_tuple(found.degrees, found.is_message, found.check_degree);
 }
 
 array<double> wave(const py::object& code, double crossover, int order, int iterations)
 {
-    const design::wave errors(unwrap_code(code)->matrix(), { crossover, order, iterations });
+    const design::wave errors(unwrap_code(code)->matrix(),
+                              { crossover, order, iterations });
     doubles all;
     for (int iteration = 0; iteration <= iterations; iteration++)
         for (int bit = 0; bit < errors.tanner().bits(); bit++)
@@ -85,8 +101,13 @@ array<double> wave(const py::object& code, double crossover, int order, int iter
     return to_array(all);
 }
 
-double required_db(const py::object& code, const doubles& gains, double ber, double errors,
-                   bool interleave, uint64_t seed, const py::object& listener,
+double required_db(const py::object& code,
+                   const doubles& gains,
+                   double ber,
+                   double errors,
+                   bool interleave,
+                   uint64_t seed,
+                   const py::object& listener,
                    const py::kwargs& decoder)
 {
     design::simulator link(
@@ -103,24 +124,45 @@ void bind_design(py::module& parent)
     module.def("optimise_profile", &optimise_profile);
     module.def("wave", &wave);
     module.def("required_db", &required_db);
-    module.def("girth", [](const py::object& code) { return design::girth(*unwrap_code(code)); });
+    module.def("girth",
+               [](const py::object& code) { return design::girth(*unwrap_code(code)); });
     module.def("sums_of_products", [](const doubles& values) {
         doubles sums;
         design::sums_of_products(values, sums);
         return to_array(sums);
     });
 
-    module.def("threshold_db", [](const ints& degrees, const flags& is_message, const ints& checks, const doubles& gains) {
-        return design::threshold_db(design::ensemble_of(degrees, is_message, checks, gains));
-    });
-    module.def("message_error_rate", [](const ints& degrees, const flags& is_message, const ints& checks, const doubles& gains, double ebn0_db, int iterations) {
-        return design::message_error_rate(design::ensemble_of(degrees, is_message, checks, gains),
-            in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db), in_range("iterations", iterations, 0, 10000));
-    });
-    module.def("hard_threshold", [](const ints& degrees, const ints& checks, const std::string& algorithm, std::optional<int> votes) {
-        return design::hard_threshold(design::shares_of("a bit's degree", degrees, 1),
-                                      design::shares_of("a check's degree", checks, 2), algorithm, votes);
-    });
+    module.def("threshold_db",
+               [](const ints& degrees,
+                  const flags& is_message,
+                  const ints& checks,
+                  const doubles& gains) {
+                   return design::threshold_db(
+                       design::ensemble_of(degrees, is_message, checks, gains));
+               });
+    module.def("message_error_rate",
+               [](const ints& degrees,
+                  const flags& is_message,
+                  const ints& checks,
+                  const doubles& gains,
+                  double ebn0_db,
+                  int iterations) {
+                   return design::message_error_rate(
+                       design::ensemble_of(degrees, is_message, checks, gains),
+                       in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db),
+                       in_range("iterations", iterations, 0, 10000));
+               });
+    module.def("hard_threshold",
+               [](const ints& degrees,
+                  const ints& checks,
+                  const std::string& algorithm,
+                  std::optional<int> votes) {
+                   return design::hard_threshold(
+                       design::shares_of("a bit's degree", degrees, 1),
+                       design::shares_of("a check's degree", checks, 2),
+                       algorithm,
+                       votes);
+               });
 
     module.def("regular", [](int n, int bit_degree, int check_degree, uint64_t seed) {
         return constructed([&](const design::progress& report) {
@@ -132,17 +174,24 @@ void bind_design(py::module& parent)
             return design::edge_growth(degrees, checks, seed, report);
         });
     });
-    module.def("triangular", [](const ints& degrees, const flags& is_message, uint64_t seed) {
-        return constructed([&](const design::progress& report) {
-            return design::triangular(degrees, is_message, seed, report);
-        });
-    });
-    module.def("greedy_irregularity", [](const py::object& code, int edges, double crossover, int order, int iterations) {
-        const auto start = unwrap_code(code)->matrix();
-        return constructed([&](const design::progress& report) {
-            return design::greedy_irregularity(start, edges, { crossover, order, iterations }, report);
-        });
-    });
+    module.def("triangular",
+               [](const ints& degrees, const flags& is_message, uint64_t seed) {
+                   return constructed([&](const design::progress& report) {
+                       return design::triangular(degrees, is_message, seed, report);
+                   });
+               });
+    module.def("greedy_irregularity",
+               [](const py::object& code,
+                  int edges,
+                  double crossover,
+                  int order,
+                  int iterations) {
+                   const auto start = unwrap_code(code)->matrix();
+                   return constructed([&](const design::progress& report) {
+                       return design::greedy_irregularity(
+                           start, edges, { crossover, order, iterations }, report);
+                   });
+               });
 }
 
 } // namespace gr::aofdm::bindings

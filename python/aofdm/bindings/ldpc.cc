@@ -41,7 +41,8 @@ held_code from_ones(std::pair<int64_t, int64_t> shape,
                     const array<int64_t>& rows,
                     const array<int64_t>& columns,
                     std::vector<int> message_places,
-                    std::vector<int> punctured)
+                    std::vector<int> punctured,
+                    bool by_carrier)
 {
     fec::check_size(shape.first, shape.second, rows.size());
     fec::sparse_matrix matrix{ static_cast<int>(shape.second), {} };
@@ -50,7 +51,7 @@ held_code from_ones(std::pair<int64_t, int64_t> shape,
         matrix.rows.at(rows.at(i)).push_back(static_cast<int>(columns.at(i)));
     const py::gil_scoped_release unlocked;
     return std::make_shared<ldpc_code>(fec::code_definition{
-        std::move(matrix), std::move(message_places), std::move(punctured) });
+        std::move(matrix), std::move(message_places), std::move(punctured), by_carrier });
 }
 
 py::tuple ones_of(const ldpc_code& code)
@@ -144,6 +145,7 @@ void bind_ldpc(py::module& module)
         .def_property_readonly("n", &ldpc_code::n)
         .def_property_readonly("k", &ldpc_code::k)
         .def_property_readonly("z", [](const ldpc_code& code) { return code.graph().z; })
+        .def_property_readonly("by_carrier", &ldpc_code::by_carrier)
         .def("message_places",
              [](const ldpc_code& code) { return to_array(code.message_places()); })
         .def("punctured",

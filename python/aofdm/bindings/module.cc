@@ -11,5 +11,8 @@ PYBIND11_MODULE(_native, module)
     bind_algorithms(module);
     bind_loading(module);
     bind_loader_options(module);
+    bind_ofdma(module);
+    bind_coded(module);
+    bind_design(module);
     bind_blocks(module);
 }

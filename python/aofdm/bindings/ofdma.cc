@@ -8,15 +8,14 @@
 namespace gr::aofdm::bindings {
 namespace {
 
-using namespace ofdma;
 using numbers = array<double>;
 
 /// Each array has a row for each user. Those of `levels` and `mask` may be empty.
-problem users_of(const numbers& cnr, const numbers& levels, const numbers& mask)
+ofdma::problem users_of(const numbers& cnr, const numbers& levels, const numbers& mask)
 {
     if (levels.shape(0) != cnr.shape(0) || mask.shape(0) != cnr.shape(0))
         refuse("the arrays don't have one row for each user");
-    problem users(cnr.shape(0));
+    ofdma::problem users(cnr.shape(0));
     for (size_t u = 0; u < users.size(); u++) {
         const auto row = [u](const numbers& table) {
             const double* first = table.data() + u * table.shape(1);
@@ -46,20 +45,24 @@ py::list share(const std::string& name,
                std::optional<double> total_power,
                const numbers& weights)
 {
-    const goal aim = goal_named(name);
-    const problem users = users_of(cnr, levels, mask);
-    const demand wanted{ to_vector(bits), to_vector(power) };
-    const budget limits{ wanted.power, total_power, to_vector(weights), wanted.bits };
-    const auto solve = [&]() -> std::vector<solution> {
+    const ofdma::goal aim = ofdma::goal_named(name);
+    const ofdma::problem users = users_of(cnr, levels, mask);
+    const ofdma::demand wanted{ to_vector(bits), to_vector(power) };
+    const ofdma::budget limits{
+        wanted.power, total_power, to_vector(weights), wanted.bits
+    };
+    const auto solve = [&]() -> std::vector<ofdma::solution> {
         if (!method)
-            return aim == goal::max_rate ? tdma(users, limits) : tdma(users, wanted);
-        if (aim == goal::max_rate)
-            return { max_rate(users, limits, *method) };
-        return { (aim == goal::min_power ? min_power
-                                         : min_bandwidth)(users, wanted, *method) };
+            return aim == ofdma::goal::max_rate ? ofdma::tdma(users, limits)
+                                                : ofdma::tdma(users, wanted);
+        if (aim == ofdma::goal::max_rate)
+            return { ofdma::max_rate(users, limits, *method) };
+        return { (aim == ofdma::goal::min_power
+                      ? ofdma::min_power
+                      : ofdma::min_bandwidth)(users, wanted, *method) };
     };
     py::list symbols;
-    for (const solution& s : without_gil(solve))
+    for (const ofdma::solution& s : without_gil(solve))
         symbols.append(py::make_tuple(to_array(s.user),
                                       to_array(s.bits),
                                       to_array(s.power),
@@ -74,9 +77,9 @@ py::list share_water(const numbers& cnr,
                      const numbers& mask,
                      const std::vector<double>& power)
 {
-    const problem users = users_of(cnr, levels, mask);
+    const ofdma::problem users = users_of(cnr, levels, mask);
     py::list rows;
-    for (const auto& row : without_gil([&] { return waterfill(users, power); }))
+    for (const auto& row : without_gil([&] { return ofdma::waterfill(users, power); }))
         rows.append(to_array(row));
     return rows;
 }
@@ -87,9 +90,10 @@ void bind_ofdma(py::module& module)
 {
     module.def("share", &share);
     module.def("share_water", &share_water);
-    module.def("validate_sharing_size", &validate_size);
-    module.def("sharing_methods",
-               [](const std::string& aim) { return method_names(goal_named(aim)); });
+    module.def("validate_sharing_size", &ofdma::validate_size);
+    module.def("sharing_methods", [](const std::string& aim) {
+        return ofdma::method_names(ofdma::goal_named(aim));
+    });
 }
 
 } // namespace gr::aofdm::bindings
