@@ -11,6 +11,8 @@ target_sources(gnuradio-aofdm PRIVATE
     fec_definitions.cc
     feedback_delay.cc
     frame_block.cc
+    frame_sink.cc
+    frame_source.cc
     frame_tag.cc
     framer.cc
     ldpc_decoder.cc
@@ -18,5 +20,11 @@ target_sources(gnuradio-aofdm PRIVATE
     loader.cc
     messages.cc
     modulator.cc
+    packet_cutter.cc
     qam_demapper.cc
-    qam_mapper.cc)
+    qam_mapper.cc
+    scheduler.cc
+    station_deframer.cc
+    station_framer.cc
+    station_gate.cc
+    transceiver.cc)

@@ -38,9 +38,9 @@ guarded(const gr::logger_ptr& logger,
     };
 }
 
-bool input_has_ended(gr::block& block, int unread)
+bool input_has_ended(gr::block& block, int unread, int port)
 {
-    const auto reader = block.detail()->input(0);
+    const auto reader = block.detail()->input(port);
     const gr::thread::scoped_lock guard(*reader->mutex());
     return reader->done() && reader->items_available() == unread;
 }
@@ -50,14 +50,46 @@ bool has_streams(const gr::block& block)
     return block.detail() && block.detail()->ninputs() > 0;
 }
 
-void wait_for_news(gr::block& block)
+void discard_input(gr::block& block)
+{
+    for (int port = 0; port < block.detail()->ninputs(); port++) {
+        const auto reader = block.detail()->input(port);
+        const bool was_reset = reader->nitems_read() == 0;
+        reader->update_read_pointer(reader->items_available());
+        if (was_reset)
+            reader->reset_nitem_counter();
+    }
+}
+
+bool has_listener(gr::basic_block& block, const pmt::pmt_t& port)
+{
+    return !pmt::is_null(block.message_subscribers(port));
+}
+
+void expose_port(gr::hier_block2& outer,
+                 const gr::basic_block_sptr& block,
+                 const pmt::pmt_t& port,
+                 bool is_input)
+{
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
+    if (is_input) {
+        outer.message_port_register_hier_in(port);
+        outer.msg_connect(unowned, port, block, port);
+    } else {
+        outer.message_port_register_hier_out(port);
+        outer.msg_connect(block, port, unowned, port);
+    }
+}
+
+void wait_for_news(gr::block& block, int milliseconds)
 {
     // Stopped inside work(), a block would leave its buffers marked as in use for ever.
     const boost::this_thread::disable_interruption until_it_returns;
     auto& thread = block.detail()->d_tpb;
     gr::thread::scoped_lock guard(thread.mutex);
     if (!thread.input_changed)
-        thread.input_cond.timed_wait(guard, boost::posix_time::milliseconds(50));
+        thread.input_cond.timed_wait(guard,
+                                     boost::posix_time::milliseconds(milliseconds));
 }
 
 void enlarge_buffers(gr::block& block)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/io_signature.h>
 
 #include <atomic>
@@ -14,6 +15,7 @@ inline const pmt::pmt_t pdus = pmt::intern("pdus");
 inline const pmt::pmt_t csi = pmt::intern("csi");
 inline const pmt::pmt_t outcome = pmt::intern("outcome");
 inline const pmt::pmt_t allocation = pmt::intern("allocation");
+inline const pmt::pmt_t queue = pmt::intern("queue");
 inline const pmt::pmt_t constellation = pmt::intern("constellation");
 inline const pmt::pmt_t in = pmt::intern("in");
 inline const pmt::pmt_t out = pmt::intern("out");
@@ -59,13 +61,28 @@ guarded(const gr::logger_ptr& logger,
         const pmt::pmt_t& port,
         std::function<void(const pmt::pmt_t&)> handler);
 
-/// Whether the block's first input has ended, with just `unread` items in its buffer.
-bool input_has_ended(gr::block& block, int unread = 0);
+/// Whether an input of the block has ended, with just `unread` items in its buffer.
+bool input_has_ended(gr::block& block, int unread = 0, int port = 0);
 
 bool has_streams(const gr::block& block);
 
-/// Sleeps until a message or input arrives, or for a moment.
-void wait_for_news(gr::block& block);
+/// For `start`. unlock() clears the tags and the counters, but leaves items in the
+/// buffers. Every later tag would then be read on the wrong item.
+void discard_input(gr::block& block);
+
+bool has_listener(gr::basic_block& block, const pmt::pmt_t& port);
+
+/// Sleeps until a message or input arrives, or for so long.
+void wait_for_news(gr::block& block, int milliseconds = 50);
+
+/// Makes the message `port` of an inner `block` a port of `outer`.
+///
+/// The usual msg_connect leaves a hier block owning itself, so it is never freed. After
+/// some hundred flowgraphs its buffers would use up the system's shared memory segments.
+void expose_port(gr::hier_block2& outer,
+                 const gr::basic_block_sptr& block,
+                 const pmt::pmt_t& port,
+                 bool is_input);
 
 /// Each time a block's thread wakes costs as much as thousands of samples, and default
 /// buffers make it wake often. This asks for output buffers of a better size.

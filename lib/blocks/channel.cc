@@ -18,7 +18,8 @@ channels::radio_channel model_for(const phy::numerology& shape,
         carriers.push_back(1.0 * carrier / shape.fft_size());
     return { options,
              carriers,
-             shape.fft_size() * std::pow(phy::carrier_amplitude(shape), 2) };
+             shape.fft_size() * std::pow(phy::carrier_amplitude(shape), 2),
+             std::pow(phy::signal_rms, 2) };
 }
 
 class channel_impl : public channel
@@ -48,6 +49,12 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_model.set_carrier_offset_hz(offset_hz);
+    }
+
+    void set_impairments(const channels::impairments& options) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.set_impairments(options);
     }
 
     std::vector<std::complex<double>> response(double time) const override

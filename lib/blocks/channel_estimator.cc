@@ -56,7 +56,7 @@ private:
             refuse("it hasn't come through a demodulator");
         d_equaliser.begin(frame);
         d_report = { frame.user, frame.head.number, frame.time, {}, {} };
-        const bool is_watched = !pmt::is_null(message_subscribers(ports::constellation));
+        const bool is_watched = has_listener(*this, ports::constellation);
         d_shown_carriers.clear();
         if (is_watched && frame.has_payload())
             d_shown_carriers = typical_carriers(frame.map->plan());

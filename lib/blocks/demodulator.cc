@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "link/timeline.h"
 #include "phy/frame_reader.h"
+#include "support/check.h"
 
 #include <gnuradio/aofdm/demodulator.h>
 
@@ -29,6 +30,13 @@ public:
         enlarge_buffers(*this);
     }
 
+    void ignore(int source, int epoch) override
+    {
+        d_ignored = in_range("source", source, 0, UINT8_MAX) << 16 |
+                    in_range("epoch", epoch, 0, UINT16_MAX);
+    }
+
+    uint64_t frames_ignored() const override { return counters().ignored; }
     uint64_t frames() const override { return counters().frames; }
     uint64_t frames_without_map() const override { return counters().without_map; }
     uint64_t frames_cut_short() const override { return counters().cut_short; }
@@ -59,6 +67,7 @@ public:
         const auto* in = static_cast<const sample*>(input_items[0]);
         d_out = static_cast<sample*>(output_items[0]);
         d_produced = 0;
+        d_reader->ignore(d_ignored);
         int consumed = 0;
         while (noutput_items - d_produced >= 2) {
             d_starved = !produce_some(noutput_items - d_produced);
@@ -125,7 +134,7 @@ private:
         if (!d_lockstep)
             return;
         d_marked = time;
-        put_tag(tags::mark_key(), messages::make_mark(time));
+        put_tag(tags::mark_key(), messages::make_mark(time, d_user));
         d_out[d_produced++] = 0;
     }
 
@@ -148,6 +157,7 @@ private:
     const bool d_lockstep;
     const phy::numerology d_shape;
     const int d_user;
+    std::atomic<int> d_ignored = -1;
     std::optional<phy::frame_reader> d_reader;
     std::vector<sample> d_symbol; ///< One that the buffer had no room for.
     int d_unsent = 0;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_tools.h"
+#include "blocks/dictionary.h"
 #include "blocks/messages.h"
 #include "link/report_tools.h"
 #include "link/timeline.h"
@@ -102,7 +103,9 @@ private:
         if (const auto mark = messages::read_mark(received)) {
             d_by_samples.mark(*mark);
             release(d_by_samples, *mark);
-            message_port_pub(ports::out, messages::make_mark(delayed(*mark)));
+            message_port_pub(ports::out,
+                             messages::make_mark(delayed(*mark),
+                                                 dictionary(received).int_or(0, "user")));
             return;
         }
         if (d_random.uniform() < d_loss) {

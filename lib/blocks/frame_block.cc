@@ -3,8 +3,6 @@
 
 #include "support/check.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
 #include <cstring>
@@ -22,15 +20,7 @@ bool frame_block::start()
 {
     if (d_tagging == tagging::absent)
         return true;
-    // unlock() clears the tags and the counters, but leaves items in the buffers. Every
-    // later tag would then be read on the wrong item.
-    for (int port = 0; port < detail()->ninputs(); port++) {
-        const auto reader = detail()->input(port);
-        const bool was_reset = reader->nitems_read() == 0;
-        reader->update_read_pointer(reader->items_available());
-        if (was_reset)
-            reader->reset_nitem_counter();
-    }
+    discard_input(*this);
     d_piece.reset();
     d_in.copied = d_out.copied = 0;
     return true;

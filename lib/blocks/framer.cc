@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/block_tools.h"
 #include "blocks/dictionary.h"
-#include "blocks/frame_tag.h"
+#include "blocks/frame_source.h"
 #include "blocks/messages.h"
+#include "blocks/packet_cutter.h"
 #include "link/plan_schedule.h"
 #include "support/check.h"
 
@@ -18,26 +18,8 @@ namespace {
 using namespace std::chrono_literals;
 using wall_clock = std::chrono::steady_clock;
 
-/// A byte stream that pauses this long gets its whole packets sent in a short frame.
-constexpr auto stream_patience = 100ms;
-
 /// A simulated loop that is silent this long is taken to be wired wrongly.
 constexpr auto feedback_patience = 10s;
-
-phy::transmit_plan default_plan(const phy::numerology& shape,
-                                const framer_options& options)
-{
-    const bool is_robust = options.fixed.empty();
-    auto plan = phy::fixed_allocation(shape.data_carriers().size(),
-                                      is_robust ? phy::robust_mode_for(options.code)
-                                                : options.fixed,
-                                      options.code);
-    if (in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols) > 0)
-        plan.frame_symbols = options.frame_symbols;
-    else if (is_robust)
-        plan.frame_symbols = phy::short_frame_symbols(shape);
-    return { plan, shape };
-}
 
 uint16_t epoch_for(const framer_options& options)
 {
@@ -45,25 +27,26 @@ uint16_t epoch_for(const framer_options& options)
                                                                 : options.epoch;
 }
 
-class framer_impl : public framer
+class framer_impl : public framer, public frame_source
 {
 public:
     framer_impl(const phy::numerology& shape, const framer_options& options)
-        : gr::block("framer", optional_stream<uint8_t>(), streams<uint8_t>()),
+        : gr::block(
+              "framer", gr::io_signature::make(0, phy::max_users, 1), streams<uint8_t>()),
           d_shape(shape),
           d_options(options),
           d_builder(shape,
                     in_range("source", options.source, 0, UINT8_MAX),
                     epoch_for(options)),
-          d_schedule(default_plan(shape, options))
+          d_default(phy::standing_allocation(
+                        shape, options.fixed, options.code, options.frame_symbols),
+                    shape)
     {
         in_range("packet_bytes", options.packet_bytes, 1, phy::max_pdu_bytes);
         in_range("queue_bytes", options.queue_bytes, 1, 1e9);
         in_range("padding_samples", options.padding_samples, 0, 1e7);
-        set_tag_propagation_policy(TPP_DONT);
-        set_output_multiple(8);
-        enlarge_buffers(*this);
 
+        message_port_register_out(ports::queue);
         message_port_register_in(ports::pdus);
         message_port_register_in(ports::allocation);
         set_msg_handler(ports::pdus, [this](const pmt::pmt_t& m) { on_pdu(m); });
@@ -79,7 +62,7 @@ public:
     void set_default_allocation(const phy::allocation& plan) override
     {
         const std::lock_guard lock(d_mutex);
-        d_schedule.set_default({ plan, d_shape });
+        d_default = { plan, d_shape };
     }
 
     void set_sample_limit(int64_t samples) override
@@ -89,25 +72,24 @@ public:
 
     uint64_t packets_sent() const override { return d_packets; }
     uint64_t packets_dropped() const override { return d_drops.count() + d_left_over; }
+    uint64_t packets_sent_to(int user) const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_builder.pdus_sent(in_range("user", user, 0, phy::max_users - 1));
+    }
     uint64_t frames_sent() const override { return d_frames; }
     int64_t samples_sent() const override { return d_time; }
 
     bool start() override
     {
-
         const std::lock_guard lock(d_mutex);
         if (d_time > 0)
             d_schedule.restart();
         d_time = 0;
-        d_unsent = 0;
-        d_sender_is_done = d_input_is_over = d_is_done = d_has_given_up = false;
+        abandon_frame();
+        d_sender_is_done = d_is_done = d_has_given_up = false;
         d_waiting_since.reset();
         return true;
-    }
-
-    void forecast(int /* noutput_items */, gr_vector_int& required) override
-    {
-        std::fill(required.begin(), required.end(), 0);
     }
 
     int general_work(int noutput_items,
@@ -115,50 +97,34 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        byte_stream in;
-        if (!input_items.empty())
-            in = { true, static_cast<const uint8_t*>(input_items[0]), ninput_items[0] };
-        auto* out = static_cast<uint8_t*>(output_items[0]);
-
-        int produced = 0;
-        while (produced < noutput_items && (d_unsent > 0 || start_frame(in, produced))) {
-            const size_t count =
-                std::min<size_t>(d_unsent, (noutput_items - produced) / 8);
-            unpack_bits(&d_payload[d_payload.size() - d_unsent], count, out + produced);
-            d_unsent -= count;
-            produced += static_cast<int>(8 * count);
+        d_streams.resize(input_items.size(), packet_cutter(d_options.packet_bytes));
+        for (size_t user = 0; user < d_streams.size(); user++)
+            d_streams[user].attach(input_items[user], ninput_items[user]);
+        const int produced = write_frames(output_items[0], noutput_items);
+        int consumed = 0;
+        for (size_t user = 0; user < d_streams.size(); user++) {
+            consume(static_cast<int>(user), d_streams[user].consumed());
+            consumed += d_streams[user].consumed();
         }
-        consume_each(in.consumed);
         if (produced == 0 && d_is_done)
             return WORK_DONE;
-        if (produced == 0 && in.consumed == 0 && in.is_connected)
+        if (produced == 0 && consumed == 0 && !d_streams.empty())
             wait_for_news(*this); // The scheduler would call again at once.
         return produced;
     }
 
 private:
-    struct byte_stream {
-        bool is_connected = false;
-        const uint8_t* items = nullptr;
-        int size = 0, consumed = 0;
-    };
-
     void on_pdu(const pmt::pmt_t& message)
     {
         try {
-            if (!pmt::is_pair(message) || !pmt::is_uniform_vector(pmt::cdr(message)) ||
-                pmt::uniform_vector_itemsize(pmt::cdr(message)) != 1)
-                refuse("it is not a pair of metadata and a vector of bytes");
+            bytes pdu = messages::read_pdu(message, phy::max_pdu_bytes);
             const auto user =
                 dictionary(pmt::car(message)).whole_or(0, "user", 0, phy::max_users - 1);
-            size_t size = in_range(
-                "its length", pmt::length(pmt::cdr(message)), 1, phy::max_pdu_bytes);
-            const size_t queued = d_builder.queued_bytes();
-            if (queued > 0 && queued + size > static_cast<size_t>(d_options.queue_bytes))
+            const size_t queued = d_builder.queued_bytes(user);
+            if (queued > 0 &&
+                queued + pdu.size() > static_cast<size_t>(d_options.queue_bytes))
                 refuse("the queue is full");
-            const auto* data = static_cast<const uint8_t*>(
-                pmt::uniform_vector_elements(pmt::cdr(message), size));
-            d_builder.add(static_cast<int>(user), { data, data + size });
+            d_builder.add(static_cast<int>(user), std::move(pdu));
         } catch (const std::exception& error) {
             d_drops.add(*d_logger, text("dropped a PDU: ", error.what()));
         }
@@ -195,86 +161,140 @@ private:
         return true;
     }
 
-    /// Cuts the byte stream into packets, until there are more than `wanted` bytes.
-    /// Returns whether a frame should go now.
-    bool read_stream(byte_stream& in, size_t wanted)
+    enum class supply { plenty, ended, paused, awaited };
+
+    /// Reads a user's byte stream, until more than `wanted` bytes are queued.
+    supply read_stream(int user, size_t wanted)
     {
-        const auto size = static_cast<size_t>(d_options.packet_bytes);
-        while (d_builder.queued_bytes(0) <= wanted && in.consumed < in.size) {
-            const size_t count =
-                std::min<size_t>(size - d_packet.size(), in.size - in.consumed);
-            d_packet.insert(
-                d_packet.end(), in.items + in.consumed, in.items + in.consumed + count);
-            in.consumed += static_cast<int>(count);
-            if (d_packet.size() == size) {
-                d_builder.add(0, std::exchange(d_packet, {}));
-                d_last_packet = wall_clock::now();
-            }
-        }
-        if (d_builder.queued_bytes(0) > wanted)
-            return true;
-        d_input_is_over = input_has_ended(*this, in.consumed);
-        if (d_input_is_over && !d_packet.empty())
-            d_builder.add(0, std::exchange(d_packet, {}));
-        // In lockstep the wall clock must decide nothing.
-        return d_input_is_over || (!d_options.lockstep &&
-                                   wall_clock::now() - d_last_packet > stream_patience);
+        packet_cutter& stream = d_streams[user];
+        while (d_builder.queued_bytes(user) <= wanted)
+            if (auto packet = stream.next())
+                d_builder.add(user, std::move(*packet));
+            else
+                break;
+        if (d_builder.queued_bytes(user) > wanted)
+            return supply::plenty;
+        if (!input_has_ended(*this, stream.consumed(), user))
+            // In lockstep the wall clock must decide nothing.
+            return !d_options.lockstep && stream.has_paused() ? supply::paused
+                                                              : supply::awaited;
+        if (bytes last = stream.rest(); !last.empty())
+            d_builder.add(user, std::move(last));
+        return supply::ended;
     }
 
-    /// Makes the next frame if it is time to, and tags output item `produced`.
-    bool start_frame(byte_stream& in, int produced)
+    /// Returns whether a frame should go now.
+    bool read_streams(const phy::transmit_plan& plan)
+    {
+        bool is_awaited = false, is_full = false;
+        d_supplies.clear();
+        for (size_t user = 0; user < d_streams.size(); user++) {
+            const size_t room = d_builder.capacity(plan, user);
+            d_supplies.push_back(read_stream(static_cast<int>(user), room));
+            is_awaited = is_awaited || d_supplies[user] == supply::awaited;
+            is_full = is_full || (room > 0 && d_supplies[user] == supply::plenty);
+        }
+        return !is_awaited || (is_full && !d_options.lockstep);
+    }
+
+    bool input_is_over()
+    {
+        if (d_streams.empty())
+            return d_sender_is_done && nmsgs(ports::pdus) == 0;
+        return std::all_of(d_supplies.begin(), d_supplies.end(), [](supply s) {
+            return s == supply::ended;
+        });
+    }
+
+    /// The default allocation. One for a single user is dealt among all who have data.
+    phy::transmit_plan default_plan() const
+    {
+        const auto waiting = d_builder.waiting_users();
+        if (d_default.map->plan().users.size() > 1 || waiting.empty() ||
+            waiting.back() == 0)
+            return d_default;
+        phy::transmit_plan dealt(phy::dealt_out(d_default.map->plan(), waiting), d_shape);
+        dealt.frame_symbols = d_default.frame_symbols;
+        dealt.map_protection = d_default.map_protection;
+        return dealt;
+    }
+
+    /// Nothing while input is awaited, or there is nothing to send.
+    std::optional<phy::transmit_plan> next_plan()
+    {
+        const int64_t symbols_left = (d_limit - d_time) / d_shape.symbol_samples();
+        const bool is_ending =
+            d_frames > 0 && symbols_left < phy::short_frame_symbols(d_shape);
+        if (is_ending)
+            d_left_over += d_builder.drop(true);
+        const auto is_ready = [&](phy::transmit_plan& plan) {
+            if (!is_ending)
+                plan.frame_symbols =
+                    static_cast<int>(std::min<int64_t>(plan.frame_symbols, symbols_left));
+            return is_ending || read_streams(plan);
+        };
+        auto plan = d_schedule.advance(d_time);
+        if (plan && !is_ready(*plan))
+            return {};
+        if (plan && d_builder.can_send(*plan))
+            return plan;
+        // Who has data decides the default plan, and that in turn how much is read.
+        for (int pass = 0; pass < 2; pass++)
+            if (plan = default_plan(); !is_ready(*plan))
+                return {};
+        if (d_builder.can_send(*plan))
+            return plan;
+        d_is_done = is_ending || input_is_over();
+        for (size_t left = d_is_done ? d_builder.drop(false) : 0; left > 0; left--)
+            d_drops.add(*d_logger,
+                        "dropped a PDU: the input ended, and its user has no carriers");
+        return {};
+    }
+
+    void publish_queue(int frame)
+    {
+        if (!has_listener(*this, ports::queue))
+            return;
+        messages::backlog queue{ frame, {}, static_cast<int64_t>(packets_dropped()) };
+        for (size_t user = 0; user < d_builder.users(); user++) {
+            const bool has_more =
+                user < d_supplies.size() && d_supplies[user] == supply::plenty;
+            queue.bytes.push_back(
+                has_more ? d_options.queue_bytes
+                         : static_cast<int64_t>(d_builder.queued_bytes(user)));
+        }
+        message_port_pub(ports::queue, messages::to_pmt(queue));
+    }
+
+    std::optional<tags::frame_info> next_frame(bytes& payload) override
     {
         const std::lock_guard lock(d_mutex);
-        if (d_is_done || !feedback_is_complete())
-            return false;
-        phy::transmit_plan plan = d_schedule.advance(d_time);
-
-        const int64_t symbols_left = (d_limit - d_time) / d_shape.symbol_samples();
-        if (d_frames > 0 && symbols_left < phy::short_frame_symbols(d_shape)) {
-            d_left_over += d_builder.drop(true);
-            d_input_is_over = true;
-        } else {
-            plan.frame_symbols =
-                static_cast<int>(std::min<int64_t>(plan.frame_symbols, symbols_left));
-            if (!in.is_connected)
-                d_input_is_over = d_sender_is_done && nmsgs(ports::pdus) == 0;
-            else if (!read_stream(in, d_builder.capacity(plan, 0)))
-                return false;
-        }
-        if (!d_builder.can_send(plan)) {
-            d_is_done = d_input_is_over;
-            for (size_t left = d_is_done ? d_builder.drop(false) : 0; left > 0; left--)
-                d_drops.add(
-                    *d_logger,
-                    "dropped a PDU: the input ended, and its user has no carriers");
-            return false;
-        }
-
+        const auto plan =
+            !d_is_done && feedback_is_complete() ? next_plan() : std::nullopt;
+        if (!plan)
+            return {};
         tags::frame_info frame;
-        static_cast<phy::frame&>(frame) = d_builder.build(plan, d_payload);
+        static_cast<phy::frame&>(frame) = d_builder.build(*plan, payload);
         frame.carriers = d_shape.data_carriers().size();
         frame.padding_samples = d_options.padding_samples;
-        add_item_tag(
-            0, nitems_written(0) + produced, tags::frame_key(), tags::to_pmt(frame));
-        d_unsent = d_payload.size();
         d_schedule.count_frame();
         d_time += phy::frame_samples(d_shape, frame.head) + frame.padding_samples;
         d_packets = d_builder.pdus_sent();
         d_frames++;
-        return true;
+        publish_queue(frame.head.number);
+        return frame;
     }
 
     const phy::numerology d_shape;
     const framer_options d_options;
     phy::frame_builder d_builder;
-    std::mutex d_mutex; ///< For the schedule.
+    mutable std::mutex d_mutex; ///< For the plans, and the builder's counts.
+    phy::transmit_plan d_default;
     link::plan_schedule d_schedule;
 
-    bytes d_packet;  ///< The byte stream's next, still incomplete.
-    bytes d_payload; ///< Of the frame on its way out.
-    size_t d_unsent = 0;
-    bool d_sender_is_done = false, d_input_is_over = false, d_is_done = false;
-    wall_clock::time_point d_last_packet;
+    std::vector<packet_cutter> d_streams; ///< One for each user.
+    std::vector<supply> d_supplies;
+    bool d_sender_is_done = false, d_is_done = false;
     std::optional<wall_clock::time_point> d_waiting_since;
     bool d_has_given_up = false;
 

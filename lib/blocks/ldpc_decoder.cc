@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codec_block.h"
 #include "phy/block_coding.h"
+#include "phy/code_rates.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/ldpc_decoder.h>
@@ -44,6 +45,8 @@ public:
 
     void accept_code(const std::string& code) override
     {
+        if (phy::is_convolutional(code))
+            return;
         const auto loaded = fec::load_code(code);
         const std::lock_guard lock(d_mutex);
         d_decoder.accept(loaded);

@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 
 #include "blocks/dictionary.h"
+#include "support/check.h"
 
 namespace gr::aofdm::messages {
 namespace {
@@ -23,10 +24,41 @@ phy::user_coding read_coding(const dictionary& entry)
     return { entry.symbol("code"),
              entry.int_or(0, "message_bits"),
              entry.int_or(0, "sent_bits"),
-             static_cast<phy::bit_placement>(entry.whole_or(0, "placement", 0, 1)) };
+             static_cast<phy::bit_placement>(entry.whole_or(0, "placement", 0, 2)) };
 }
 
 } // namespace
+
+pmt::pmt_t to_pmt(const backlog& queue)
+{
+    return make_dictionary(
+        { { "frame", pmt::from_long(queue.frame) },
+          { "bytes", pmt::init_s64vector(queue.bytes.size(), queue.bytes) },
+          { "dropped", pmt::from_long(queue.dropped) } });
+}
+
+backlog read_backlog(const pmt::pmt_t& message)
+{
+    const dictionary fields(message);
+    backlog queue{ fields.int_or(0, "frame"),
+                   {},
+                   fields.whole_or(0, "dropped", 0, latest) };
+    for (const double size : fields.numbers("bytes"))
+        queue.bytes.push_back(static_cast<int64_t>(in_range("bytes", size, 0, latest)));
+    return queue;
+}
+
+std::vector<uint8_t> read_pdu(const pmt::pmt_t& message, size_t most)
+{
+    if (!pmt::is_pair(message) || !pmt::is_uniform_vector(pmt::cdr(message)) ||
+        pmt::uniform_vector_itemsize(pmt::cdr(message)) != 1)
+        refuse("it is not a pair of metadata and a vector of bytes");
+    size_t size = in_range(
+        "its length", pmt::length(pmt::cdr(message)), 1, static_cast<double>(most));
+    const auto* data = static_cast<const uint8_t*>(
+        pmt::uniform_vector_elements(pmt::cdr(message), size));
+    return { data, data + size };
+}
 
 pmt::pmt_t to_pmt(const link::report& csi)
 {
@@ -149,9 +181,10 @@ phy::allocation read_allocation(const pmt::pmt_t& message)
     return plan;
 }
 
-pmt::pmt_t make_mark(int64_t time)
+pmt::pmt_t make_mark(int64_t time, int user)
 {
-    return make_dictionary({ { "progress", pmt::from_long(time) } });
+    return make_dictionary(
+        { { "progress", pmt::from_long(time) }, { "user", pmt::from_long(user) } });
 }
 
 std::optional<int64_t> read_mark(const pmt::pmt_t& message)

@@ -15,10 +15,19 @@
 
 namespace gr::aofdm::messages {
 
+/// The `queue` message: what waits for each user after a frame, and all drops so far.
+struct backlog {
+    int frame = 0;
+    std::vector<int64_t> bytes;
+    int64_t dropped = 0;
+};
+
+pmt::pmt_t to_pmt(const backlog& queue);
 pmt::pmt_t to_pmt(const link::report& csi);
 pmt::pmt_t to_pmt(const link::outcome& result);
 pmt::pmt_t to_pmt(const phy::allocation& plan);
 
+backlog read_backlog(const pmt::pmt_t& message);
 link::report read_report(const pmt::pmt_t& message);
 link::outcome read_outcome(const pmt::pmt_t& message);
 phy::allocation read_allocation(const pmt::pmt_t& message);
@@ -33,8 +42,12 @@ bool is_plain_vector(const pmt::pmt_t& message);
 link::report
 read_gains(const pmt::pmt_t& message, const phy::numerology& shape, double noise);
 
-/// Says that every message due before sample `time` has been sent on this port.
-pmt::pmt_t make_mark(int64_t time);
+/// Says that all of a user's messages due before sample `time` have been sent on this
+/// port.
+pmt::pmt_t make_mark(int64_t time, int user = 0);
+
+/// The bytes of a PDU. \throws std::invalid_argument unless it has 1..`most`.
+std::vector<uint8_t> read_pdu(const pmt::pmt_t& message, size_t most);
 
 /// The time of a mark; nothing for any other message.
 std::optional<int64_t> read_mark(const pmt::pmt_t& message);

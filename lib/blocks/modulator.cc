@@ -10,11 +10,11 @@ namespace {
 class modulator_impl : public modulator, public frame_block
 {
 public:
-    explicit modulator_impl(const phy::numerology& shape)
+    modulator_impl(const phy::numerology& shape, const phy::shaping& options)
         : gr::block("modulator", streams<sample>(), streams<sample>()),
           frame_block(tagging::consumed, shape.data_carriers().size()),
           d_shape(shape),
-          d_writer(shape)
+          d_writer(shape, options)
     {
     }
 
@@ -70,9 +70,9 @@ private:
 
 } // namespace
 
-modulator::sptr modulator::make(const phy::numerology& shape)
+modulator::sptr modulator::make(const phy::numerology& shape, const phy::shaping& options)
 {
-    return gnuradio::make_block_sptr<modulator_impl>(shape);
+    return gnuradio::make_block_sptr<modulator_impl>(shape, options);
 }
 
 } // namespace gr::aofdm

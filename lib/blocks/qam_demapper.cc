@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block.h"
+#include "modulation/exact_demapper.h"
+#include "phy/code_rates.h"
 
 #include <gnuradio/aofdm/qam_demapper.h>
 
@@ -21,6 +23,7 @@ private:
         if (!frame.has_payload())
             return false;
         d_mapper = frame.map->mapper(frame.user);
+        d_is_exact = phy::is_convolutional(frame.map->plan().users[frame.user].code);
         d_carriers = frame.carriers;
         d_symbols_left = frame.data_symbols();
         return true;
@@ -40,12 +43,16 @@ private:
         const auto* snr = static_cast<const float*>(in[1]);
         auto* llr = static_cast<float*>(out[0]);
         for (size_t cell = 0; cell < size.in; cell += d_carriers, d_symbols_left--) {
-            d_mapper.demap(points + cell, snr + cell, llr);
+            if (d_is_exact)
+                demap_exactly(d_mapper, points + cell, snr + cell, llr);
+            else
+                d_mapper.demap(points + cell, snr + cell, llr);
             llr += d_mapper.bits_per_symbol();
         }
     }
 
     modulation::symbol_mapper d_mapper;
+    bool d_is_exact = false;
     size_t d_carriers = 0;
     int d_symbols_left = 0;
 };

@@ -3,6 +3,7 @@ target_sources(aofdm-core PRIVATE
     clock_offset.cc
     fading.cc
     fir.cc
+    impairer.cc
     impulse_response.cc
     multipath.cc
     noise.cc

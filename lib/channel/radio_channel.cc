@@ -39,13 +39,17 @@ double replay_speed(const settings& options)
 
 radio_channel::radio_channel(const settings& options,
                              std::vector<double> carriers,
-                             double density)
+                             double density,
+                             double power)
     : d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
       d_density(density),
       d_replay_speed(replay_speed(options)),
       d_is_replay(!options.snapshots.empty()),
       d_multipath(draw(options), std::move(carriers), 0),
       d_noise(~options.seed),
+      d_power(power),
+      d_seeds(~options.seed + 1),
+      d_impairer(options.impaired, d_sample_rate, power, d_seeds.next()),
       d_counts(phase_period + float_lanes)
 {
     set_snr_db(options.snr_db);
@@ -77,6 +81,11 @@ void radio_channel::set_carrier_offset_hz(double offset_hz)
     d_offset = offset;
 }
 
+void radio_channel::set_impairments(const impairments& options)
+{
+    d_impairer = impairer(options, d_sample_rate, d_power, d_seeds.next());
+}
+
 size_t radio_channel::tail() const
 {
     return d_multipath.length() - 1 + (d_clock ? clock_offset::length : 0);
@@ -101,7 +110,7 @@ void radio_channel::process(const sample* in, size_t count, std::vector<sample>&
 {
     auto& faded = d_clock ? d_work : out;
     faded.resize(count);
-    d_multipath.filter(in, count, faded.data());
+    d_multipath.filter(d_impairer.transmit(in, count), count, faded.data());
     if (d_clock) {
         out.clear();
         d_clock->resample(faded.data(), count, out);
@@ -109,6 +118,7 @@ void radio_channel::process(const sample* in, size_t count, std::vector<sample>&
     if (d_offset != 0 || d_phase != 0)
         shift_carrier(out);
     d_noise.add(out.data(), out.size(), d_noise_power);
+    d_impairer.receive(out);
 }
 
 } // namespace gr::aofdm::channels

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/clock_offset.h"
+#include "channel/impairer.h"
 #include "channel/multipath.h"
 #include "channel/noise.h"
 
@@ -11,19 +12,25 @@
 
 namespace gr::aofdm::channels {
 
-/// Multipath, then the receiver's clock, its carrier offset and its noise.
-/// The output depends on the seed alone, however the stream is cut into calls.
+/// Multipath, then the receiver's clock, its carrier offset, its noise and its
+/// impairments. The output depends on the seed alone, however the stream is cut into
+/// calls.
 class radio_channel
 {
 public:
     /// The SNR is that of the `carriers`, given in cycles a sample. `density` is their
     /// spectral density: the mean sample power, were the whole band filled like them.
+    /// `power` is the mean sample power itself, which only impairments refer to.
     /// \throws std::invalid_argument naming the setting that is out of range.
-    radio_channel(const settings& options, std::vector<double> carriers, double density);
+    radio_channel(const settings& options,
+                  std::vector<double> carriers,
+                  double density,
+                  double power = 1);
 
     void set_snr_db(double snr_db);
     void set_doppler_hz(double doppler_hz);
     void set_carrier_offset_hz(double offset_hz);
+    void set_impairments(const impairments& options);
 
     /// Replaces the contents of `out`. It gets `count` samples if the clocks agree.
     void process(const sample* in, size_t count, std::vector<sample>& out);
@@ -42,6 +49,9 @@ private:
     multipath d_multipath;
     std::optional<clock_offset> d_clock;
     white_noise d_noise;
+    double d_power;
+    random_source d_seeds;
+    impairer d_impairer;
     double d_noise_power = 0;
     double d_offset = 0, d_phase = 0; ///< Turns a sample, and turns where the count is 0.
     size_t d_count = 0;               ///< Samples since the phase was last advanced.

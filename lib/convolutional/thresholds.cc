@@ -83,7 +83,7 @@ double measure_threshold_db(const code& c, int bits, int frames, uint64_t seed)
 
 void print_thresholds(std::ostream& out)
 {
-    out << "// Written by ./run thresholds.\n";
+
     uint64_t seed = 0;
     for (const code& c : codes()) {
         if (c.constraint_length == 1)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/code_ladder.h"
 
+#include "convolutional/thresholds.h"
 #include "fec/code_library.h"
 #include "link/information_table.h"
 #include "link/thresholds.h"
@@ -42,6 +43,9 @@ rung measure_rung(const std::string& code, double rate)
 
     rung result = default_rung(rate ? rate : loaded->rate());
     result.coding = phy::coding_for(code, rate);
+    // Loading makes all carriers alike, which leaves a designed code nothing to fit.
+    if (result.coding.placement == phy::bit_placement::by_carrier)
+        result.coding.placement = phy::bit_placement::shuffled;
     const double cost = loaded->n() * (loaded->graph().z < 16 ? 10.0 : 1.0);
     const int words = static_cast<int>(std::clamp(4e7 / cost, 60.0, 10000.0));
     // A packet touches more of the shorter codewords.
@@ -58,10 +62,23 @@ rung measure_rung(const std::string& code, double rate)
     return known[{ loaded->name(), rate }] = result;
 }
 
+rung convolutional_rung(const std::string& code, double rate)
+{
+    rung result{ phy::coding_for(code, rate), convolutional::rate_of(code), {}, { 0 } };
+    for (int bits = 2; bits <= modulation::max_bits; bits += 2) {
+        const double db = threshold_db(convolutional::code_named(code), bits);
+        result.own_levels.insert(result.own_levels.end(),
+                                 { HUGE_VAL, from_db(db + convolutional_margin_db) });
+    }
+    return result;
+}
+
 } // namespace
 
 std::vector<double> rung::levels() const
 {
+    if (!own_levels.empty())
+        return own_levels;
     std::vector<double> result{ 0 };
     for (int bits = 1; bits <= modulation::max_bits; bits++)
         result.push_back(from_db(information_table::get().snr_db_for(bits, need[bits])));
@@ -97,6 +114,9 @@ phy::user_coding default_coding(double rate)
 
 std::vector<rung> rungs_for(const std::string& code, const std::string& code_rate)
 {
+    if (phy::is_convolutional(code))
+        return { convolutional_rung(code,
+                                    code_rate.empty() ? 0 : phy::read_rate(code_rate)) };
     std::vector<double> rates = { 1. / 4, 1. / 2, 2. / 3, 3. / 4, 5. / 6 };
     if (!code_rate.empty())
         rates = { phy::read_rate(code_rate) };

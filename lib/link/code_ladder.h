@@ -17,9 +17,16 @@ struct rung {
     /// mix of carriers works if its information adds up to what they need.
     std::array<float, modulation::max_bits + 1> need;
 
-    /// The SNR at which each constellation gives just that.
+    /// For a code that isn't judged by information: the SNR that each size needs.
+    std::vector<double> own_levels = {};
+
+    /// Those, or the SNR at which each constellation gives just what it needs.
     std::vector<double> levels() const;
 };
+
+/// Bockelmann's thresholds lose 1% of short frames. This much more loses under 1% of
+/// packets of 1500 bytes.
+inline constexpr double convolutional_margin_db = 1.2;
 
 /// The longest codes of 5G NR, from rate 1/5 to 11/12.
 const std::vector<rung>& default_ladder();

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/coded_loading.h"
 
-#include "fec/code_library.h"
 #include "link/air_power.h"
-#include "link/level_loading.h"
+#include "link/convolutional_loading.h"
 #include "link/thresholds.h"
 #include "loading/groups.h"
 #include "phy/code_rates.h"
@@ -40,12 +39,14 @@ void validate_modes(const loader_options& options, const loading::problem& flat)
     loading::validate(flat);
     if (flat.bits_at(loading::unlimited) == 0)
         refuse("sizes, levels and max_bits leave no constellation");
-    const int bits = phy::fixed_allocation(1, options.mode, options.code).bits[0];
+    const bool is_for_ber = loading::goal_named(options.goal) == goal::min_ber;
+    const int bits =
+        phy::fixed_allocation(1, options.mode, is_for_ber ? options.code : "").bits[0];
     const bool allows_mode =
         bits < static_cast<int>(flat.levels.size()) &&
         flat.levels[bits] != loading::unlimited &&
         (options.code_rate.empty() || options.mode == text(bits, ':', options.code_rate));
-    if (loading::goal_named(options.goal) == goal::min_ber && !allows_mode)
+    if (is_for_ber && !allows_mode)
         refuse("mode ",
                options.mode,
                " is ruled out by max_bits, sizes, levels or code_rate");
@@ -79,7 +80,7 @@ coded_loader::coded_loader(loader_options options,
     if (!tuning.method.empty())
         o.method = tuning.method;
     if (!o.code.empty())
-        o.code = fec::publish(fec::load_code(o.code));
+        o.code = phy::coding_for(o.code).code;
     const bool has_own_code = !o.fixed.empty() || o.goal == "min_ber";
     d_rungs = has_own_code
                   ? std::vector{ default_ladder()[0] }
@@ -96,7 +97,10 @@ coded_loader::coded_loader(loader_options options,
     d_mask = air_mask(o, carriers);
     if (!d_mask.empty() && *std::max_element(d_mask.begin(), d_mask.end()) == 0)
         refuse("mask leaves no carrier any power");
-    loading::require_usable(home_of(o), o.method, flat);
+    if (constraint_length_of(o.method))
+        validate_for_bockelmann(o);
+    else
+        loading::require_usable(home_of(o), o.method, flat);
 
     d_backoffs = backoffs_for(o.target_loss);
     if (o.method == "auto" && o.code.empty() && o.code_rate.empty() && o.levels.empty() &&
@@ -143,11 +147,15 @@ std::optional<phy::allocation> coded_loader::by_levels(loading::problem channel,
                          .power;
         return plan;
     }
+    const bool is_bockelmann = constraint_length_of(d_options.method) > 0;
     if (d_options.goal == "min_power") {
-        if (auto plan = least_power_by_levels(problem))
+        if (auto plan = is_bockelmann ? load_by_bockelmann(problem, true)
+                                      : least_power_by_levels(problem))
             return plan;
         shortfall = "the channel can't carry rate_bits, so it gets the most that it can";
     }
+    if (is_bockelmann)
+        return load_by_bockelmann(problem, false);
     return d_information ? std::nullopt : most_rate_by_levels(problem);
 }
 

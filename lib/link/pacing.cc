@@ -29,11 +29,15 @@ pace pacer::next(std::optional<double> doppler, double age, int wanted_symbols)
             : static_cast<int>(std::clamp<double>(
                   best, std::max(d_brief, d_last / 2), phy::max_frame_symbols));
 
+    static const double TP = T("TP", 1000);
+    const double period = std::max(TP / turn, 8.0);
     const double before = (d_last ? d_last : d_brief) * d_symbol_samples;
     d_last = symbols;
-    return {
-        symbols, std::max(symbols - d_brief / 8, 1), symbols * d_symbol_samples, before
-    };
+    return { symbols,
+             period < symbols ? static_cast<int>(period) : 0,
+             std::max(symbols - d_brief / 8, 1),
+             symbols * d_symbol_samples,
+             before };
 }
 
 double pace::start(double age) const

@@ -10,6 +10,7 @@ namespace gr::aofdm::link {
 /// The shape of the frame that an allocation will serve.
 struct pace {
     int frame_symbols;
+    int training_period;
     int open_symbols; ///< Those that preamble and header leave.
     /// Its length, and that of the frame before it.
     double samples, before;

@@ -10,12 +10,6 @@ namespace gr::aofdm::link {
 class plan_schedule
 {
 public:
-    /// `fallback` applies before the first allocation, and after one has lapsed.
-    explicit plan_schedule(phy::transmit_plan fallback) : d_fallback(std::move(fallback))
-    {
-    }
-    void set_default(phy::transmit_plan fallback) { d_fallback = std::move(fallback); }
-
     /// `plan` applies from sample `due`, for `lifetime_frames`, or with 0 for ever.
     void add(phy::transmit_plan plan, int64_t due, int lifetime_frames)
     {
@@ -27,12 +21,13 @@ public:
     void mark(int64_t time) { d_waiting.mark(time); }
     bool is_settled(int64_t time) const { return time < d_waiting.progress(); }
 
-    /// The plan for a frame that starts at sample `time`.
-    const phy::transmit_plan& advance(int64_t time)
+    /// The plan for a frame that starts at sample `time`; nothing before the first, and
+    /// after one has lapsed.
+    std::optional<phy::transmit_plan> advance(int64_t time)
     {
         while (auto next = d_waiting.take(time))
             d_current = std::move(next);
-        return d_current ? d_current->plan : d_fallback;
+        return d_current ? std::optional(d_current->plan) : std::nullopt;
     }
 
     /// For a transmitter whose count of samples starts again.
@@ -50,7 +45,7 @@ private:
         int64_t frames_left;
     };
 
-    phy::transmit_plan d_fallback;
+
     timeline<lease> d_waiting;
     std::optional<lease> d_current;
 };

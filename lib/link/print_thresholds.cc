@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Prints one of the tables that "./run thresholds" writes.
+#include "convolutional/thresholds.h"
 #include "link/information_table.h"
 #include "link/thresholds.h"
 #include "modulation/information.h"
 #include "phy/code_rates.h"
 
 #include <cstdio>
+#include <iostream>
 
 namespace {
 
@@ -47,6 +49,8 @@ int main(int count, char** arguments)
         print_information();
     else if (table == "ldpc")
         print_ldpc();
+    else if (table == "convolutional")
+        convolutional::print_thresholds(std::cout);
     else
         return 2;
 }

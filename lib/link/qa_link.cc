@@ -128,9 +128,10 @@ QA(an_allocation_applies_from_its_time_until_it_lapses)
     const auto plan = [](const char* mode) {
         return phy::transmit_plan(phy::fixed_allocation(48, mode), phy::numerology());
     };
-    plan_schedule schedule(plan("1:1/2"));
+    plan_schedule schedule;
     const auto bits_at = [&](int64_t time) {
-        return schedule.advance(time).map->plan().bits[0];
+        const auto current = schedule.advance(time);
+        return current ? current->map->plan().bits[0] : 1;
     };
     schedule.add(plan("4:1/2"), 1000, 2);
     schedule.mark(1001);

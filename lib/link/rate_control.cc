@@ -5,7 +5,6 @@
 #include "link/report_tools.h"
 #include "support/check.h"
 
-#include <chrono>
 
 namespace gr::aofdm::link {
 
@@ -35,14 +34,29 @@ void rate_controller::set_options(const loader_options& options)
     d_options = options;
 }
 
-coded_allocation rate_controller::update(report csi, int64_t delay)
+void rate_controller::learn(report csi)
 {
-    const auto began = std::chrono::steady_clock::now();
     validate(csi, d_shape.data_carriers().size());
     if (d_options.reciprocal)
         forget_interference(csi);
     d_forecaster.add(csi);
+}
 
+coded_allocation rate_controller::update(report csi, int64_t delay)
+{
+    const auto began = clock::now();
+    learn(std::move(csi));
+    return allocate(static_cast<double>(delay), false, began);
+}
+
+coded_allocation rate_controller::allocate_at(double age)
+{
+    return allocate(age, true, clock::now());
+}
+
+coded_allocation
+rate_controller::allocate(double delay, bool is_exact, clock::time_point began)
+{
     auto& status = d_status;
     status.doppler_hz = d_forecaster.doppler().value_or(0) * d_options.sample_rate;
     status.deadline_seconds = deadline_seconds(status.doppler_hz);
@@ -53,21 +67,20 @@ coded_allocation rate_controller::update(report csi, int64_t delay)
     status.choice = has_profile ? d_options.profile[index]
                                 : loader_choice{ { d_options.method, d_options.group } };
 
-    const double age =
-        static_cast<double>(delay) + status.choice.seconds * d_options.sample_rate;
+    const double age = delay + status.choice.seconds * d_options.sample_rate;
     const pace next = d_pacer.next(d_forecaster.doppler(), age, d_options.frame_symbols);
-    const double start = next.start(age);
+    const double start = is_exact ? delay : next.start(age);
     auto result = std::shared_ptr(d_loaders[index])
                       ->load(d_forecaster.predict(start, start + next.samples),
                              d_trim.db(),
                              next.open_symbols);
     result.plan.frame_symbols = next.frame_symbols;
+    result.plan.training_period = next.training_period;
     d_trim.expect(result.expected_loss);
 
     if (!has_profile)
         status.choice.seconds =
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - began)
-                .count();
+            std::chrono::duration<double>(clock::now() - began).count();
     status.reports++;
     status.missed_deadlines += status.choice.seconds > status.deadline_seconds;
     status.trim_db = d_trim.db();

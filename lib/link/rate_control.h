@@ -6,6 +6,7 @@
 #include "link/outcome.h"
 #include "link/pacing.h"
 
+#include <chrono>
 #include <memory>
 
 namespace gr::aofdm::link {
@@ -27,10 +28,18 @@ public:
 
     void update(const outcome& result);
 
+    /// The first `update` in two steps, for a caller who knows that the frame starts just
+    /// `age` samples after the last report.
+    void learn(report csi);
+    coded_allocation allocate_at(double age);
+
     /// Of the last report. Its time is that of the profile, if there is one.
     const loader_status& status() const { return d_status; }
 
 private:
+    using clock = std::chrono::steady_clock;
+    coded_allocation allocate(double delay, bool is_exact, clock::time_point began);
+
     phy::numerology d_shape;
     loader_options d_options;
     /// One for each choice of the profile, or just one. They are shared because a user's

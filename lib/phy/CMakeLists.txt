@@ -3,6 +3,7 @@ target_sources(aofdm-core PRIVATE
     allocation.cc
     block_coding.cc
     carrier_map.cc
+    carrier_placement.cc
     code_rates.cc
     control_coding.cc
     detector.cc
@@ -13,8 +14,10 @@ target_sources(aofdm-core PRIVATE
     frame_builder.cc
     frame_reader.cc
     frame_writer.cc
+    front_end.cc
     header.cc
     motion_meter.cc
+    motion_tracker.cc
     noise_estimate.cc
     numerology.cc
     payload_mapper.cc

@@ -12,6 +12,8 @@ std::string robust_mode_for(const std::string& code)
 {
     if (code.empty())
         return robust_mode;
+    if (is_convolutional(code))
+        return "1";
     const auto loaded = fec::load_code(code);
     return loaded->rate() < 0.5 && loaded->extensions() <= 1 ? "1" : robust_mode;
 }

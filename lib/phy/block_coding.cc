@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/block_coding.h"
 
+#include "convolutional/word_coding.h"
+#include "phy/carrier_placement.h"
+#include "phy/code_rates.h"
 #include "phy/sequences.h"
 #include "support/check.h"
 
@@ -38,13 +41,22 @@ coded_block payload_block(const frame& f, size_t user)
     return { f.map->plan().users[user],
              f.message_bits(user),
              f.sent_bits(user),
-             payload_scrambler_start(f.head.number, user) };
+             payload_scrambler_start(f.head.number, user),
+             f.map,
+             user };
 }
 
 int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
 {
     const int64_t k = coding.message_bits, parity = coding.sent_bits - k;
     const int64_t words = count_words(coding, message_bits);
+    if (coding.placement == bit_placement::by_carrier)
+        return words * coding.sent_bits;
+    if (words > 0 && is_convolutional(coding.code)) {
+        const auto size = static_cast<int>(divide_up(message_bits, words));
+        return words *
+               std::max(convolutional::sent_bits_for(coding.code, size), size + 1);
+    }
     if (words > 0 && fec::id_of(coding.code)->is_nr()) {
         // A shorter codeword is weaker, by about this many message bits.
         const double size =
@@ -62,13 +74,14 @@ int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
 
 codeword_walk::coder_key codeword_walk::key_of(const coded_block& block)
 {
-    auto id = fec::id_of(block.coding.code).value();
-    if (id.is_nr()) {
-        const int64_t largest =
-            divide_up(block.message_bits, count_words(block.coding, block.message_bits));
-        id = fec::smallest_nr_code(id.family, static_cast<int>(largest));
-    }
-    return { id, block.coding.placement };
+    const auto& [code, placement] = std::tie(block.coding.code, block.coding.placement);
+    const auto id = fec::id_of(code);
+    if (!id || !id->is_nr() || placement == bit_placement::by_carrier)
+        return { code, placement };
+    const int64_t largest =
+        divide_up(block.message_bits, count_words(block.coding, block.message_bits));
+    return { name_of(fec::smallest_nr_code(id->family, static_cast<int>(largest))),
+             placement };
 }
 
 void codeword_walk::start(const coded_block& block, size_t batch)
@@ -77,7 +90,15 @@ void codeword_walk::start(const coded_block& block, size_t batch)
     d_index = 0;
     d_count = count_words(block.coding, block.message_bits);
     d_batch_size = batch;
-    fill_batch();
+    d_sources.clear();
+    if (block.coding.placement != bit_placement::by_carrier)
+        return fill_batch();
+    const int64_t symbols = block.sent_bits / block.map->bits_per_symbol(block.user);
+    d_sources = place_by_carrier(
+        block.map->mapper(block.user), symbols, d_count, block.coding.sent_bits);
+    d_batch.assign(d_count, { block.coding.message_bits, block.coding.sent_bits });
+    d_total = { static_cast<int>(block.message_bits), static_cast<int>(block.sent_bits) };
+    d_index = d_count;
 }
 
 void codeword_walk::fill_batch()
@@ -110,14 +131,26 @@ void block_encoder::begin(const coded_block& block)
 {
     const auto key = key_of(block);
     d_encoder = coder_for(d_encoders, key, [&](auto matching) {
-        return make_word_encoder(fec::load_code(name_of(key.first)), matching);
+        return is_convolutional(key.first)
+                   ? convolutional::make_word_encoder(key.first)
+                   : make_word_encoder(fec::load_code(key.first), matching);
     });
     start(block, 1);
 }
 
 void block_encoder::encode(const uint8_t* message, uint8_t* sent)
 {
-    d_encoder->encode(batch().data(), batch().size(), message, sent);
+    if (d_sources.empty()) {
+        d_encoder->encode(batch().data(), batch().size(), message, sent);
+    } else {
+        d_messages.assign(message, message + next().message_bits);
+        d_messages.resize(batch().size() * batch()[0].message_bits);
+        d_words.resize(batch().size() * batch()[0].sent_bits);
+        d_encoder->encode(
+            batch().data(), batch().size(), d_messages.data(), d_words.data());
+        for (size_t i = 0; i < d_sources.size(); i++)
+            sent[i] = d_words[d_sources[i]];
+    }
     advance([=](size_t first, size_t count, const uint8_t* flips) {
         std::transform(
             flips, flips + count, sent + first, sent + first, std::bit_xor<uint8_t>());
@@ -147,14 +180,17 @@ std::string block_decoder::accepted() const
 bool block_decoder::begin(const coded_block& block)
 {
     const auto key = key_of(block);
-    const bool is_custom = key.first.family == fec::code_family::custom;
+    const auto id = fec::id_of(key.first);
+    const bool is_custom = id && id->family == fec::code_family::custom;
     const auto custom = d_custom_codes.find(block.coding.code);
     d_decoder = nullptr;
     if (!is_custom || (custom != d_custom_codes.end() &&
                        block.coding.message_bits <= custom->second->k()))
         d_decoder = coder_for(d_decoders, key, [&](auto matching) {
+            if (!id)
+                return convolutional::make_word_decoder(key.first);
             return make_word_decoder(is_custom ? custom->second
-                                               : fec::load_code(name_of(key.first)),
+                                               : fec::load_code(key.first),
                                      matching,
                                      d_options);
         });
@@ -168,15 +204,25 @@ const std::vector<fec::decode_result>& block_decoder::decode(const float* llr,
 {
     d_sizes = batch();
     d_results.assign(d_sizes.size(), { false, 0 });
-    d_llr.resize(std::max<size_t>(d_llr.size(), next().sent_bits));
-    if (!d_decoder)
-        std::fill_n(message, next().message_bits, 0);
+    const fec::codeword_size total = next();
+    d_llr.resize(std::max<size_t>(d_llr.size(), total.sent_bits));
     advance([&](size_t first, size_t count, const uint8_t* flips) {
         flip_signs(llr + first, flips, count, &d_llr[first]);
     });
-    if (d_decoder)
+    const size_t words = d_sizes.size();
+    if (!d_decoder) {
+        std::fill_n(message, total.message_bits, 0);
+    } else if (d_sources.empty()) {
+        d_decoder->decode(d_sizes.data(), words, d_llr.data(), message, d_results.data());
+    } else {
+        d_words.assign(words * d_sizes[0].sent_bits, 0);
+        for (size_t i = 0; i < d_sources.size(); i++)
+            d_words[d_sources[i]] += d_llr[i];
+        d_messages.resize(words * d_sizes[0].message_bits);
         d_decoder->decode(
-            d_sizes.data(), d_sizes.size(), d_llr.data(), message, d_results.data());
+            d_sizes.data(), words, d_words.data(), d_messages.data(), d_results.data());
+        std::copy_n(d_messages.begin(), total.message_bits, message);
+    }
     return d_results;
 }
 

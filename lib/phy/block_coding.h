@@ -15,6 +15,9 @@ struct coded_block {
     int64_t message_bits = 0;
     int64_t sent_bits = 0;
     size_t scrambler_start = 0;
+    /// Only a placement by carrier reads these.
+    map_ptr map = nullptr;
+    size_t user = 0;
 };
 
 /// One user's payload.
@@ -35,7 +38,7 @@ public:
     fec::codeword_size next() const { return d_total; }
 
 protected:
-    using coder_key = std::pair<fec::code_id, bit_placement>;
+    using coder_key = std::pair<std::string, bit_placement>;
 
     /// Names the code that the block's words use. For 5G NR that is the smallest that
     /// holds them.
@@ -43,6 +46,10 @@ protected:
 
     void start(const coded_block& block, size_t batch);
     const std::vector<fec::codeword_size>& batch() const { return d_batch; }
+
+    /// Under a placement by carrier, the block is one batch of whole words, and this says
+    /// which of their bits each sent one is. Otherwise it is empty.
+    std::vector<uint32_t> d_sources;
 
     /// Moves on to the next batch. First it calls `visit(first, count, scrambling bits)`
     /// for each stretch of this one's sent bits.
@@ -71,6 +78,7 @@ public:
 private:
     std::map<coder_key, std::unique_ptr<fec::word_encoder>> d_encoders;
     fec::word_encoder* d_encoder = nullptr;
+    bytes d_messages, d_words;
 };
 
 /// The inverse of `block_encoder`.
@@ -97,7 +105,8 @@ private:
     std::map<coder_key, std::unique_ptr<fec::word_decoder>> d_decoders;
     fec::word_decoder* d_decoder = nullptr;
     std::vector<fec::codeword_size> d_sizes;
-    std::vector<float> d_llr;
+    std::vector<float> d_llr, d_words;
+    bytes d_messages;
     std::vector<fec::decode_result> d_results;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/carrier_map.h"
 
+#include "convolutional/codes.h"
 #include "fec/code_library.h"
 #include "phy/code_rates.h"
 #include "support/check.h"
@@ -13,6 +14,7 @@
 namespace gr::aofdm::phy {
 namespace {
 
+constexpr int convolutional_family = 4;
 constexpr double peak_steps_per_db = 64;
 constexpr double least_power = 1e-9, most_power = 1e6;
 constexpr int most_attenuation = 300; // In steps: the whole range of powers.
@@ -55,6 +57,11 @@ void check_sizes(const user_coding& coding, int k)
 void write_coding(const user_coding& asked, bit_writer& out)
 {
     const user_coding coding = completed(asked);
+    if (is_convolutional(coding.code)) {
+        out.put_unsigned(convolutional_family);
+        return out.put_unsigned(&convolutional::code_named(coding.code) -
+                                convolutional::codes().data());
+    }
     const auto code = fec::load_code(coding.code);
     const auto id = fec::id_of(coding.code).value();
     const int shortened = code->k() - coding.message_bits;
@@ -76,10 +83,12 @@ void write_coding(const user_coding& asked, bit_writer& out)
 /// It needs no matrix for a custom code, so only a decoder has to be given that.
 user_coding read_coding(bit_reader& in)
 {
-    const fec::code_family family{ in_range("the code family",
-                                            in.get_unsigned(),
-                                            0,
-                                            static_cast<int>(fec::code_family::custom)) };
+    const int number =
+        in_range("the code family", in.get_unsigned(), 0, convolutional_family);
+    if (const auto& all = convolutional::codes(); number == convolutional_family)
+        return completed(
+            { all[in_range("the code", in.get_unsigned(), 0, all.size() - 1)].name });
+    const fec::code_family family{ number };
     user_coding coding;
     int k = fec::max_columns;
     if (family == fec::code_family::custom) {
@@ -95,7 +104,7 @@ user_coding read_coding(bit_reader& in)
         coding.sent_bits = code->sent_bits() - shortened + in.get_signed();
     }
     coding.placement =
-        bit_placement{ in_range("the bit placement", in.get_unsigned(), 0, 1) };
+        bit_placement{ in_range("the bit placement", in.get_unsigned(), 0, 2) };
     check_sizes(coding, k);
     return coding;
 }

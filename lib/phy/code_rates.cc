@@ -1,20 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/code_rates.h"
 
+#include "convolutional/codes.h"
 #include "fec/code_library.h"
 #include "support/check.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 
 namespace gr::aofdm::phy {
 
+bool is_convolutional(const std::string& code)
+{
+    const auto& all = convolutional::codes();
+    return std::any_of(
+        all.begin(), all.end(), [&](const auto& c) { return code == c.name; });
+}
+
 user_coding coding_for(const std::string& code, double rate)
 {
+    if (is_convolutional(code)) {
+        if (rate != 0 && std::abs(rate - convolutional::rate_of(code)) > 1e-9)
+            refuse(code, " has only its own rate");
+        return completed({ code });
+    }
     const auto loaded = fec::load_code(code);
     user_coding coding{ fec::publish(loaded) };
     if (loaded->extensions() > 1) // Its blocks are long enough to meet every kind of bit.
         coding.placement = bit_placement::in_order;
+    if (loaded->by_carrier())
+        coding.placement = bit_placement::by_carrier;
     const double k = loaded->k(), parity = loaded->sent_bits() - k;
     if (rate == 0 || std::abs(rate - loaded->rate()) < 1e-9)
         return completed(coding);
@@ -29,6 +45,15 @@ user_coding coding_for(const std::string& code, double rate)
 
 user_coding completed(user_coding coding)
 {
+    if (is_convolutional(coding.code)) {
+        constexpr int message_bits = 2048;
+        const int sent_bits = convolutional::sent_bits_for(coding.code, message_bits);
+        if ((coding.message_bits && coding.message_bits != message_bits) ||
+            (coding.sent_bits && coding.sent_bits != sent_bits) ||
+            coding.placement != bit_placement::shuffled)
+            refuse(coding.code, " has its own message_bits, sent_bits and placement");
+        return { coding.code, message_bits, sent_bits };
+    }
     const auto code = fec::load_code(coding.code);
     coding.code = fec::publish(code);
     if (coding.message_bits == 0)

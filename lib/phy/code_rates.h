@@ -5,6 +5,9 @@
 
 namespace gr::aofdm::phy {
 
+/// Otherwise it is an LDPC code.
+bool is_convolutional(const std::string& code);
+
 /// `code`, which is a name or a path, matched to `rate`. With 0 it keeps its own.
 user_coding coding_for(const std::string& code, double rate = 0);
 

@@ -31,10 +31,11 @@ equaliser::equaliser(const numerology& shape)
       d_training(known_symbol(shape, 1)),
       d_symbol_samples(shape.symbol_samples()),
       d_carriers(d_count),
-      d_change(d_count),
+
       d_inverse(d_count),
       d_rows(longest_segment * padded(d_count)),
-      d_acceleration(d_count),
+      d_pull(d_count),
+      d_information(d_count),
       d_snr(d_count),
       d_sizes(d_count),
       d_measured(d_count)
@@ -74,26 +75,23 @@ void equaliser::begin(const received_frame& f)
         d_decisions.real_top[k] = static_cast<float>(shape.real_levels() - 1);
         d_decisions.imag_top[k] = static_cast<float>(shape.imag_levels() - 1);
     }
-    fit_to_motion(
-        std::transform_reduce(d_sizes.begin(), d_sizes.end(), d_sizes.begin(), 0.0F) /
-        static_cast<float>(d_count));
+    fit_to_motion(symbols);
     set_coefficients();
 }
 
-/// `power` is the mean SNR.
-void equaliser::fit_to_motion(float power)
+void equaliser::fit_to_motion(float symbols)
 {
     const double turn = d_motion.has_moved() ? two_pi * doppler() * d_symbol_samples : 0;
-    static const double AG = T("AG", 0.5), SG = T("SG", 0.05), MV = T("MV", 1e-5);
-    const auto speed = static_cast<float>(turn * turn / 2 * power);
-    d_agility = speed > MV ? static_cast<float>(AG * speed * turn) : 0;
+    static const double SG = T("SG", 0.05), MV = T("MV", 3e-6);
+    // The power of the change in a symbol, over the noise.
+    const double speed = turn * turn / 2 * d_motion.mean_snr();
+    d_is_fast = speed > MV;
+    if (d_is_fast)
+        d_tracker.begin(d_smoother, d_gain, d_noise, symbols, turn, d_motion.mean_snr());
     // Within a segment a gain is taken to stand still.
     d_segment = longest_segment;
-    while (d_segment > 2 && speed * static_cast<float>(d_segment * d_segment) / 12 > SG)
+    while (d_segment > 2 && speed * d_segment * d_segment / 12 > SG)
         d_segment /= 2;
-    d_velocity.assign(d_count, 0);
-    for (carrier& c : d_carriers)
-        c.velocity_variance = d_agility > 0 ? speed : 0;
 }
 
 void equaliser::measure_motion()
@@ -107,35 +105,17 @@ void equaliser::measure_motion()
     d_motion.add(d_sizes,
                  d_end_time - std::llround(before_end * d_symbol_samples),
                  0.4 * variance / static_cast<double>(d_count));
-    d_next_measure = d_symbol + (d_agility > 0 ? 32 : 128);
+    d_next_measure = d_symbol + (d_is_fast ? 32 : 128);
 }
 
 void equaliser::move_on(float symbols)
 {
-    for (carrier& c : d_carriers) {
-        const float gained = d_agility * symbols;
-        c.variance += symbols * (wander + 2 * c.covariance +
-                                 symbols * (c.velocity_variance + gained / 3));
-        c.covariance += symbols * (c.velocity_variance + gained / 2);
-        c.velocity_variance += gained;
+    for (carrier& c : d_carriers)
+        c.variance += symbols * wander;
+    if (d_is_fast) {
+        d_tracker.move_on(symbols, d_gain);
+        set_coefficients();
     }
-    if (d_agility == 0)
-        return;
-    for (size_t k = 0; k < d_count; k++)
-        d_gain[k] += d_velocity[k] * symbols;
-    set_coefficients();
-}
-
-/// `pull` is the error that a measurement shows, times its `information`.
-void equaliser::correct(size_t k, sample pull, float information)
-{
-    carrier& c = d_carriers[k];
-    const float kept = 1 / (1 + c.variance * information);
-    c.velocity_variance -= c.covariance * c.covariance * information * kept;
-    c.variance *= kept;
-    c.covariance *= kept;
-    d_change[k] = pull * c.variance;
-    d_acceleration[k] = pull * c.covariance;
 }
 
 int equaliser::segment_symbols() const
@@ -175,7 +155,7 @@ void equaliser::learn_from_data(size_t symbols)
     const auto count = static_cast<float>(symbols);
     for (size_t k = 0; k < d_count; k++) {
         carrier& c = d_carriers[k];
-        d_change[k] = d_acceleration[k] = 0;
+        d_pull[k] = d_information[k] = 0;
         if (c.amplitude == 0 || d.noise[k] < sure_below) {
             auto& m = d_measured[k];
             m.samples += count;
@@ -188,31 +168,35 @@ void equaliser::learn_from_data(size_t symbols)
         const float lost =
             std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
-        correct(k, d_gain[k] * d.gain_error[k] * scale, (1 - lost) * d.energy[k] * scale);
+        d_pull[k] = d_gain[k] * d.gain_error[k] * scale;
+        d_information[k] = (1 - lost) * d.energy[k] * scale;
     }
-    apply_change(false);
+    correct(false);
 }
 
 void equaliser::learn_from_training(const sample* cells)
 {
     for (size_t k = 0; k < d_count; k++)
-        correct(k, cells[k] * std::conj(d_training[k]) - d_gain[k], 1);
-    apply_change(true);
+        d_pull[k] = cells[k] * std::conj(d_training[k]) - d_gain[k];
+    d_information.assign(d_count, 1);
+    correct(true);
 }
 
 /// Only training holds a silent carrier in place.
-void equaliser::apply_change(bool is_for_all)
+void equaliser::correct(bool is_for_all)
 {
-    const auto apply =
-        [&](std::vector<sample>& change, std::vector<sample>& to, bool all) {
-            d_smoother.smooth_change(change.data());
-            for (size_t k = 0; k < d_count; k++)
-                if (all || d_carriers[k].amplitude > 0)
-                    to[k] += change[k];
-        };
-    apply(d_change, d_gain, is_for_all);
-    if (d_agility > 0)
-        apply(d_acceleration, d_velocity, false);
+    for (size_t k = 0; k < d_count; k++)
+        d_carriers[k].variance /= 1 + d_carriers[k].variance * d_information[k];
+    if (d_is_fast) {
+        d_tracker.correct(d_pull, d_information, d_noise, d_gain);
+    } else {
+        for (size_t k = 0; k < d_count; k++)
+            d_pull[k] *= d_carriers[k].variance;
+        d_smoother.smooth_change(d_pull.data());
+        for (size_t k = 0; k < d_count; k++)
+            if (is_for_all || d_carriers[k].amplitude > 0)
+                d_gain[k] += d_pull[k];
+    }
     set_coefficients();
 }
 

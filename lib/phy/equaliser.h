@@ -3,6 +3,7 @@
 
 #include "modulation/soft_decisions.h"
 #include "phy/motion_meter.h"
+#include "phy/motion_tracker.h"
 #include "phy/noise_estimate.h"
 #include "phy/received_frame.h"
 #include "phy/smoother.h"
@@ -13,8 +14,8 @@ namespace gr::aofdm::phy {
 ///
 /// The payload is taken in segments. Each carrier has a Kalman filter on its gain, fed by
 /// soft decisions and training symbols, and the changes are smoothed across carriers.
-/// On a channel that moves, the filter follows the gain's velocity too, and the segments
-/// get shorter.
+/// On a channel that fades fast, `motion_tracker` takes over, and the segments get
+/// shorter.
 class equaliser
 {
 public:
@@ -46,18 +47,17 @@ private:
         float amplitude = 0; ///< The square root of its power; 0 while it is silent.
         float unit = 0;      ///< Of its constellation.
         float axes = 0;
-        /// The covariance of its gain and velocity, over its noise.
-        float variance = 0, covariance = 0, velocity_variance = 0;
+        float variance = 0; ///< Of its gain, over its noise.
     };
 
-    void fit_to_motion(float power);
+    void fit_to_motion(float symbols);
     void measure_motion();
     void move_on(float symbols);
-    void correct(size_t k, sample pull, float information);
+
 
     void learn_from_data(size_t symbols);
     void learn_from_training(const sample* cells);
-    void apply_change(bool is_for_all);
+    void correct(bool is_for_all);
     void set_coefficients();
 
     size_t d_count;
@@ -70,11 +70,14 @@ private:
     int64_t d_end_time = 0;
     int d_symbol_samples, d_symbol = 0, d_symbols = 0, d_segment = 0, d_next_measure = 0;
     motion_meter d_motion;
-    /// The variance that a velocity gains in one symbol; 0 while they aren't followed.
-    float d_agility = 0;
+    motion_tracker d_tracker;
+    bool d_is_fast = false;
     float d_behind = 0; ///< How many symbols before the next segment the gains hold.
     std::vector<carrier> d_carriers;
-    std::vector<sample> d_gain, d_change, d_inverse, d_rows, d_velocity, d_acceleration;
+    std::vector<sample> d_gain, d_inverse, d_rows;
+    /// The error that the last symbols show, times their information.
+    std::vector<sample> d_pull;
+    std::vector<float> d_information;
     std::vector<float> d_noise, d_snr, d_sizes;
     std::vector<noise_measurement> d_measured;
 };

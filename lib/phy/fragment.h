@@ -12,7 +12,8 @@ inline constexpr size_t fragment_overhead = 13;
 
 /// A PDU, or a part of one, in a user's payload.
 struct fragment {
-    static constexpr int data_type = 1;
+    /// The last two pass between transceivers.
+    static constexpr int data_type = 1, feedback_type = 2, numbered_type = 3;
 
     int type = data_type;
     bool more = false; ///< The PDU goes on in the next frame.

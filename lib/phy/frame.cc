@@ -42,8 +42,10 @@ bool frame::is_consistent() const
         return false;
     for (size_t user = 0; user < users.size(); user++) {
         const int64_t message = message_bits(user);
+        const int64_t words = divide_up<int64_t>(message, users[user].message_bits);
+        const bool are_whole = users[user].placement == bit_placement::by_carrier;
         if (sent_bits(user) <
-            message + divide_up<int64_t>(message, users[user].message_bits))
+            (are_whole ? words * users[user].sent_bits : message + words))
             return false;
     }
     return int64_t{ head.symbols } * count(map->plan().bits) <= max_payload_cells;

@@ -47,6 +47,31 @@ transmit_plan::transmit_plan(const allocation& asked, const numerology& shape)
             refuse("user ", user, " has too few bits for any frame to hold a fragment");
 }
 
+allocation standing_allocation(const numerology& shape,
+                               const std::string& fixed,
+                               const std::string& code,
+                               int frame_symbols)
+{
+    auto plan = fixed_allocation(shape.data_carriers().size(),
+                                 fixed.empty() ? robust_mode_for(code) : fixed,
+                                 code);
+    if (in_range("frame_symbols", frame_symbols, 0, max_frame_symbols) > 0)
+        plan.frame_symbols = frame_symbols;
+    else if (fixed.empty())
+        plan.frame_symbols = short_frame_symbols(shape);
+    return plan;
+}
+
+allocation dealt_out(allocation plan, const std::vector<int>& users)
+{
+    plan.users.assign(users.back() + 1, user_coding(plan.users[0]));
+    plan.user.resize(plan.bits.size());
+    for (size_t k = 0, dealt = 0; k < plan.bits.size(); k++)
+        if (plan.bits[k] > 0)
+            plan.user[k] = users[dealt++ % users.size()];
+    return plan;
+}
+
 frame_builder::frame_builder(numerology shape, uint8_t source, uint16_t epoch)
     : d_shape(std::move(shape))
 {
@@ -54,10 +79,10 @@ frame_builder::frame_builder(numerology shape, uint8_t source, uint16_t epoch)
     d_head.epoch = epoch;
 }
 
-void frame_builder::add(int user, bytes pdu)
+void frame_builder::add(int user, bytes pdu, int type)
 {
     d_queues[user].size += pdu.size() + fragment_overhead;
-    d_queues[user].pdus.push_back(std::move(pdu));
+    d_queues[user].pdus.emplace_back(type, std::move(pdu));
     d_users = std::max<size_t>(d_users, user + 1);
 }
 
@@ -69,6 +94,15 @@ size_t frame_builder::queued_bytes() const
     return total;
 }
 
+std::vector<int> frame_builder::waiting_users() const
+{
+    std::vector<int> users;
+    for (size_t user = 0; user < d_users; user++)
+        if (d_queues[user].size > 0)
+            users.push_back(static_cast<int>(user));
+    return users;
+}
+
 size_t frame_builder::drop(bool unbegun_only)
 {
     size_t dropped = 0;
@@ -77,7 +111,7 @@ size_t frame_builder::drop(bool unbegun_only)
         dropped += q.pdus.size() - kept;
         q.pdus.resize(kept);
         q.offset *= kept;
-        q.size = kept ? q.pdus[0].size() - q.offset + fragment_overhead : 0;
+        q.size = kept ? q.pdus[0].second.size() - q.offset + fragment_overhead : 0;
     }
     return dropped;
 }
@@ -105,7 +139,7 @@ header frame_builder::next_header(const transmit_plan& plan) const
 size_t frame_builder::capacity(const transmit_plan& plan, size_t user) const
 {
     const carrier_map& map = *plan.map;
-    if (map.bits_per_symbol(user) == 0)
+    if (user >= map.plan().users.size() || map.bits_per_symbol(user) == 0)
         return 0;
     const auto lead = static_cast<int>(divide_up<int64_t>(
         lead_samples(d_shape, next_header(plan)), d_shape.symbol_samples()));
@@ -126,13 +160,13 @@ size_t frame_builder::capacity(const transmit_plan& plan, size_t user) const
 void frame_builder::fill(const header& head, size_t user, size_t room)
 {
     queue& q = d_queues[user];
-    d_share.clear();
     for (int count = 0; count < most_pdus_in_a_frame && !q.pdus.empty() &&
                         d_share.size() + fragment_overhead < room;
          count++) {
-        const bytes& pdu = q.pdus.front();
+        const auto& [type, pdu] = q.pdus.front();
         q.begun += q.offset == 0;
         fragment part;
+        part.type = type;
         part.user = user;
         part.sequence = q.begun - 1;
         part.offset = q.offset;
@@ -148,12 +182,13 @@ void frame_builder::fill(const header& head, size_t user, size_t room)
             q.size -= fragment_overhead;
             q.offset = 0;
             q.pdus.pop_front();
+            q.sent++;
             d_pdus_sent++;
         }
     }
 }
 
-frame frame_builder::build(const transmit_plan& plan, bytes& payload)
+frame frame_builder::build(const transmit_plan& plan, bytes& payload, const bytes& note)
 {
     frame next{ next_header(plan), plan.map };
     header& head = next.head;
@@ -161,7 +196,15 @@ frame frame_builder::build(const transmit_plan& plan, bytes& payload)
     payload.clear();
     int data_symbols = 1;
     for (size_t user = 0; user < head.shares.size(); user++) {
-        fill(head, user, capacity(plan, user));
+        d_share.clear();
+        if (user == 0 && !note.empty())
+            append_fragment(
+                head,
+                { fragment::feedback_type, false, 0, 0, 0, note.data(), note.size() },
+                d_share);
+        // A note never keeps the data from making headway.
+        const size_t room = capacity(plan, user);
+        fill(head, user, room ? std::max(room, d_share.size() + least_capacity) : 0);
         payload.insert(payload.end(), d_share.begin(), d_share.end());
         const size_t length = d_share.size();
         head.shares[user] = { static_cast<uint32_t>(length), d_queues[user].begun };

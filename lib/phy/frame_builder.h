@@ -19,6 +19,18 @@ struct transmit_plan {
     int map_protection;
 };
 
+/// What is sent while no allocation is in force: the `fixed` mode, or if that is empty
+/// the robust one. With `frame_symbols` 0, frames are long in the first and short in the
+/// second.
+allocation standing_allocation(const numerology& shape,
+                               const std::string& fixed,
+                               const std::string& code,
+                               int frame_symbols);
+
+/// A single user's `plan`, with its loaded carriers dealt in turn to `users`, which
+/// ascend.
+allocation dealt_out(allocation plan, const std::vector<int>& users);
+
 /// Queues PDUs, and packs them into frames.
 class frame_builder
 {
@@ -26,11 +38,15 @@ public:
     frame_builder(numerology shape, uint8_t source, uint16_t epoch);
 
     /// `pdu` has 1..65535 bytes, and `user` is below `max_users`.
-    void add(int user, bytes pdu);
+    void add(int user, bytes pdu, int type = fragment::data_type);
 
     /// With the overhead of each PDU.
     size_t queued_bytes() const;
     size_t queued_bytes(size_t user) const { return d_queues[user].size; }
+
+    /// One more than the highest user who ever had a PDU.
+    size_t users() const { return d_users; }
+    std::vector<int> waiting_users() const;
 
     /// Empties the queues, and returns how many PDUs that cost. `unbegun_only` spares
     /// those that are partly sent.
@@ -43,14 +59,16 @@ public:
     size_t capacity(const transmit_plan& plan, size_t user) const;
 
     /// Makes the next frame, no longer than it must be, and the `payload` of user after
-    /// user.
-    frame build(const transmit_plan& plan, bytes& payload);
+    /// user. A `note` goes first, whole, as a feedback fragment of user 0.
+    frame build(const transmit_plan& plan, bytes& payload, const bytes& note = {});
 
     uint64_t pdus_sent() const { return d_pdus_sent; }
+    uint64_t pdus_sent(size_t user) const { return d_queues[user].sent; }
 
 private:
     struct queue {
-        std::deque<bytes> pdus;
+        std::deque<std::pair<int, bytes>> pdus; ///< With their types.
+        uint64_t sent = 0;
         size_t size = 0;   ///< The bytes left, with overhead.
         size_t offset = 0; ///< How much of the first PDU has gone.
         uint16_t begun = 0;

@@ -8,13 +8,9 @@
 namespace gr::aofdm::phy {
 namespace {
 
-constexpr size_t remembered_maps = 16;
 
 /// Loading puts power on the strongest carriers, which this leaves room for.
 constexpr float pulse_over_signal = 30;
-
-/// Squares of larger samples would overflow in the sums that follow.
-constexpr float largest_sample = 1e12F;
 
 } // namespace
 
@@ -50,9 +46,7 @@ void frame_reader::push(const sample* samples, size_t count)
         committed ? nominal_window(d_symbol) + drift() - 2L * d_shape.fft_size() -
                         d_synchroniser.reach_back()
                   : d_detector.horizon() - d_synchroniser.reach_back());
-    auto* parts = reinterpret_cast<float*>(d_samples.append(samples, count));
-    for (size_t i = 0; i < 2 * count; i++)
-        parts[i] = std::abs(parts[i]) <= largest_sample ? parts[i] : 0;
+    d_front_end.clean(d_samples.append(samples, count), count);
 }
 
 void frame_reader::finish()
@@ -61,7 +55,7 @@ void frame_reader::finish()
     // the channel's delay.
     const std::vector<sample> silence(d_synchroniser.reach_back() +
                                       d_shape.symbol_samples());
-    push(silence.data(), silence.size());
+    d_samples.append(silence.data(), silence.size());
     d_finished = true;
 }
 
@@ -252,6 +246,8 @@ bool frame_reader::read_header()
     if (head->version != air_version) {
         refuse_frame(
             text("its air format is version ", head->version, ", not ", air_version));
+    } else if (head->run() == d_ignored) {
+        d_counters.ignored++;
     } else if (static_cast<size_t>(head->map_bytes) > longest_map(d_carriers)) {
         refuse_frame(text("its map of ", head->map_bytes, " bytes is too long"));
     } else {
@@ -283,29 +279,15 @@ bool frame_reader::read_annex()
 /// `wire` is the map that came with the frame, if one did.
 void frame_reader::find_map(const bytes& wire)
 {
-    const auto known =
-        std::find_if(d_maps.begin(), d_maps.end(), [&](const map_ptr& map) {
-            return map->hash() == d_frame.head.map_hash &&
-                   (wire.empty() || map->wire() == wire);
-        });
-    if ((known == d_maps.end() && wire.empty()) ||
-        d_frame.head.shares.size() < static_cast<size_t>(d_frame.head.users)) {
+    try {
+        if (d_frame.head.shares.size() == static_cast<size_t>(d_frame.head.users))
+            d_frame.map = d_maps.find(d_frame.head.map_hash, wire, d_carriers);
+    } catch (const std::invalid_argument& error) {
+        return refuse_frame(text("in its map, ", error.what()));
+    }
+    if (!d_frame.map)
         d_counters.without_map++;
-        return;
-    }
-    if (known != d_maps.end()) {
-        d_frame.map = *known;
-        d_maps.erase(known);
-    } else {
-        try {
-            d_frame.map = std::make_shared<carrier_map>(wire, d_carriers);
-        } catch (const std::invalid_argument& error) {
-            return refuse_frame(text("in its map, ", error.what()));
-        }
-    }
-    d_maps.push_front(d_frame.map);
-    d_maps.resize(std::min(d_maps.size(), remembered_maps));
-    if (!d_frame.is_consistent())
+    else if (!d_frame.is_consistent())
         refuse_frame("its header contradicts its map");
 }
 

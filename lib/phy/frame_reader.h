@@ -2,12 +2,13 @@
 #pragma once
 
 #include "phy/control_coding.h"
+#include "phy/front_end.h"
+#include "phy/map_store.h"
 #include "phy/pilot_tracker.h"
 #include "phy/received_frame.h"
 #include "phy/smoother.h"
 #include "phy/synchroniser.h"
 
-#include <deque>
 
 namespace gr::aofdm::phy {
 
@@ -17,6 +18,7 @@ struct reader_counters {
     uint64_t without_map = 0; ///< Frames whose map never arrived.
     uint64_t cut_short = 0;   ///< Frames whose signal was lost on the way.
     uint64_t refused = 0;     ///< Frames that this version can't read.
+    uint64_t ignored = 0;
     std::string last_refusal;
 };
 
@@ -29,8 +31,10 @@ public:
     /// The payload of a frame that has nothing for `user` is skipped.
     frame_reader(const numerology& shape, int user, reader_counters so_far = {});
 
+    /// Skips the frames whose header has this `run()`; -1 for none.
+    void ignore(int64_t run) { d_ignored = run; }
+
     /// Call this when `next_frame` or `read_payload` has run out of samples.
-    /// A sample that is not finite, or is above 1e12, counts as 0.
     void push(const sample* samples, size_t count);
 
     /// No more samples will come. The rest of a frame in progress reads as erased.
@@ -71,6 +75,8 @@ private:
     const numerology d_shape;
     const size_t d_carriers;
     const int d_user;
+    int64_t d_ignored = -1;
+    front_end d_front_end;
     detector d_detector;
     synchroniser d_synchroniser;
     sample_history d_samples;
@@ -81,7 +87,7 @@ private:
     control_coder d_header_coder, d_annex_coder;
     std::vector<std::vector<sample>> d_preamble_cells;
     std::vector<float> d_positions;
-    std::deque<map_ptr> d_maps; ///< The newest first.
+    map_store d_maps;
     reader_counters d_counters;
 
     state d_state = state::searching;

@@ -2,16 +2,19 @@
 #include "phy/frame_writer.h"
 
 #include "phy/sequences.h"
+#include "support/check.h"
 
 #include <algorithm>
 
 namespace gr::aofdm::phy {
 namespace {
 
-/// Clips the rare peak that some radios would wrap around.
-void limit_peaks(sample* samples, int count)
+/// Some radios wrap larger samples around.
+constexpr float full_scale = 0.999F;
+
+/// Returns whether there were any.
+bool limit_peaks(sample* samples, int count, float ceiling)
 {
-    constexpr float ceiling = 0.999F;
     const auto power = [](sample x) { return x.real() * x.real() + x.imag() * x.imag(); };
     int peaks = 0;
     for (int i = 0; i < count; i++)
@@ -19,14 +22,20 @@ void limit_peaks(sample* samples, int count)
     for (int i = 0; peaks > 0 && i < count; i++)
         if (power(samples[i]) > ceiling * ceiling)
             samples[i] *= ceiling / std::abs(samples[i]);
+    return peaks > 0;
 }
 
 } // namespace
 
-frame_writer::frame_writer(const numerology& shape)
+frame_writer::frame_writer(const numerology& shape, const shaping& options)
     : d_shape(shape),
       d_amplitude(static_cast<float>(carrier_amplitude(shape))),
+      d_ceiling(in_range("peak_db", options.peak_db, 3, 12) < 12
+                    ? static_cast<float>(signal_rms * from_db(options.peak_db / 2))
+                    : full_scale),
       d_fft(shape.fft_size(), fft::inverse),
+      d_back(shape.fft_size(), fft::forward),
+      d_tail(in_range("taper_samples", options.taper_samples, 0, shape.prefix())),
       d_preamble(preamble_samples(shape)),
       d_header(shape.data_carriers().size(), header_scrambler_start),
       d_annex(shape.data_carriers().size(), annex_scrambler_start)
@@ -34,6 +43,11 @@ frame_writer::frame_writer(const numerology& shape)
     for (const int carrier : shape.used_carriers())
         d_bins.push_back(d_fft.bin(carrier));
 
+    for (int i = 0; i < options.taper_samples; i++)
+        d_fade.push_back(
+            static_cast<float>(
+                1 - std::cos(two_pi * (i + 1) / (2 * options.taper_samples + 2))) /
+            2);
     transform_known(0);
     sample* out = copy_with_prefix(d_preamble.data());
     for (int period = 1; period < preamble_periods(shape); period++)
@@ -42,11 +56,13 @@ frame_writer::frame_writer(const numerology& shape)
         transform_known(marker);
         out = copy_with_prefix(out);
     }
+    d_preamble_tail = d_tail;
 }
 
 void frame_writer::write_lead(const frame& f, sample* out)
 {
     d_symbol = 0;
+    d_tail = d_preamble_tail;
     out = std::copy(d_preamble.begin(), d_preamble.end(), out);
     int symbols = header_symbols(d_shape);
     out = write_symbols(
@@ -87,13 +103,27 @@ void frame_writer::transform_known(int number)
 void frame_writer::transform()
 {
     d_fft.run();
-    limit_peaks(d_fft.out(), d_shape.fft_size());
+    const int size = d_shape.fft_size();
+    if (!limit_peaks(d_fft.out(), size, d_ceiling) || d_ceiling == full_scale)
+        return;
+    std::copy_n(d_fft.out(), size, d_back.in());
+    d_back.run();
+    for (const int bin : d_bins)
+        d_fft.in()[bin] = d_back.out()[bin] / static_cast<float>(size);
+    d_fft.run();
+    limit_peaks(d_fft.out(), size, std::min(std::sqrt(2.0F) * d_ceiling, full_scale));
 }
 
 sample* frame_writer::copy_with_prefix(sample* out)
 {
     sample* end = d_fft.out() + d_shape.fft_size();
-    return std::copy(d_fft.out(), end, std::copy(end - d_shape.prefix(), end, out));
+    sample* next =
+        std::copy(d_fft.out(), end, std::copy(end - d_shape.prefix(), end, out));
+    for (size_t i = 0; i < d_fade.size(); i++) {
+        out[i] = d_fade[i] * out[i] + (1 - d_fade[i]) * d_tail[i];
+        d_tail[i] = d_fft.out()[i];
+    }
+    return next;
 }
 
 } // namespace gr::aofdm::phy

@@ -4,13 +4,16 @@
 #include "phy/control_coding.h"
 #include "phy/fft.h"
 
+#include <gnuradio/aofdm/phy/shaping.h>
+
 namespace gr::aofdm::phy {
 
 /// Turns frames into samples. No sample's magnitude exceeds 1.
 class frame_writer
 {
 public:
-    explicit frame_writer(const numerology& shape);
+    /// \throws std::invalid_argument naming the option that is out of range.
+    explicit frame_writer(const numerology& shape, const shaping& options = {});
 
     /// Writes `lead_samples()` samples: the preamble, the header and its annex.
     void write_lead(const frame& f, sample* out);
@@ -25,7 +28,11 @@ private:
 
     numerology d_shape;
     float d_amplitude;
-    fft d_fft;
+    float d_ceiling;
+    fft d_fft, d_back;
+    /// How much of the new symbol each tapered sample has, and how the last one goes on.
+    std::vector<float> d_fade;
+    std::vector<sample> d_tail, d_preamble_tail;
     std::vector<int> d_bins; ///< Of each used carrier.
     std::vector<sample> d_preamble;
     control_coder d_header, d_annex;

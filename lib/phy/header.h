@@ -9,6 +9,9 @@ namespace gr::aofdm::phy {
 
 inline constexpr int air_version = 1;
 
+/// How far `to` is ahead of `from` on a 16-bit counter; negative if it is behind.
+inline int ahead(int64_t from, int64_t to) { return static_cast<int16_t>(to - from); }
+
 /// One user's part of a frame.
 struct share {
     uint32_t length = 0;   ///< In bytes.
@@ -31,6 +34,9 @@ struct header {
     /// The first is in the header itself, and the others in its annex. A receiver that
     /// lost the annex has only the first.
     std::vector<share> shares = { {} };
+
+    /// Tells this start of this transmitter from all others.
+    uint32_t run() const { return source << 16 | epoch; }
 };
 
 inline constexpr size_t header_bytes = 23;

@@ -52,7 +52,7 @@ void motion_meter::add(const std::vector<float>& sizes, int64_t time, double cha
     const double weight = 1.0 / std::min(++d_events, 8);
     const double measured = doppler_for(real), known = d_doppler.value_or(measured);
     d_doppler = known * std::min(1 + weight * (measured / known - 1), largest_step);
-    d_power += weight * (power / count + chance - d_power);
+    d_power += weight * (std::min(power / count + chance, 30 * d_power) - d_power);
     d_anchor = sizes;
     d_anchor_time = time;
 }

@@ -20,6 +20,9 @@ public:
     /// change shows above the errors, this is the most that could have gone unseen.
     std::optional<double> doppler() const { return d_doppler; }
 
+    /// The mean SNR over the recent fades.
+    double mean_snr() const { return d_power; }
+
     /// Whether a change has ever shown.
     bool has_moved() const { return d_events > 0; }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/pilot_tracker.h"
 
+#include <utility>
+
 namespace gr::aofdm::phy {
 namespace {
 
@@ -81,6 +83,8 @@ void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
         pull[0] += 2 * two_pi * error;
         pull[1] += 2 * two_pi * error * p.carrier;
     }
+    d_squares += pull[0] * pull[0];
+    d_products += pull[0] * std::exchange(d_error, pull[0]);
     correct(pull);
     advance(1);
     if (++d_since_review == d_review_period)
@@ -119,7 +123,7 @@ void pilot_tracker::advance(double symbols)
     for (int row = 0; row < 4; row++) {
         p[row][0] += symbols * p[row][2];
         p[row][1] += symbols * p[row][3];
-        p[row][row] += symbols * d_wander[row];
+        p[row][row] += symbols * d_wander[row] * (row == 0 ? d_phase_noise : 1);
         for (int i = 0; i < row; i++) // Rounding must not make it lopsided.
             p[row][i] = p[i][row];
     }
@@ -143,6 +147,11 @@ void pilot_tracker::review()
     // Pilots in a deep fade prove nothing.
     const double expected = signal / (signal + static_cast<double>(d_pilots.size()));
     d_lost = expected > 0.3 && !(coherent > total * std::min(expected / 4, 0.12));
+    // A filter that is fast enough leaves errors that are independent.
+    const double lag =
+        std::exchange(d_products, 0) / (std::exchange(d_squares, 0) + 1e-30);
+    if (!d_lost && std::abs(lag) <= 1)
+        d_phase_noise = std::clamp(d_phase_noise * std::exp(2 * (lag - 0.15)), 1.0, 1e4);
     d_since_review = 0;
     weigh_pilots();
 }

@@ -48,6 +48,11 @@ private:
     std::array<double, 4> d_state{}, d_wander{};
     std::array<std::array<double, 4>, 4> d_covariance{};
     std::array<double, 3> d_information{}; ///< Of one symbol, on phase and slope.
+    /// Scales the wander of the phase, for an oscillator's noise. It outlasts a frame.
+    double d_phase_noise = 1;
+    /// The last error of the phase; and since the last review, the sums of its square and
+    /// of its product with the one before.
+    double d_error = 0, d_squares = 0, d_products = 0;
     int d_since_review = 0;
     bool d_lost = false;
 };

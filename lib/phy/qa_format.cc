@@ -125,8 +125,8 @@ QA(every_packet_is_delivered_intact_or_counted_as_lost)
             continue;
         if (luck < 0.3)
             payload[random.next() % payload.size()] ^= 4;
-        const auto got =
-            receiver.add(f.head, 0, payload, [&](uint16_t sequence, const bytes& pdu) {
+        const auto got = receiver.add(
+            f.head, 0, payload, [&](int, uint16_t sequence, const bytes& pdu) {
                 next += static_cast<uint16_t>(sequence - next);
                 CPPUNIT_ASSERT(pdu == content(next++));
             });

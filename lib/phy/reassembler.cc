@@ -4,12 +4,6 @@
 #include <utility>
 
 namespace gr::aofdm::phy {
-namespace {
-
-/// How far `to` is ahead of `from` on a 16-bit counter; negative if it is behind.
-int ahead(int from, int to) { return static_cast<int16_t>(to - from); }
-
-} // namespace
 
 void reassembler::take(const fragment& part)
 {
@@ -52,12 +46,14 @@ packet_count reassembler::add(const header& head,
 
     size_t position = 0;
     while (const auto part = next_fragment(head, user, payload, position)) {
-        if (part->type != fragment::data_type)
+        if (part->type == fragment::feedback_type)
+            deliver(part->type, 0, { part->data, part->data + part->length });
+        if (part->type != fragment::data_type && part->type != fragment::numbered_type)
             continue;
         take(*part);
         if (!part->more && !d_pdu.empty()) {
             settle_up_to(d_sequence);
-            deliver(d_sequence, d_pdu);
+            deliver(part->type, d_sequence, d_pdu);
             d_pdu.clear();
             d_stream->settled++;
             count.delivered++;

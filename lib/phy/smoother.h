@@ -23,7 +23,6 @@ public:
     /// Smooths a change to the gains as the last `fit` did the gains themselves.
     void smooth_change(sample* change);
 
-private:
     static constexpr size_t widest = 64;
 
     struct band {
@@ -36,6 +35,9 @@ private:
         size_t terms = 0;
     };
 
+    const std::vector<band>& bands() const { return d_bands; }
+
+private:
     static band make_band(std::vector<int> members, const std::vector<int>& carriers);
     static void find_ramp(band& b, const sample* gain, const float* noise);
     static void fit_band(band& b, sample* gain, const float* noise, float symbols);

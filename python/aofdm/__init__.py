@@ -21,18 +21,22 @@ from ._native import (
     modulator,
     qam_demapper,
     qam_mapper,
+    scheduler,
+    transceiver,
 )
 from .chains import receiver, transmitter
 from .csi import read_channel, read_csi
 from .experiments.simulation import simulate
 from .files import read_json, write_json
+from .live_view import live_view
 from .monitor import monitor
 
 __all__ = [
     "Allocation", "Coding", "Numerology", "Report",
     "channel", "channel_estimator", "deframer", "demodulator", "feedback_delay", "framer",
-    "ldpc_decoder", "ldpc_encoder", "loader", "modulator", "monitor", "qam_demapper",
-    "qam_mapper", "receiver", "transmitter", "ldpc_decoder_def", "ldpc_encoder_def",
-    "coded", "deadline", "design", "ofdma",
-    "ldpc", "loading", "read_channel", "read_csi", "read_json", "simulate", "write_json",
+    "ldpc_decoder", "ldpc_encoder", "live_view", "loader", "modulator", "monitor", "qam_demapper",
+    "qam_mapper", "receiver", "scheduler", "transceiver", "transmitter",
+    "ldpc_decoder_def", "ldpc_encoder_def",
+    "coded", "deadline", "design", "ldpc", "loading", "ofdma",
+    "read_channel", "read_csi", "read_json", "simulate", "write_json",
 ]

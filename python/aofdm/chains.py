@@ -11,30 +11,39 @@ from ._native import Numerology
 _SAMPLES = gr.io_signature(1, 1, gr.sizeof_gr_complex)
 
 
-def _bytes_if(connected: bool) -> gr.io_signature:
-    return gr.io_signature(1, 1, gr.sizeof_char) if connected else gr.io_signature(0, 0, 0)
+def _bytes(streams: int) -> gr.io_signature:
+    return gr.io_signature(int(streams), int(streams), gr.sizeof_char if streams else 0)
 
 
 class transmitter(gr.hier_block2):
-    """PDUs to samples. Message inputs: `pdus` and `allocation`.
+    """PDUs to samples. Message inputs: `pdus` and `allocation`. Message output: `queue`.
 
-    With `stream` it also takes bytes on a stream input. The other options are those of
-    `framer`. Its stages are `framer`, which has the counters, `encoder`, `mapper` and `modulator`.
+    With `stream` it also takes bytes on a stream input; a number gives so many users one each.
+    The other options are those of `modulator` and `framer`. Its stages are `framer`, which has
+    the counters, `encoder`, `mapper` and `modulator`.
     """
 
     def __init__(
-        self, numerology: Numerology = Numerology(), *, stream: bool = False, **options: Any
+        self,
+        numerology: Numerology = Numerology(),
+        *,
+        stream: int = False,
+        taper_samples: int = 0,
+        peak_db: float = 12,
+        **options: Any,
     ) -> None:
-        gr.hier_block2.__init__(self, "transmitter", _bytes_if(stream), _SAMPLES)
+        if stream not in range(65):
+            raise ValueError(f"stream is {stream!r}, outside 0..64")
+        gr.hier_block2.__init__(self, "transmitter", _bytes(stream), _SAMPLES)
         self.framer = _native.framer(numerology, **options)
         self.encoder = _native.ldpc_encoder()
         self.mapper = _native.qam_mapper(numerology)
-        self.modulator = _native.modulator(numerology)
+        self.modulator = _native.modulator(numerology, taper_samples=taper_samples, peak_db=peak_db)
         self.connect(self.framer, self.encoder, self.mapper, self.modulator, self)
-        if stream:
-            self.connect(self, self.framer)
-        for port in ("pdus", "allocation"):
-            _native.expose_port(self._impl, self.framer, port, is_input=True)
+        for user in range(stream):
+            self.connect((self, user), (self.framer, user))
+        for port in ("pdus", "allocation", "queue"):
+            _native.expose_port(self._impl, self.framer, port, is_input=port != "queue")
 
 
 class receiver(gr.hier_block2):
@@ -56,7 +65,7 @@ class receiver(gr.hier_block2):
         algorithm: str = "min-sum",
         lockstep: bool = False,
     ) -> None:
-        gr.hier_block2.__init__(self, "receiver", _SAMPLES, _bytes_if(stream))
+        gr.hier_block2.__init__(self, "receiver", _SAMPLES, _bytes(bool(stream)))
         self.demodulator = _native.demodulator(numerology, user=user, lockstep=lockstep)
         self.estimator = _native.channel_estimator(numerology)
         self.decoder = _native.ldpc_decoder(

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads measured channels, to load them or to replay them; see docs/formats.md."""
 
+import os
 from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Numerology, Report
+from ._native import Numerology, Report, channel_names
 from .files import AnyPath, decode_text, from_fields, naming, parse_json, read_bytes
 from .tables import Table, is_list, load_npy, read_table
 from .taps import parse_taps
@@ -145,3 +146,15 @@ def read_channel(path: AnyPath, numerology: Numerology = Numerology()) -> dict[s
     gains = values if np.iscomplexobj(values) else np.sqrt(values) + 0j
     with naming(path):
         return {"snapshots": _snapshots(np.atleast_2d(gains), numerology).tolist()}
+
+
+def channel_options(channel: Any, numerology: Numerology) -> dict[str, Any]:
+    """The `channel` block's arguments for the name of a profile, a file, or taps."""
+    if not isinstance(channel, (str, os.PathLike)):
+        return {"taps": channel}
+    names = channel_names()
+    if channel in names:
+        return {"profile": channel}
+    if not os.path.exists(channel):
+        raise ValueError(f"channel '{channel}' is neither a file nor one of {', '.join(names)}")
+    return read_channel(channel, numerology)

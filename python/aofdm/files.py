@@ -52,6 +52,10 @@ def naming(path: AnyPath) -> Iterator[None]:
         raise ValueError(f"{path}: {error}") from None
 
 
+class Discard(Exception):
+    """Leaves a `replacing` block without replacing the file."""
+
+
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only if the block ends without an error."""
@@ -59,7 +63,7 @@ def replacing(path: AnyPath) -> Iterator[IO[bytes]]:
         raise ValueError(f"'{path}' is not the name of a file")
     is_descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
     if is_descriptor or (os.path.exists(path) and not os.path.isfile(path)):
-        with open(path, "ab") as file:  # A pipe or a device has no place to take.
+        with open(path, "ab", buffering=0) as file:  # A pipe or a device has no place to take.
             yield file
         return
     target = Path(os.path.realpath(path))
@@ -87,7 +91,7 @@ _FORMS = {
         ("bits", "power", "user", "users", "frame_symbols", "training_period", "map_protection"),
     ),
 }
-_CODING_KEYS = ("code", "message_bits", "sent_bits", "shuffled")
+_CODING_KEYS = ("code", "message_bits", "sent_bits", "placement")
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures behind `--plot`. Importing this module loads Matplotlib."""
 
-from typing import Optional, Sequence
+from typing import Any, Optional, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._native import Allocation, Numerology, Report
 from .experiments.capacity import capacity
-from .experiments.simulation import LinkResult
+from .experiments.results import LinkResult
 from .experiments.table import Table
 from .loading import waterfill
 
@@ -32,23 +32,28 @@ def _label_carriers(axes: Axes, shape: Numerology, quantity: str) -> None:
 
 
 def _draw_snr(axes: Axes, shape: Numerology, report: Report) -> None:
-    axes.plot(shape.data_carriers, np.maximum(_db(report.cnr), -30), ".-")
+    axes.plot(shape.data_carriers, np.maximum(_db(report.cnr), -30), ".-", color=f"C{report.user}")
     _label_carriers(axes, shape, "measured SNR (dB)")
 
 
 def _draw_allocation(axes: Axes, shape: Numerology, plan: Allocation) -> None:
-    axes.bar(shape.data_carriers, plan.bits, color="C0")
+    owners = plan.user if len(plan.user) else np.zeros(len(plan.bits), int)
+    for user in np.unique(owners[plan.bits > 0]):
+        label = f"user {user}, " * (len(plan.users) > 1) + f"rate {plan.users[user].rate:.2f}"
+        axes.bar(shape.data_carriers, plan.bits * (owners == user), color=f"C{user}", label=label)
+    axes.set_ylim(0, 1.3 * plan.bits.max())
+    axes.legend(ncols=6, loc="upper center", fontsize="small")
     axes.yaxis.get_major_locator().set_params(integer=True)
-    _label_carriers(axes, shape, f"bits (bars), code rate {plan.users[0].rate:.2f}")
+    _label_carriers(axes, shape, "bits (bars)")
     power = axes.twinx()
-    power.plot(shape.data_carriers, plan.power, "o", color="C1", markersize=3)
-    power.set(ylabel="power (dots)", ylim=(0, 1.2 * plan.power.max()))
+    power.plot(shape.data_carriers, plan.power, "o", color="black", markersize=3)
+    power.set(ylabel="power (dots)", ylim=(0, 1.3 * plan.power.max()))
 
 
 def link_figure(
     title: str, shape: Numerology, snr: float, runs: dict[str, LinkResult], plan: Allocation
 ) -> Figure:
-    """Goodput over time for all `runs`, then the first one's last report, and `plan`."""
+    """Goodput over time for all `runs`, then the first one's last reports, and `plan`."""
     figure, (history, carriers, loading) = _panels(3, title)
     first = next(iter(runs.values()))
     per_sample = len(shape.data_carriers) / shape.symbol_samples
@@ -64,8 +69,8 @@ def link_figure(
     history.set(xlabel="millions of samples", ylabel="goodput (bits a sample)")
     history.set_ylim(0, 1.3 * max(limit))
     history.legend(ncols=3, loc="upper center")
-    if first.trace and first.trace.report:
-        _draw_snr(carriers, shape, first.trace.report)
+    for report in first.trace.reports.values() if first.trace else ():
+        _draw_snr(carriers, shape, report)
     carriers.set_title("At the end of the run", fontsize="medium")
     _draw_allocation(loading, shape, plan)
     return figure
@@ -88,6 +93,25 @@ def report_figure(title: str, shape: Numerology, report: Report) -> Figure:
     levels.plot(shape.data_carriers, _db(report.noise), ".-", label="noise")
     _label_carriers(levels, shape, "power (dB)")
     levels.legend()
+    return figure
+
+
+def radio_figure(history: Sequence[dict[str, Any]]) -> Figure:
+    """From a transceiver's counters, each with its "seconds"."""
+    figure, (ratio, rate) = _panels(2, "aofdm radio")
+    column = {key: np.array([row[key] for row in history]) for key in history[0]}
+    times = column["seconds"]
+    ratio.plot(times, column["snr_db"], ".-", label="here")
+    ratio.plot(times, column["peer_snr_db"], ".-", label="at the other end")
+    ratio.set(ylabel="SNR (dB)")
+    for key in "packets_delivered", "packets_lost", "packets_sent", "packets_repeated":
+        each_second = np.diff(column[key], prepend=0) / np.diff(times, prepend=0)
+        rate.stairs(each_second, [0, *times], baseline=None, label=key[8:], linewidth=1.5)
+    rate.set(xlabel="seconds", ylabel="packets a second")
+    for axes in ratio, rate:
+        axes.set_xlim(0, times[-1])
+        axes.legend(ncols=4)
+        axes.grid(alpha=0.3)
     return figure
 
 

@@ -2,81 +2,95 @@
 """The flowgraphs behind `aofdm tx` and `aofdm rx`."""
 
 import os
-import stat
 import threading
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import IO, Optional
+from itertools import chain
+from typing import Any, Callable, Iterator, Optional
 
+import numpy as np
 from gnuradio import blocks, gr
 
 from ._native import Allocation, Numerology, Report
 from .chains import receiver, transmitter
 from .experiments.running import Progress, run
 from .files import AnyPath
+from .sample_files import Input, Recording, Samples
 
-OPEN_LOOP_MARGIN_DB = 0.25
+OPEN_LOOP_MARGIN_DB = 0.15
 """No outcomes trim the margin of a file, and one lost packet spoils it."""
 
-
-class _Input:
-    """A source block for a file that has been checked."""
-
-    def __init__(self, path: AnyPath, item_size: int) -> None:
-        status = os.stat(path)
-        if not stat.S_ISREG(status.st_mode):
-            raise ValueError(f"{path} is not a regular file")
-        if status.st_size == 0:
-            raise ValueError(f"{path} is empty")
-        if status.st_size % item_size:
-            raise ValueError(
-                f"{path} has an odd length: {status.st_size} bytes are not whole samples"
-                f" of {item_size} bytes (cf32)"
-            )
-        self._size = status.st_size
-        self.descriptor = os.open(path, os.O_RDONLY)
-        self.block = blocks.file_descriptor_source(item_size, self.descriptor)  # It closes it.
-
-    def share_read(self) -> float:
-        return min(os.lseek(self.descriptor, 0, os.SEEK_CUR) / self._size, 1)
+_CHUNK = 1 << 20
 
 
-def _convert(
-    source: _Input, chain: gr.hier_block2, item_size: int, out: IO[bytes], progress: Progress
-) -> None:
-    """Runs `source` through `chain` into `out`.
+def _chunks(source: Input, item_size: int, progress: Progress) -> Iterator[bytes]:
+    """Each holds whole items. A pipe may end inside one, which is then left out."""
+    rest, done = b"", 0
+    while data := source.file.read(_CHUNK):
+        done += len(data)
+        if progress and source.size:
+            progress(done / source.size)
+        data = rest + data
+        whole = len(data) - len(data) % item_size
+        rest = data[whole:]
+        yield data[:whole]
+    if done == 0:
+        raise ValueError(f"{source.name} is empty")
 
-    A file sink that meets a full disk leaves its flowgraph hanging. So the items come
-    through a pipe, and are written here, where an error can be raised.
+
+def _convert(chunks: Iterator[Any], stages: gr.hier_block2, write: Callable[[bytes], Any]) -> None:
+    """Runs `chunks` through `stages` into `write`.
+
+    A file block that meets an error leaves its flowgraph hanging. So the items go through
+    pipes, and are read and written here, where an error can be raised.
     """
-    reading, writing = os.pipe()
+    size_in = stages.input_signature().sizeof_stream_item(0)
+    size_out = stages.output_signature().sizeof_stream_item(0)
+    (source, feed), (drain, sink) = os.pipe(), os.pipe()
     graph = gr.top_block()
-    graph.connect(source.block, chain, blocks.file_descriptor_sink(item_size, writing))
-    errors: list[OSError] = []
+    graph.connect(
+        blocks.file_descriptor_source(size_in, source), stages,
+        blocks.file_descriptor_sink(size_out, sink),
+    )
+    errors: list[Exception] = []
 
-    def copy() -> None:
-        with open(reading, "rb", buffering=0) as pipe:
-            while data := pipe.read(1 << 20):
+    def fill() -> None:
+        with suppress(BrokenPipeError), open(feed, "wb") as pipe:
+            try:
+                for chunk in chunks:
+                    pipe.write(chunk)
+                    pipe.flush()
+            except (OSError, ValueError) as error:
+                errors.append(error)
+
+    def empty() -> None:
+        with open(drain, "rb", buffering=0) as pipe:
+            rest = b""
+            while data := pipe.read(_CHUNK):
+                data = rest + data
+                whole = len(data) - len(data) % size_out
+                rest = data[whole:]
                 try:
                     if not errors:
-                        out.write(data)
+                        write(data[:whole])
                 except OSError as error:
                     errors.append(error)
 
     def watch() -> None:
         if errors:
             raise errors[0]
-        if progress:
-            progress(source.share_read())
 
-    copier = threading.Thread(target=copy, daemon=True)
-    copier.start()
+    filler, emptier = (threading.Thread(target=job, daemon=True) for job in (fill, empty))
+    filler.start()
+    emptier.start()
     try:
         run(graph, watch)
     finally:
-        with open(os.devnull, "wb") as nowhere:  # Ends the pipe; the sink closes this later.
-            os.dup2(nowhere.fileno(), writing)
-        copier.join()
+        with open(os.devnull, "r+b") as nowhere:  # Ends the pipes; the blocks close these later.
+            os.dup2(nowhere.fileno(), sink)
+            os.dup2(nowhere.fileno(), source)
+        emptier.join()
     watch()
 
 
@@ -88,21 +102,23 @@ class Sent:
 
 
 def transmit(
-    path: AnyPath,
-    out: IO[bytes],
+    source: Input,
+    write: Callable[[Samples], Any],
     allocation: Allocation,
     numerology: Numerology = Numerology(),
-    packet_size: int = 1500,
     progress: Progress = None,
+    **options: Any,
 ) -> Sent:
-    """Cuts a file into packets, and writes their frames back to back as complex floats."""
-    source = _Input(path, gr.sizeof_char)
+    """Cuts a file into packets, and writes their frames back to back. `options` are those of
+    `transmitter`."""
+    chunks = _chunks(source, 1, progress)
+    first = next(chunks)
     # Different files get different epochs, and one file always gives the same samples.
-    epoch = zlib.crc32(os.pread(source.descriptor, 1 << 16, 0)) % 65536
-    sender = transmitter(numerology, stream=True, packet_bytes=packet_size, epoch=epoch)
+    epoch = zlib.crc32(first[:1 << 16]) % 65536
+    sender = transmitter(numerology, stream=True, epoch=epoch, **options)
     framer = sender.framer
     framer.set_default_allocation(allocation)
-    _convert(source, sender, gr.sizeof_gr_complex, out, progress)
+    _convert(chain([first], chunks), sender, lambda data: write(np.frombuffer(data, np.complex64)))
     return Sent(framer.packets_sent(), framer.frames_sent(), framer.samples_sent())
 
 
@@ -118,15 +134,16 @@ class Received:
 
 
 def receive(
-    path: AnyPath,
-    out: IO[bytes],
+    recording: Recording,
+    write: Callable[[bytes], Any],
     numerology: Numerology = Numerology(),
     progress: Progress = None,
     code: Optional[AnyPath] = None,
 ) -> Received:
     """Writes the intact packets of a recording, in order."""
     listener = receiver(numerology, stream=True, code=code)
-    _convert(_Input(path, gr.sizeof_gr_complex), listener, gr.sizeof_char, out, progress)
+    kind = recording.sample_type
+    _convert(map(kind.decode, _chunks(recording.data, kind.size, progress)), listener, write)
     deframer = listener.deframer
     return Received(
         deframer.packets_ok(),

@@ -8,7 +8,7 @@
 
 namespace gr::aofdm {
 
-/// Simulates multipath fading, clock and carrier offsets, and noise.
+/// Simulates multipath fading, clock and carrier offsets, noise and impairments.
 ///
 /// The noise is set for the level that `modulator` sends at. Tags don't cross it.
 class AOFDM_API channel : virtual public gr::block
@@ -22,6 +22,7 @@ public:
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_doppler_hz(double doppler_hz) = 0;
     virtual void set_carrier_offset_hz(double offset_hz) = 0;
+    virtual void set_impairments(const channels::impairments& options) = 0;
 
     /// The true gain of each data carrier at sample `time`, had the Doppler shift always
     /// been what it is now. It is for judging a link; no receiver gets it.

@@ -22,6 +22,10 @@ public:
                      int user = 0,
                      bool lockstep = false);
 
+    /// Skips the frames of one transmitter, such as this radio's own.
+    virtual void ignore(int source, int epoch) = 0;
+    virtual uint64_t frames_ignored() const = 0;
+
     /// Frames with a good header.
     virtual uint64_t frames() const = 0;
     /// Those among them whose map never arrived.

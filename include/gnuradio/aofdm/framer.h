@@ -16,7 +16,7 @@ struct framer_options {
     int frame_symbols = 0;
     /// A byte stream is cut into packets of this size.
     int packet_bytes = 1500;
-    /// PDUs that would make the queue longer than this are dropped.
+    /// PDUs that would make their user's queue longer than this are dropped.
     int queue_bytes = 8 << 20;
     /// For a simulated loop: before each frame, wait for the feedback that is due by
     /// then.
@@ -33,8 +33,8 @@ struct framer_options {
 
 /// Packs PDUs, or a byte stream, into frames that follow the latest allocation.
 ///
-/// In: an optional byte stream; messages `pdus` and `allocation`.
-/// Out: message bits, one to a byte, under a frame tag.
+/// In: optionally a byte stream for each user; messages `pdus` and `allocation`.
+/// Out: message bits, one to a byte, under a frame tag; the message `queue`.
 /// A PDU has 1..65535 bytes. Its metadata may name its `user`.
 class AOFDM_API framer : virtual public gr::block
 {
@@ -52,6 +52,7 @@ public:
     virtual void set_sample_limit(int64_t samples) = 0;
 
     virtual uint64_t packets_sent() const = 0;
+    virtual uint64_t packets_sent_to(int user) const = 0;
     /// Those that were malformed, found the queue full, or were left in it at the end.
     virtual uint64_t packets_dropped() const = 0;
     virtual uint64_t frames_sent() const = 0;

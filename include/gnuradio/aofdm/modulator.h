@@ -3,6 +3,7 @@
 
 #include <gnuradio/aofdm/api.h>
 #include <gnuradio/aofdm/phy/numerology.h>
+#include <gnuradio/aofdm/phy/shaping.h>
 #include <gnuradio/block.h>
 
 namespace gr::aofdm {
@@ -16,7 +17,8 @@ class AOFDM_API modulator : virtual public gr::block
 public:
     using sptr = std::shared_ptr<modulator>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology());
+    static sptr make(const phy::numerology& shape = phy::numerology(),
+                     const phy::shaping& options = {});
 };
 
 } // namespace gr::aofdm

@@ -6,7 +6,8 @@
 
 namespace gr::aofdm {
 
-/// Gives max-log soft bits for the constellations of the frame's map; positive means 1.
+/// Gives soft bits for the constellations of the frame's map; positive means 1. They are
+/// max-log for an LDPC code, and exact for a convolutional one.
 ///
 /// In: equalised data carriers under a frame tag, and the SNR of each. Out: floats.
 class AOFDM_API qam_demapper : virtual public gr::block

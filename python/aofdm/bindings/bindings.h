@@ -35,16 +35,38 @@ std::vector<T> to_vector(const array<T>& values)
     return { values.data(), values.data() + values.size() };
 }
 
+template <typename Function>
+auto without_gil(Function function)
+{
+    const py::gil_scoped_release unlocked;
+    return function();
+}
+
+/// None is an empty list, and a number a list of one.
+template <typename T>
+void assign_list(std::vector<T>& option, const py::object& value)
+{
+    if (value.is_none())
+        option.clear();
+    else
+        option = py::isinstance<py::iterable>(value)
+                     ? py::list(value).cast<std::vector<T>>()
+                     : std::vector{ value.cast<T>() };
+}
+
 /// Copies keyword arguments into the fields of an options struct.
 class keywords
 {
 public:
-    explicit keywords(py::kwargs given) : d_given(std::move(given)) {}
+    explicit keywords(py::dict given) : d_given(std::move(given)) {}
 
-    /// `convert(field, value)` does the copying.
+    /// `convert(field, value)` does the copying. A name goes to the first field that
+    /// asks.
     template <typename T, typename Convert>
     void take(const char* name, T& field, Convert convert)
     {
+        if (d_names.contains(name))
+            return;
         d_names.append(name);
         if (!d_given.contains(name))
             return;
@@ -61,12 +83,13 @@ public:
         take(name, field, [](T& to, const py::object& from) { to = from.cast<T>(); });
     }
 
-    /// \throws py::type_error if one was given that wasn't taken.
+    /// \throws Error if one was given that wasn't taken.
+    template <typename Error = py::type_error>
     void finish(const char* owner) const
     {
         for (const auto& item : d_given)
             if (!d_names.contains(item.first))
-                throw py::type_error(text(
+                throw Error(text(
                     std::string(py::repr(item.first)),
                     " is not among the options of ",
                     owner,
@@ -75,7 +98,7 @@ public:
     }
 
 private:
-    py::kwargs d_given;
+    py::dict d_given;
     py::list d_names;
 };
 
@@ -96,8 +119,12 @@ void bind_ofdma(py::module& module);
 void bind_coded(py::module& module);
 void bind_design(py::module& module);
 void bind_blocks(py::module& module);
+void bind_feedback(py::module& module);
+void bind_channel(py::module& module);
 
 py::dict to_dict(const link::loader_status& status);
+
+void take_loader_options(keywords& read, link::loader_options& options);
 
 /// Sets the options that `changes` names.
 link::loader_options changed(link::loader_options options, const py::kwargs& changes);

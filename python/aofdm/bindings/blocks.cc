@@ -1,34 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+// The stages of the transmitter and the receiver.
+#include "block_class.h"
 
-#include "support/check.h"
+#include "blocks/block_tools.h"
 
-#include <gnuradio/aofdm/channel.h>
 #include <gnuradio/aofdm/channel_estimator.h>
 #include <gnuradio/aofdm/deframer.h>
 #include <gnuradio/aofdm/demodulator.h>
 #include <gnuradio/aofdm/fec_definitions.h>
-#include <gnuradio/aofdm/feedback_delay.h>
 #include <gnuradio/aofdm/framer.h>
 #include <gnuradio/aofdm/ldpc_decoder.h>
 #include <gnuradio/aofdm/ldpc_encoder.h>
-#include <gnuradio/aofdm/loader.h>
 #include <gnuradio/aofdm/modulator.h>
 #include <gnuradio/aofdm/qam_demapper.h>
 #include <gnuradio/aofdm/qam_mapper.h>
-#include <gnuradio/hier_block2.h>
 
 namespace gr::aofdm::bindings {
 namespace {
-
-using phy::numerology;
-
-template <typename Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-py::arg_v numerology_argument() { return { "numerology", numerology(), "Numerology()" }; }
-
-uint64_t checked_seed(int64_t seed) { return in_range("seed", seed, 0, 9e18); }
 
 void bind_transmitting(py::module& module)
 {
@@ -72,6 +60,7 @@ void bind_transmitting(py::module& module)
         .def("set_default_allocation", &framer::set_default_allocation, "allocation"_a)
         .def("set_sample_limit", &framer::set_sample_limit, "samples"_a)
         .def("packets_sent", &framer::packets_sent)
+        .def("packets_sent_to", &framer::packets_sent_to, "user"_a)
         .def("packets_dropped", &framer::packets_dropped)
         .def("frames_sent", &framer::frames_sent)
         .def("samples_sent", &framer::samples_sent);
@@ -93,7 +82,13 @@ void bind_transmitting(py::module& module)
         module,
         "modulator",
         "Adds preamble, header, map and pilots, and goes to the time domain.")
-        .def(py::init(&modulator::make), numerology_argument());
+        .def(py::init([](const numerology& shape, int taper_samples, double peak_db) {
+                 return modulator::make(shape, { taper_samples, peak_db });
+             }),
+             numerology_argument(),
+             py::kw_only(),
+             "taper_samples"_a = phy::shaping().taper_samples,
+             "peak_db"_a = phy::shaping().peak_db);
 }
 
 void bind_receiving(py::module& module)
@@ -107,6 +102,8 @@ void bind_receiving(py::module& module)
              py::kw_only(),
              "user"_a = 0,
              "lockstep"_a = false)
+        .def("ignore", &demodulator::ignore, "source"_a, "epoch"_a)
+        .def("frames_ignored", &demodulator::frames_ignored)
         .def("frames", &demodulator::frames)
         .def("frames_without_map", &demodulator::frames_without_map)
         .def("frames_cut_short", &demodulator::frames_cut_short)
@@ -187,161 +184,23 @@ void bind_fec_definitions(py::module& module)
         "ldpc_decoder.");
 }
 
-void bind_feedback(py::module& module)
-{
-    block_class<loader>(
-        module,
-        "loader",
-        "Picks bits, power, code rate and frame length from each csi report.\n\n"
-        "docs/adapting.md lists its options.")
-        .def(py::init([](const numerology& shape, const py::kwargs& options) {
-                 return loader::make(shape, changed({}, options));
-             }),
-             numerology_argument())
-        // The block may be waiting for the GIL, to run a user's method, while it is
-        // locked.
-        .def(
-            "configure",
-            [](loader& self, const py::kwargs& changes) {
-                link::loader_options options;
-                {
-                    const py::gil_scoped_release unlocked;
-                    options = self.options();
-                }
-                options = changed(options, changes);
-                const py::gil_scoped_release unlocked;
-                self.set_options(options);
-            },
-            "Changes some options. It takes effect with the next report.")
-        .def(
-            "status",
-            [](const loader& self) {
-                link::loader_status status;
-                {
-                    const py::gil_scoped_release unlocked;
-                    status = self.status();
-                }
-                return to_dict(status);
-            },
-            "The Doppler, deadline and choice for the last report, and the deadlines "
-            "missed.")
-        .def("last_error", &loader::last_error, py::call_guard<py::gil_scoped_release>());
-
-    const feedback_options usual;
-    block_class<feedback_delay>(module,
-                                "feedback_delay",
-                                "Delays messages, and may lose them or quantise reports.")
-        .def(py::init([](double delay_frames,
-                         double loss,
-                         double quantise_db,
-                         double sample_rate,
-                         double clock_offset_ppm,
-                         int64_t seed,
-                         int group) {
-                 return feedback_delay::make({ delay_frames,
-                                               loss,
-                                               quantise_db,
-                                               sample_rate,
-                                               clock_offset_ppm,
-                                               checked_seed(seed),
-                                               group });
-             }),
-             "delay_frames"_a = usual.delay_frames,
-             py::kw_only(),
-             "loss"_a = usual.loss,
-             "quantise_db"_a = usual.quantise_db,
-             "sample_rate"_a = usual.sample_rate,
-             "clock_offset_ppm"_a = usual.clock_offset_ppm,
-             "seed"_a = usual.seed,
-             "group"_a = usual.group)
-        .def("messages_lost", &feedback_delay::messages_lost);
-}
-
-void bind_channel(py::module& module)
-{
-    const channels::settings usual;
-    block_class<channel>(
-        module,
-        "channel",
-        "Simulates multipath fading, clock and carrier offsets, and noise.")
-        .def(py::init([](const numerology& shape,
-                         const std::string& profile,
-                         const std::vector<std::complex<double>>& taps,
-                         double snr_db,
-                         double doppler_hz,
-                         double carrier_offset_hz,
-                         double clock_offset_ppm,
-                         double sample_rate,
-                         int64_t seed,
-                         double delay_spread_ns,
-                         const std::vector<std::vector<std::complex<double>>>& snapshots,
-                         double snapshot_seconds) {
-                 return channel::make(shape,
-                                      { profile,
-                                        taps,
-                                        snr_db,
-                                        doppler_hz,
-                                        carrier_offset_hz,
-                                        clock_offset_ppm,
-                                        sample_rate,
-                                        checked_seed(seed),
-                                        delay_spread_ns,
-                                        snapshots,
-                                        snapshot_seconds });
-             }),
-             numerology_argument(),
-             py::kw_only(),
-             "profile"_a = usual.profile,
-             "taps"_a = py::tuple(),
-             "snr_db"_a = usual.snr_db,
-             "doppler_hz"_a = usual.doppler_hz,
-             "carrier_offset_hz"_a = usual.carrier_offset_hz,
-             "clock_offset_ppm"_a = usual.clock_offset_ppm,
-             "sample_rate"_a = usual.sample_rate,
-             "seed"_a = usual.seed,
-             "delay_spread_ns"_a = usual.delay_spread_ns,
-             "snapshots"_a = py::tuple(),
-             "snapshot_seconds"_a = usual.snapshot_seconds)
-        .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
-        .def("set_doppler_hz", &channel::set_doppler_hz, "doppler_hz"_a)
-        .def("set_carrier_offset_hz", &channel::set_carrier_offset_hz, "offset_hz"_a)
-        .def(
-            "response",
-            [](const channel& self, double time) {
-                return to_array(self.response(time));
-            },
-            "time"_a = 0);
-}
-
-/// Makes the message `port` of an inner `block` a port of `outer`.
-///
-/// The usual msg_connect leaves a hier block owning itself, so it is never freed. After
-/// some hundred flowgraphs its buffers would use up the system's shared memory segments.
-void expose_port(const gr::hier_block2_sptr& outer,
-                 const gr::basic_block_sptr& block,
-                 const std::string& port,
-                 bool is_input)
-{
-    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), outer.get());
-    if (is_input) {
-        outer->message_port_register_hier_in(pmt::intern(port));
-        outer->msg_connect(unowned, port, block, port);
-    } else {
-        outer->message_port_register_hier_out(pmt::intern(port));
-        outer->msg_connect(block, port, unowned, port);
-    }
-}
-
 } // namespace
 
 void bind_blocks(py::module& module)
 {
-    module.def("expose_port", &expose_port, "outer"_a, "block"_a, "port"_a, "is_input"_a);
+    module.def(
+        "expose_port",
+        [](gr::hier_block2& outer,
+           const gr::basic_block_sptr& block,
+           const std::string& port,
+           bool is_input) { expose_port(outer, block, pmt::intern(port), is_input); },
+        "outer"_a,
+        "block"_a,
+        "port"_a,
+        "is_input"_a);
     bind_transmitting(module);
     bind_receiving(module);
     bind_fec_definitions(module);
-    bind_feedback(module);
-    bind_channel(module);
 }
 
 } // namespace gr::aofdm::bindings

@@ -12,18 +12,6 @@
 namespace gr::aofdm::bindings {
 namespace {
 
-/// None is an empty list, and a number a list of one.
-template <typename T>
-void assign_list(std::vector<T>& option, const py::object& value)
-{
-    if (value.is_none())
-        option.clear();
-    else
-        option = py::isinstance<py::iterable>(value)
-                     ? py::list(value).cast<std::vector<T>>()
-                     : std::vector{ value.cast<T>() };
-}
-
 link::loader_choice choice_from(const py::handle& choice)
 {
     return { { choice.attr("method").cast<std::string>(),
@@ -53,7 +41,7 @@ py::tuple time_loader(const phy::numerology& shape,
                       const std::vector<link::report>& reports,
                       const py::kwargs& options)
 {
-    link::rate_controller controller(shape, changed({}, options));
+    link::rate_controller controller(shape, changed(link::loader_options(), options));
     std::vector<double> seconds, rates;
     for (const auto& csi : reports) {
         const auto began = std::chrono::steady_clock::now();
@@ -69,9 +57,8 @@ py::tuple time_loader(const phy::numerology& shape,
 
 } // namespace
 
-link::loader_options changed(link::loader_options options, const py::kwargs& changes)
+void take_loader_options(keywords& read, link::loader_options& options)
 {
-    keywords read(changes);
     read.take("fixed", options.fixed);
     read.take("goal", options.goal);
     read.take("method", options.method);
@@ -94,6 +81,12 @@ link::loader_options changed(link::loader_options options, const py::kwargs& cha
     read.take("reciprocal", options.reciprocal);
     read.take("sample_rate", options.sample_rate);
     read.take("profile", options, assign_profile);
+}
+
+link::loader_options changed(link::loader_options options, const py::kwargs& changes)
+{
+    keywords read(changes);
+    take_loader_options(read, options);
     read.finish("the loader");
     return options;
 }

@@ -15,4 +15,6 @@ PYBIND11_MODULE(_native, module)
     bind_coded(module);
     bind_design(module);
     bind_blocks(module);
+    bind_feedback(module);
+    bind_channel(module);
 }

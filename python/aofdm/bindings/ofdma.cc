@@ -26,13 +26,6 @@ ofdma::problem users_of(const numbers& cnr, const numbers& levels, const numbers
     return users;
 }
 
-template <typename Function>
-auto without_gil(Function function)
-{
-    const py::gil_scoped_release unlocked;
-    return function();
-}
-
 /// Returns a tuple for each symbol: only TDMA has more than one. Without a `method` it is
 /// TDMA. For "max_rate", `bits` are the most.
 py::list share(const std::string& name,

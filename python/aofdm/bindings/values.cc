@@ -93,6 +93,19 @@ void bind_report(py::module& module)
         .def_static("from_pmt", &messages::read_report);
 }
 
+constexpr std::array<const char*, 3> placement_names{ "shuffled",
+                                                      "in-order",
+                                                      "by-carrier" };
+
+phy::bit_placement placement_named(const std::string& name)
+{
+    for (size_t i = 0; i < placement_names.size(); i++)
+        if (name == placement_names[i])
+            return static_cast<phy::bit_placement>(i);
+    refuse(
+        "placement '", name, "' is unknown; choose from shuffled, in-order, by-carrier");
+}
+
 void bind_allocation(py::module& module)
 {
     using phy::allocation;
@@ -102,23 +115,21 @@ void bind_allocation(py::module& module)
         .def(py::init([](const py::object& code,
                          int message_bits,
                          int sent_bits,
-                         bool shuffled) {
-                 return user_coding{ code_name(code),
-                                     message_bits,
-                                     sent_bits,
-                                     shuffled ? phy::bit_placement::shuffled
-                                              : phy::bit_placement::in_order };
+                         const std::string& placement) {
+                 return user_coding{
+                     code_name(code), message_bits, sent_bits, placement_named(placement)
+                 };
              }),
              "code"_a = user_coding().code,
              "message_bits"_a = 0,
              "sent_bits"_a = 0,
-             "shuffled"_a = true)
+             "placement"_a = "shuffled")
         .def_readonly("code", &user_coding::code)
         .def_readonly("message_bits", &user_coding::message_bits)
         .def_readonly("sent_bits", &user_coding::sent_bits)
         .def_property_readonly("rate", &phy::rate_of)
-        .def_property_readonly("shuffled", [](const user_coding& coding) {
-            return coding.placement == phy::bit_placement::shuffled;
+        .def_property_readonly("placement", [](const user_coding& coding) {
+            return placement_names.at(static_cast<size_t>(coding.placement));
         });
 
     const allocation usual;
@@ -175,7 +186,7 @@ void bind_allocation(py::module& module)
             [](const std::vector<double>& cnr,
                double margin_db,
                const py::kwargs& changes) {
-                auto options = changed({}, changes);
+                auto options = changed(link::loader_options(), changes);
                 options.margin_db = margin_db;
                 loading::validate_channel(cnr, options.mask);
                 return link::coded_loader(options, cnr.size()).load({ cnr }).plan;

@@ -10,11 +10,12 @@ import sys
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, link, load, profile, rx, tx
+from . import bench, link, load, profile, radio, rx, tx
 from .console import say
 
 _COMMANDS = {
-    "link": link, "tx": tx, "rx": rx, "load": load, "profile": profile, "bench": bench,
+    "link": link, "tx": tx, "rx": rx, "radio": radio, "load": load,
+    "profile": profile, "bench": bench,
 }
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -61,7 +62,7 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         options = _parser().parse_args(arguments)
         with _logs_to_standard_error() as standard_output:
             for name in ("output", "csi_out"):
-                if getattr(options, name, None) in ("/dev/stdout", "/dev/fd/1"):
+                if getattr(options, name, None) in ("-", "/dev/stdout", "/dev/fd/1"):
                     if options.json:
                         raise ValueError("--json needs standard output for itself")
                     setattr(options, name, standard_output)

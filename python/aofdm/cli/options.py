@@ -10,6 +10,7 @@ from typing import Any, Callable, Iterator, Optional
 
 from .._native import Numerology
 from ..files import read_json, replacing
+from ..sample_files import FORMATS
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
@@ -29,6 +30,24 @@ def ranged(kind: type, lowest: float, highest: float) -> Callable[[str], Any]:
     return convert
 
 
+def listed(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """An argparse type for one value, or one for each user with commas between."""
+    return lambda text: list(map(convert, text.split(","))) if "," in text else convert(text)
+
+
+def _impairment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    number = ranged(float, -1e10, 1e10)(value)
+    return name.replace("-", "_"), int(number) if number.is_integer() else number
+
+
+def add_impairments(parser: Any) -> None:
+    parser.add_argument(
+        "--impair", dest="impairments", type=_impairment, action="append", metavar="NAME=VALUE",
+        help="such as dc_db=-10 or sample_bits=8; may be repeated",
+    )
+
+
 def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
     parser.add_argument(
         "--packet-size", type=ranged(int, 1, 65535), metavar="BYTES", help="default 1500"
@@ -38,6 +57,23 @@ def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
         type=ranged(int, 1, 2048),
         metavar="N",
         help=f"the longest frame; {usual_frame}",
+    )
+
+
+def add_shaping(parser: Any, usual_taper: int) -> None:
+    parser.add_argument(
+        "--taper", type=ranged(int, 0, 4096), default=usual_taper, metavar="SAMPLES",
+        help=f"of each prefix, for less power outside the band; default {usual_taper}",
+    )
+    parser.add_argument(
+        "--peak", type=ranged(float, 3, 12), default=12, metavar="DB",
+        help="above the mean power, where samples are clipped; default 12",
+    )
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format", choices=FORMATS, help="of the samples; by default the name tells, or else cf32"
     )
 
 
@@ -86,8 +122,8 @@ def numerology(options: argparse.Namespace) -> Numerology:
 def require_distinct(*paths: Optional[str]) -> None:
     """Keeps an output from taking the place of an input, or of another output."""
     seen = set()
-    for path in paths:
-        if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
+    for path in filter(None, paths):
+        if path != "-" and (os.path.isfile(path) or not os.path.exists(path)):
             if os.path.realpath(path) in seen:
                 raise ValueError(f"{path} is named twice, and would be overwritten")
             seen.add(os.path.realpath(path))

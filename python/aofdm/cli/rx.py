@@ -8,19 +8,19 @@ from typing import Optional
 
 import numpy as np
 
-from ..files import replacing, to_json
+from ..files import Discard, replacing, to_json
 from ..recordings import receive
+from ..sample_files import files_of, open_recording
 from .console import Outcome, ProgressBar, say
-from .options import add_code, add_numerology, numerology, plot_file, require_distinct
-
-
-class _Discard(Exception):
-    """Leaves a `replacing` block without replacing the file."""
+from .options import add_code, add_format, add_numerology, numerology, plot_file, require_distinct
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN.cf32")
-    parser.add_argument("-o", "--output", required=True, metavar="OUT")
+    parser.add_argument(
+        "input", metavar="IN.cf32", help="or .cs16, .cs8, .cu8 or SigMF; - is standard input"
+    )
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="- is standard output")
+    add_format(parser)
     parser.add_argument(
         "--csi-out", metavar="REPORT.json", help="save the mean channel report, for tx --csi"
     )
@@ -30,22 +30,25 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Outcome:
     require_distinct(
-        options.input, options.output, options.csi_out, options.numerology, options.code,
-        options.plot,
+        *{options.input, *files_of(options.input)}, options.output, options.csi_out,
+        options.numerology, options.code, options.plot,
     )
     shape = numerology(options)
     # All outputs are opened first, so that a bad name costs neither time nor another file.
-    with suppress(_Discard), ExitStack() as reports:
+    with suppress(Discard), ExitStack() as reports:
+        recording = reports.enter_context(open_recording(options.input, options.format))
+        if options.numerology is None and options.fft_size is None:
+            shape = recording.numerology or shape
         save = reports.enter_context(plot_file(options.plot))
         if options.csi_out is not None:
             report_file = reports.enter_context(replacing(options.csi_out))
-        with suppress(_Discard), replacing(options.output) as out, ProgressBar("receiving") as bar:
-            got = receive(options.input, out, shape, bar, options.code)
+        with suppress(Discard), replacing(options.output) as out, ProgressBar("receiving") as bar:
+            got = receive(recording, out.write, shape, bar, options.code)
             if got.packets_ok == 0 and os.path.exists(options.output):
-                raise _Discard
+                raise Discard
         report = got.report
         if report is None:
-            raise _Discard
+            raise Discard
         if options.csi_out is not None:
             report_file.write(to_json(report))
         save(lambda plots: plots.report_figure(options.input, shape, report))

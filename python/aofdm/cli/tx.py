@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Cut a file into packets, and write their frames as complex float samples."""
+"""Cut a file into packets, and write their frames as samples."""
 
 import argparse
 from dataclasses import asdict
 from typing import Optional
 
 from .._native import Allocation, Report
-from ..files import read_json, replacing
+from ..files import read_json
 from ..recordings import OPEN_LOOP_MARGIN_DB, transmit
+from ..sample_files import files_of, open_input, writing
 from .console import Outcome, ProgressBar, say
 from .options import (
-    add_code, add_framing, add_numerology, numerology, plot_file, ranged, require_distinct,
+    add_code, add_format, add_framing, add_numerology, add_shaping, numerology, plot_file, ranged,
+    require_distinct,
 )
 
 # A dropout costs the rest of a frame. In the robust mode this holds about one packet.
@@ -18,8 +20,16 @@ _ROBUST_FRAME_SYMBOLS = 512
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN")
-    parser.add_argument("-o", "--output", required=True, metavar="OUT.cf32")
+    parser.add_argument("input", metavar="IN", help="a file or a pipe; - is standard input")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="OUT.cf32",
+        help="or .cs16, .cs8, .cu8 or .sigmf-data; - is standard output",
+    )
+    add_format(parser)
+    parser.add_argument(
+        "--sample-rate", type=ranged(float, 1, 10**10), metavar="HZ", help="for SigMF's metadata"
+    )
+    add_shaping(parser, 0)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument(
         "--csi", metavar="REPORT.json", help="load the carriers for this report of rx --csi-out"
@@ -51,7 +61,8 @@ def _read_report(path: str, carriers: int) -> Report:
 
 def run(options: argparse.Namespace) -> Outcome:
     require_distinct(
-        options.input, options.output, options.csi, options.numerology, options.code, options.plot
+        options.input, *files_of(options.output), options.csi, options.numerology, options.code,
+        options.plot,
     )
     shape = numerology(options)
     carriers = len(shape.data_carriers)
@@ -69,9 +80,16 @@ def run(options: argparse.Namespace) -> Outcome:
         plan.frame_symbols = _ROBUST_FRAME_SYMBOLS
     plan.frame_symbols = options.frame_symbols or plan.frame_symbols
 
-    with plot_file(options.plot) as save, replacing(options.output) as out:
+    with (
+        open_input(options.input) as source,
+        plot_file(options.plot) as save,
+        writing(options.output, options.format, shape, options.sample_rate) as write,
+    ):
         with ProgressBar("sending") as bar:
-            sent = transmit(options.input, out, plan, shape, options.packet_size or 1500, bar)
+            sent = transmit(
+                source, write, plan, shape, bar, packet_bytes=options.packet_size or 1500,
+                taper_samples=options.taper, peak_db=options.peak,
+            )
         save(lambda plots: plots.allocation_figure(options.output, shape, plan, report))
 
     bits, code = int(plan.bits.sum()), plan.users[0].code

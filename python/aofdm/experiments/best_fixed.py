@@ -7,7 +7,8 @@ from typing import Any, Callable
 
 from .._native import Numerology
 from .capacity import Gains, fixed_mode_bound
-from .simulation import LinkResult, simulate
+from .results import LinkResult
+from .simulation import simulate
 
 RATES = ("1/2", "2/3", "3/4", "5/6")
 FRAME_SYMBOLS = (2048, 1024, 512, 256, 128)

@@ -2,8 +2,6 @@
 """How near the link comes to capacity, and how much adapting gains."""
 
 import io
-import tempfile
-from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
@@ -12,14 +10,15 @@ from numpy.typing import NDArray
 from .. import _native
 from .._native import Allocation, Numerology
 from ..recordings import OPEN_LOOP_MARGIN_DB, receive, transmit
+from ..sample_files import Input, Recording, Samples, SampleType
 from .best_fixed import best_fixed
 from .capacity import gap_db
 from .running import Progress
 from .simulation import simulate
 from .table import Table
 
-SNRS_DB = (10, 15, 20, 25)
-DRAWS = {"hiperlan-a": 20, "adsl-a": 1}
+SNRS_DB = (5, 10, 15, 20, 25)
+DRAWS = {"hiperlan-a": 20, "adsl-a": 1, "notched-b": 1}
 
 Trial = Callable[[str, float, int], tuple[float, float]]
 """From a channel, an SNR and a seed to the gap and the share of packets lost."""
@@ -61,6 +60,10 @@ def _still_taps(channel: str, seed: int) -> NDArray[np.complex128]:
     return np.linalg.lstsq(delays, gains, rcond=None)[0]
 
 
+def _in_memory(data: bytes) -> Input:
+    return Input("memory", io.BytesIO(data), len(data))
+
+
 def measure_file_gap(quick: bool, progress: Progress) -> Table:
     """Through `tx` and `rx` twice, over a NumPy channel with an unknown delay, phase, gain
     and carrier offset. Its noise is set by the measured power of the samples."""
@@ -73,17 +76,16 @@ def measure_file_gap(quick: bool, progress: Progress) -> Table:
         gains = np.abs(np.fft.fft(taps, shape.fft_size)[shape.data_carriers]) ** 2
 
         def send(size: int, plan: Allocation) -> tuple[Any, int, int]:
-            path.write_bytes(random.bytes(size))
-            air = io.BytesIO()
-            sent = transmit(path, air, plan)
-            x = np.frombuffer(air.getbuffer(), np.complex64)
+            air: list[Samples] = []
+            sent = transmit(_in_memory(random.bytes(size)), air.append, plan)
+            x = np.concatenate(air)
             noise = np.mean(np.abs(x) ** 2) * shape.fft_size / used * gains.mean()
             y = np.pad(np.convolve(x, taps), random.integers(2000))
             y += random.normal(0, np.sqrt(noise / 2 / 10 ** (snr / 10)), 2 * len(y)).view(complex)
             turns = random.uniform() + random.uniform(-2, 2) * np.arange(len(y)) / shape.fft_size
             y *= 10 ** random.uniform(-2, 2) * np.exp(2j * np.pi * turns)
-            y.astype(np.complex64).tofile(path)
-            return receive(path, io.BytesIO()), sent.packets, sent.samples
+            heard = Recording(_in_memory(y.astype("<c8").tobytes()), SampleType.named("cf32_le"))
+            return receive(heard, len), sent.packets, sent.samples
 
         probe, _, _ = send(3000, Allocation.fixed(len(gains)))
         plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
@@ -92,9 +94,7 @@ def measure_file_gap(quick: bool, progress: Progress) -> Table:
         gap = gap_db(gains[None] / gains.mean(), snr, bits)
         return gap or np.inf, 1 - got.packets_ok / packets
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "scratch"
-        return _gap_table("files", trial, quick, progress)
+    return _gap_table("files", trial, quick, progress)
 
 
 def measure_gain(quick: bool, progress: Progress) -> Table:

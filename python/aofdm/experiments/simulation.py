@@ -1,102 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The closed loop, simulated in a flowgraph of the public blocks."""
 
-import os
-from dataclasses import dataclass, field
-from typing import Any, Optional
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
-import pmt
 from gnuradio import blocks, gr
-from numpy.typing import NDArray
 
 from .. import _native, loading
-from .._native import Allocation, Numerology, Report
+from .._native import Allocation, Numerology
 from ..chains import receiver, transmitter
-from ..csi import read_channel
+from ..csi import channel_options
 from ..user_methods import Method, resolve_method
-from .capacity import gap_db
+from .capacity import Gains, gap_db
+from .results import LinkResult, Tracer, UserResult
 from .running import Progress, run
 
 NOMINAL_FRAME_SAMPLES = 8000
 
 _INSTANTS = 1000
-_TRACE_POINTS = 100
+
+ForEach = Union[float, Sequence[float]]
+"""One number for all users, or one for each."""
 
 
-@dataclass
-class Trace:
-    """What the link was doing, for plots."""
-
-    report: Optional[Report] = None
-    allocation: Optional[Allocation] = None
-    bytes_delivered: NDArray[np.float64] = field(default_factory=lambda: np.zeros(_TRACE_POINTS))
-    """In each of 100 equal spans of the run."""
-
-
-@dataclass(frozen=True)
-class LinkResult:
-    goodput: float
-    """Payload bits delivered intact, for each sample sent."""
-    packet_error_rate: float
-    gap_db: Optional[float]
-    """The distance from water-filling capacity; None if no packet arrived."""
-    packets_sent: int
-    packets_ok: int
-    samples: int
-    loader: dict[str, Any] = field(compare=False)
-    """The loader block's `status()` at the end; empty for a fixed mode."""
-    gains: NDArray[np.float64] = field(repr=False, compare=False)
-    """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times."""
-    trace: Optional[Trace] = field(repr=False, compare=False)
-
-    def summary(self) -> dict[str, Any]:
-        """The numbers that `aofdm link --json` prints."""
-        fields = {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
-        # Without a profile, these come from the clock, and one seed must give one result.
-        timed = () if self.loader.get("instruction_set") else ("seconds", "missed_deadlines")
-        fields["loader"] = {
-            key: None if value == np.inf else value
-            for key, value in self.loader.items()
-            if key not in (*timed, "reports")
-        }
-        return fields
-
-
-class _Tracer(gr.basic_block):
-    """Fills a `Trace` from the link's messages."""
-
-    def __init__(self, samples: int) -> None:
-        gr.basic_block.__init__(self, "tracer", None, None)
-        self.trace = Trace()
-        self._span = samples / _TRACE_POINTS
-        self._last_time = 0
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self.on_message)
-
-    def on_message(self, message: Any) -> None:
-        if pmt.dict_has_key(message, pmt.intern("gain")):
-            self.trace.report = Report.from_pmt(message)
-        elif pmt.dict_has_key(message, pmt.intern("bits")):
-            self.trace.allocation = Allocation.from_pmt(message)
-        elif pmt.dict_has_key(message, pmt.intern("bytes")):
-            outcome = pmt.to_python(message)
-            edges = np.arange(_TRACE_POINTS + 1) * self._span
-            share = np.interp(edges, [self._last_time, outcome["time"]], [0, 1])
-            self.trace.bytes_delivered += outcome["bytes"] * np.diff(share)
-            self._last_time = outcome["time"]
-
-
-def _channel_options(channel: Any, numerology: Numerology) -> dict[str, Any]:
-    """The `channel` block's arguments for the name of a profile, a file, or taps."""
-    if not isinstance(channel, (str, os.PathLike)):
-        return {"taps": channel}
-    names = _native.channel_names()
-    if channel in names:
-        return {"profile": channel}
-    if not os.path.exists(channel):
-        raise ValueError(f"channel '{channel}' is neither a file nor one of {', '.join(names)}")
-    return read_channel(channel, numerology)
+def _for_each(name: str, value: Any, users: int) -> list[Any]:
+    is_list = isinstance(value, (list, tuple, np.ndarray))
+    if is_list and name == "channel":  # Numbers are one channel's taps.
+        is_list = any(not isinstance(item, (int, float, complex, np.number)) for item in value)
+    values = list(value) if is_list else [value]
+    if len(values) not in (1, users):
+        raise ValueError(f"{name} has {len(values)} entries, but there are {users} users")
+    return values * (users // len(values))
 
 
 def _goal_for(loader: Method, options: dict[str, Any]) -> str:
@@ -106,12 +40,46 @@ def _goal_for(loader: Method, options: dict[str, Any]) -> str:
     return "min_ber" if is_for_ber or "mode" in options else "max_rate"
 
 
+def _controller(numerology: Numerology, users: int, loader: Method, **options: Any) -> Any:
+    method = options.pop("method", loader)
+    options = {"use_outcomes": True, **options}
+    if users > 1 or "policy" in options:
+        options.setdefault("policy", "min_power" if "rate_bits" in options else "proportional_fair")
+        return _native.scheduler(numerology, users=users, method=method, **options)
+    for name in "weights", "power":
+        if name in options:
+            raise ValueError(f"{name} is for several users")
+    options.setdefault("goal", _goal_for(method, options))
+    for name, goal in ("rate_bits", "min_power"), ("mode", "min_ber"):
+        if name in options and options["goal"] != goal:
+            raise ValueError(f"{name} is for the goal {goal}, not {options['goal']}")
+    return _native.loader(numerology, method=resolve_method(method, options["goal"]), **options)
+
+
+def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
+    moves = any((air.response(0) != air.response(samples / np.pi)).any() for air in channels)
+    instants = _INSTANTS if moves else 1
+    times = (np.arange(instants) + 0.5) * samples / instants
+    gains: Gains = np.max([
+        np.abs([air.response(time) for time in times]) ** 2 * 10 ** ((snr - snrs[0]) / 10)
+        for air, snr in zip(channels, snrs)
+    ], axis=0)
+    return gains
+
+
+def _user_result(sender: transmitter, listener: receiver, user: int) -> UserResult:
+    sent, ok = sender.framer.packets_sent_to(user), listener.deframer.packets_ok()
+    goodput = 8 * listener.deframer.bytes_ok() / sender.framer.samples_sent()
+    return UserResult(goodput, (sent - ok) / max(sent, 1), sent, ok)
+
+
 def simulate(
     channel: Any = "hiperlan-a",
-    snr: float = 15,
-    doppler: float = 0,
-    delay: float = 2,
+    snr: ForEach = 15,
+    doppler: ForEach = 0,
+    delay: ForEach = 2,
     *,
+    users: int = 1,
     fixed: Optional[str] = None,
     loader: Method = "auto",
     frames: int = 1000,
@@ -123,7 +91,8 @@ def simulate(
     sample_rate: float = 20e6,
     delay_spread: float = 100,
     csi_interval: float = 1e-3,
-    report_loss: float = 0,
+    impairments: Optional[dict[str, float]] = None,
+    report_loss: ForEach = 0,
     report_step: float = 0,
     report_group: int = 1,
     code: Any = None,
@@ -139,6 +108,8 @@ def simulate(
         snr: In dB.
         doppler: In Hz. With 0 the channel stands still.
         delay: Of the feedback, in nominal frames of 8000 samples.
+        users: Each has a receiver and a draw of the channel. The four arguments above and
+            `report_loss` may then be lists.
         fixed: BITS:RATE, such as "4:3/4", to send that on every carrier, with no feedback.
         loader: A method's name, a function as `loading.register` takes, or FILE.py:FUNCTION.
         frames: How long to run, in nominal frames.
@@ -147,43 +118,46 @@ def simulate(
         clock_offset: In ppm.
         delay_spread: In ns, of the `tdl` and `exponential` profiles.
         csi_interval: The seconds between the rows of measured CSI.
+        impairments: Those of the `channel` block.
         report_loss: The chance that a report, or an outcome, is lost.
         report_step: In dB; the reports' SNRs are rounded to multiples of it.
         report_group: So many adjacent carriers share one SNR in a report.
         code: For the loader or the fixed mode: an `ldpc.Code`, or its name or file.
         trace: Whether to keep what `LinkResult.trace` holds.
         progress: Is told now and then what share of the run is done.
-        options: Those of the `loader` block, such as `mask` or `sizes`.
+        options: Those of the `loader` block, such as `mask`; or of `scheduler`, such as `policy`.
     """
     if not 1 <= frames <= 10**9:
         raise ValueError(f"frames is {frames}, outside 1..1000000000")
+    if users not in range(1, 65):
+        raise ValueError(f"users is {users}, outside 1..64")
+    if (impairments or {}).get("drops_per_second"):
+        raise ValueError("a repeatable loop counts samples, so it can't take drops_per_second")
     samples = int(frames * NOMINAL_FRAME_SAMPLES)
     adaptive = fixed is None
     if not adaptive:
         Allocation.fixed(1, fixed, code)  # To the blocks an empty mode is none; here, a slip.
-    radio = {"sample_rate": sample_rate, "clock_offset_ppm": clock_offset, "seed": seed}
-    air = _native.channel(
-        numerology,
-        snr_db=snr,
-        doppler_hz=doppler,
-        carrier_offset_hz=carrier_offset,
-        delay_spread_ns=delay_spread,
-        snapshot_seconds=csi_interval,
-        **_channel_options(channel, numerology),
-        **radio,
+    snrs = _for_each("snr", snr, users)
+    radios = [
+        {"sample_rate": sample_rate, "clock_offset_ppm": clock_offset, "seed": seed + (user << 32)}
+        for user in range(users)
+    ]
+    channels = [
+        _native.channel(
+            numerology, snr_db=snr_db, doppler_hz=doppler_hz, carrier_offset_hz=carrier_offset,
+            delay_spread_ns=delay_spread, snapshot_seconds=csi_interval, impairments=impairments,
+            **channel_options(name, numerology), **radio,
+        )
+        for name, snr_db, doppler_hz, radio in zip(
+            _for_each("channel", channel, users), snrs, _for_each("doppler", doppler, users), radios
+        )
+    ]
+    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate, code=code)
+    controller = _controller(
+        numerology, users if adaptive else 1, loader, fixed=fixed or "", **options
     )
-    loader = options.pop("method", loader)
-    options = {"goal": _goal_for(loader, options), "use_outcomes": True, **options}
-    for name, goal in ("rate_bits", "min_power"), ("mode", "min_ber"):
-        if name in options and options["goal"] != goal:
-            raise ValueError(f"{name} is for the goal {goal}, not {options['goal']}")
-    options["method"] = resolve_method(loader, options["goal"])
-    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate)
-    controller = _native.loader(numerology, fixed=fixed or "", code=code, **options)
-    feedback = {"loss": report_loss, "quantise_db": report_step, "group": report_group, **radio}
-    delays = {port: _native.feedback_delay(delay, **feedback) for port in ("csi", "outcome")}
     sender = transmitter(
-        numerology, stream=True, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
+        numerology, stream=users, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
     )
     # Whatever is sent without a report must keep to the mask too.
     deaf = np.zeros(len(numerology.data_carriers))
@@ -193,21 +167,27 @@ def simulate(
         default.frame_symbols = _native.short_frame_symbols(numerology)
     sender.framer.set_default_allocation(default)
     sender.framer.set_sample_limit(samples)
-    listener = receiver(numerology, code=code, lockstep=adaptive)
 
-    graph = gr.top_block()
+    graph, tracer = gr.top_block(), Tracer(samples) if trace else None
+    listeners = [receiver(numerology, user=u, code=code, lockstep=adaptive) for u in range(users)]
     payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
-    graph.connect(blocks.vector_source_b(payload, repeat=True), sender, air, listener)
+    delays, losses = _for_each("delay", delay, users), _for_each("report_loss", report_loss, users)
+    for user, listener in enumerate(listeners):
+        graph.connect(blocks.vector_source_b(payload, repeat=True), (sender, user))
+        graph.connect(sender, channels[user], listener)
+        for port in "csi", "outcome":
+            late = _native.feedback_delay(
+                delays[user], loss=losses[user], quantise_db=report_step, group=report_group,
+                **radios[user],
+            )
+            if adaptive:
+                graph.msg_connect(listener, port, late, "in")
+                graph.msg_connect(late, "out", controller, port)
+            if tracer:
+                graph.msg_connect(listener, port, tracer, "in")
     if adaptive:
-        for port, late in delays.items():
-            graph.msg_connect(listener, port, late, "in")
-            graph.msg_connect(late, "out", controller, port)
         graph.msg_connect(controller, "allocation", sender, "allocation")
-    tracer = _Tracer(samples) if trace else None
-    if tracer:
-        graph.msg_connect(listener, "outcome", tracer, "in")
-        graph.msg_connect(listener, "csi", tracer, "in")
-        if adaptive:
+        if tracer:
             graph.msg_connect(controller, "allocation", tracer, "in")
 
     def watch() -> None:
@@ -218,20 +198,19 @@ def simulate(
 
     run(graph, watch)
 
-    sent, ok = sender.framer.packets_sent(), listener.deframer.packets_ok()
-    samples = sender.framer.samples_sent()
-    goodput = 8 * listener.deframer.bytes_ok() / samples
-    instants = _INSTANTS if (air.response(0) != air.response(samples / np.pi)).any() else 1
-    times = (np.arange(instants) + 0.5) * samples / instants
-    gains = np.array([np.abs(air.response(time)) ** 2 for time in times])
+    each = tuple(_user_result(sender, listener, user) for user, listener in enumerate(listeners))
+    sent, ok = sum(user.packets_sent for user in each), sum(user.packets_ok for user in each)
+    goodput = sum(user.goodput for user in each)
+    gains = _best_gains(channels, snrs, sender.framer.samples_sent())
     bits_per_carrier = goodput * numerology.symbol_samples / len(numerology.data_carriers)
     return LinkResult(
         goodput=goodput,
         packet_error_rate=(sent - ok) / sent,
-        gap_db=gap_db(gains, snr, bits_per_carrier),
+        gap_db=gap_db(gains, snrs[0], bits_per_carrier),
         packets_sent=sent,
         packets_ok=ok,
-        samples=samples,
+        samples=sender.framer.samples_sent(),
+        users=each,
         loader=controller.status() if adaptive else {},
         gains=gains,
         trace=tracer.trace if tracer else None,

@@ -16,7 +16,9 @@ VERSION_1 = {
     "report": {"user": 1, "frame": 2, "time": 3, "gain": [[0.5, -1], [0, 2]], "noise": [0.1, 4]},
     "allocation": {
         "bits": [2, 0], "power": [2, 0], "user": [0, 0], "frame_symbols": 99,
-        "users": [{"code": "wifi-648-1/2", "message_bits": 99, "sent_bits": 0, "shuffled": False}],
+        "users": [
+            {"code": "wifi-648-1/2", "message_bits": 99, "sent_bits": 0, "placement": "in-order"}
+        ],
         "training_period": 7, "map_protection": 1,
     },
 }

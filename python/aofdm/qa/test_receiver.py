@@ -170,7 +170,7 @@ def test_the_channel_is_followed_through_a_long_frame(training_period):
 
 
 def test_each_user_gets_only_its_own_packets():
-    codings = [aofdm.Coding("wifi-648-2/3", shuffled=False), aofdm.Coding(message_bits=486)]
+    codings = [aofdm.Coding("wifi-648-2/3", placement="in-order"), aofdm.Coding(message_bits=486)]
     plan = aofdm.Allocation([2, 6] * 24, [1] * 48, codings, user=[0, 1] * 24, frame_symbols=200)
     sent = [rig.packets([300] * 5, seed=0), rig.packets([900] * 30, seed=1)]
     offered = [rig.pdu(packet, user=user) for user in (0, 1, 2) for packet in sent[user % 2]]

@@ -3,10 +3,36 @@
 
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace gr::aofdm::channels {
+
+/// What radios and their neighbours do to samples. The defaults do nothing. A level in dB
+/// is relative to the transmitter's mean power, and events come at random times.
+struct impairments {
+    /// Where the transmitter's amplifier clips.
+    std::optional<double> clip_db;
+    /// The linewidth of the oscillators together.
+    double phase_noise_hz = 0;
+    std::optional<double> tone_db;
+    double tone_hz = 0;
+    /// Bursts of noise.
+    double pulses_per_second = 0, pulse_db = 20;
+    int pulse_samples = 16;
+    /// How much more gain the receiver's Q branch has, and how far it is from a right
+    /// angle.
+    double iq_gain_db = 0, iq_phase_degrees = 0;
+    std::optional<double> dc_db;
+    /// The receiver's gain goes down by this, and back up.
+    double gain_steps_per_second = 0, gain_step_db = 6;
+    /// Of the converter, whose full scale is 1; 0 for floats.
+    int sample_bits = 0;
+    /// Overflows, and how many samples each loses.
+    double drops_per_second = 0;
+    int drop_samples = 363;
+};
 
 /// A simulated channel. Its mean power gain on the data carriers is always 1.
 struct settings {
@@ -30,6 +56,7 @@ struct settings {
     /// Impulse responses to replay instead of all the above, and the time between two.
     std::vector<std::vector<std::complex<double>>> snapshots = {};
     double snapshot_seconds = 1e-3;
+    impairments impaired = {};
 };
 
 } // namespace gr::aofdm::channels

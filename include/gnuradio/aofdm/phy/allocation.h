@@ -9,12 +9,14 @@ namespace gr::aofdm::phy {
 inline constexpr int max_users = 64;
 inline constexpr int max_frame_symbols = 2048;
 
-/// The order in which the bits of a codeword go onto the carriers.
-enum class bit_placement { shuffled, in_order };
+/// The order in which the bits of a codeword go onto the carriers. `by_carrier` puts bit
+/// i of n at i / n of the band, for a code that was designed for the channel.
+enum class bit_placement { shuffled, in_order, by_carrier };
 
 /// How one user's payload is coded.
 struct user_coding {
-    /// A standard code's name, or the path of an .alist or .qc file.
+    /// The name of a standard or convolutional code, or the path of an .alist or .qc
+    /// file.
     std::string code = "wifi-1944-1/2";
     /// Rate matching: the message bits and the sent bits of a full codeword. 0 stands
     /// for the code's k, and for all the bits that it sends with such a message.
@@ -56,7 +58,7 @@ fixed_allocation(size_t carriers, const std::string& mode, const std::string& co
 /// The mode that needs the least SNR.
 inline constexpr char robust_mode[] = "1:1/2";
 
-/// BPSK at rate 1/2, or at the own rate of a `code` that has a lower one.
+/// BPSK at rate 1/2, or at the own rate of a `code` that is lower or can't be changed.
 std::string robust_mode_for(const std::string& code);
 
 } // namespace gr::aofdm::phy

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The transceiver's own blocks. They share one station, but no stream joins the receiving
+// one to the others, so two transceivers can face each other in one flowgraph.
+#pragma once
+
+#include "blocks/block_tools.h"
+#include "link/station.h"
+
+#include <chrono>
+#include <mutex>
+
+namespace gr::aofdm {
+
+struct shared_station {
+    shared_station(const phy::numerology& numerology,
+                   const link::transceiver_options& given,
+                   uint32_t run)
+        : shape(numerology), options(given), station(numerology, given, run)
+    {
+    }
+
+    /// In samples.
+    double now() const
+    {
+        return options.loading.sample_rate *
+               std::chrono::duration<double>(std::chrono::steady_clock::now() - began)
+                   .count();
+    }
+
+    const phy::numerology shape;
+    const link::transceiver_options options;
+    const std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now();
+
+    std::mutex mutex;
+    link::station station;
+    trouble_log drops;
+    /// The samples of the frames that have been made, but haven't left the transceiver.
+    std::atomic<int64_t> pending = 0;
+};
+
+using station_ptr = std::shared_ptr<shared_station>;
+
+/// Like `framer`. Its messages are `pdus` in, and `allocation` and `queue` out.
+gr::block_sptr make_station_framer(const station_ptr& shared);
+
+/// Like `deframer`. It takes reports on `in`, and gives `pdus`, `csi`, `allocation` and
+/// `outcome`.
+gr::block_sptr make_station_deframer(const station_ptr& shared);
+
+/// Follows the modulator. It tags the bursts, or fills the gaps with zeros.
+gr::block_sptr make_station_gate(const station_ptr& shared);
+
+} // namespace gr::aofdm

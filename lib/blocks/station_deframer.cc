@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_sink.h"
+#include "blocks/messages.h"
+#include "blocks/station_blocks.h"
+
+namespace gr::aofdm {
+namespace {
+
+class station_deframer : public frame_sink
+{
+public:
+    explicit station_deframer(station_ptr shared)
+        : gr::block("station_deframer", streams<uint8_t>(), optional_stream<uint8_t>()),
+          d_shared(std::move(shared)),
+          d_shows_incoming(d_shared->options.watch == "incoming"),
+          d_take_csi(guarded(d_logger, ports::in, [this](const auto& m) { on_csi(m); }))
+    {
+        message_port_register_in(ports::in);
+        set_msg_handler(ports::in, d_take_csi);
+        for (const auto& port : { ports::csi, ports::allocation, ports::outcome })
+            message_port_register_out(port);
+    }
+
+private:
+    template <typename Value>
+    void show(const pmt::pmt_t& port, const Value& value)
+    {
+        if (has_listener(*this, port))
+            message_port_pub(port, messages::to_pmt(value));
+    }
+
+    void on_csi(const pmt::pmt_t& message)
+    {
+        const auto csi = messages::read_report(message);
+        if (d_shows_incoming)
+            show(ports::csi, csi);
+        const std::lock_guard lock(d_shared->mutex);
+        d_shared->station.measure(csi);
+    }
+
+    void unpack(const tags::frame_info& frame, const bytes& payload) override
+    {
+        // The frame's report should go in the same note as its receipt.
+        while (const auto message = delete_head_nowait(ports::in))
+            d_take_csi(message);
+        std::unique_lock lock(d_shared->mutex);
+        const auto news = d_shared->station.hear(frame.head, payload, d_shared->now());
+        lock.unlock();
+        for (const bytes& packet : news.packets)
+            deliver(packet, d_delivered++);
+
+        if (d_shows_incoming) {
+            show(ports::outcome, news.incoming);
+            if (frame.map)
+                show(ports::allocation, frame.map->plan());
+            return;
+        }
+        if (news.outgoing)
+            show(ports::outcome, *news.outgoing);
+        if (news.far_csi)
+            show(ports::csi, *news.far_csi);
+    }
+
+    const station_ptr d_shared;
+    const bool d_shows_incoming;
+    std::function<void(const pmt::pmt_t&)> d_take_csi;
+    int64_t d_delivered = 0;
+};
+
+} // namespace
+
+gr::block_sptr make_station_deframer(const station_ptr& shared)
+{
+    return gnuradio::make_block_sptr<station_deframer>(shared);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_source.h"
+#include "blocks/messages.h"
+#include "blocks/packet_cutter.h"
+#include "blocks/station_blocks.h"
+#include "support/check.h"
+
+#include <gnuradio/block_detail.h>
+
+namespace gr::aofdm {
+namespace {
+
+/// A frame is made this long before the last one has left. Any earlier, and its receipts
+/// and its allocation would age in the buffers.
+constexpr double lead_seconds = 0.005;
+
+class station_framer : public frame_source
+{
+public:
+    explicit station_framer(station_ptr shared)
+        : gr::block("station_framer", optional_stream<uint8_t>(), streams<uint8_t>()),
+          d_shared(std::move(shared)),
+          d_stream(d_shared->options.packet_bytes)
+    {
+        message_port_register_in(ports::pdus);
+        message_port_register_out(ports::allocation);
+        message_port_register_out(ports::queue);
+        set_msg_handler(ports::pdus, [this](const pmt::pmt_t& m) { on_pdu(m); });
+        // When its source of packets ends, it must still repeat them, and answer.
+        set_msg_handler(ports::system, [](const pmt::pmt_t&) {});
+    }
+
+    bool start() override
+    {
+        abandon_frame();
+        d_shared->pending = 0;
+        return true;
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        if (!input_items.empty())
+            read_stream(input_items[0], ninput_items[0]);
+        const int produced = write_frames(output_items[0], noutput_items);
+        if (produced == 0) { // The station's clock runs on, so look again soon.
+            wait_for_news(*this, 1);
+            detail()->d_tpb.notify_msg();
+        }
+        return produced;
+    }
+
+private:
+    void on_pdu(const pmt::pmt_t& message)
+    {
+        try {
+            bytes packet = messages::read_pdu(message, link::max_packet_bytes);
+            const std::lock_guard lock(d_shared->mutex);
+            if (!d_shared->station.has_room(packet.size()))
+                refuse("the queue is full");
+            d_shared->station.add(std::move(packet));
+        } catch (const std::exception& error) {
+            d_shared->drops.add(*d_logger, text("dropped a PDU: ", error.what()));
+        }
+    }
+
+    void read_stream(const void* items, int count)
+    {
+        d_stream.attach(items, count);
+        const std::lock_guard lock(d_shared->mutex);
+        while (d_shared->station.has_room(d_shared->options.packet_bytes)) {
+            auto packet = d_stream.next();
+            if (!packet && count == 0 && d_stream.has_paused())
+                packet = d_stream.rest();
+            if (!packet || packet->empty())
+                break;
+            d_shared->station.add(std::move(*packet));
+        }
+        consume_each(d_stream.consumed());
+    }
+
+    std::optional<tags::frame_info> next_frame(bytes& payload) override
+    {
+        shared_station& shared = *d_shared;
+        const auto& options = shared.options;
+        if (static_cast<double>(shared.pending) >
+            lead_seconds * options.loading.sample_rate)
+            return {};
+        const std::lock_guard lock(shared.mutex);
+        tags::frame_info frame;
+        try {
+            const auto next = shared.station.next_frame(shared.now(), payload);
+            if (!next)
+                return {};
+            static_cast<phy::frame&>(frame) = *next;
+        } catch (const std::exception& error) {
+            d_failures.add(*d_logger, text("the loader failed: ", error.what()));
+            return {};
+        }
+        frame.carriers = shared.shape.data_carriers().size();
+        frame.padding_samples = options.padding_samples;
+        shared.pending +=
+            phy::frame_samples(shared.shape, frame.head) + frame.padding_samples;
+
+        if (options.watch == "outgoing" && has_listener(*this, ports::allocation))
+            message_port_pub(ports::allocation, messages::to_pmt(frame.map->plan()));
+        if (has_listener(*this, ports::queue)) {
+            const auto counters = shared.station.counters();
+            message_port_pub(ports::queue,
+                             messages::to_pmt(messages::backlog{
+                                 frame.head.number,
+                                 { static_cast<int64_t>(counters.queued_bytes) },
+                                 static_cast<int64_t>(shared.drops.count() +
+                                                      counters.packets_abandoned) }));
+        }
+        return frame;
+    }
+
+    const station_ptr d_shared;
+    packet_cutter d_stream;
+    trouble_log d_failures;
+};
+
+} // namespace
+
+gr::block_sptr make_station_framer(const station_ptr& shared)
+{
+    return gnuradio::make_block_sptr<station_framer>(shared);
+}
+
+} // namespace gr::aofdm

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/cell_control.h"
+
+#include "link/report_tools.h"
+#include "phy/code_rates.h"
+#include "support/check.h"
+
+namespace gr::aofdm::link {
+namespace {
+
+constexpr int64_t rounds_until_silent = 6;
+
+/// Fairness is over about this many frames.
+constexpr double fair_rounds = 32;
+
+} // namespace
+
+cell_controller::cell_controller(phy::numerology shape, const scheduler_options& options)
+    : d_shape(std::move(shape)),
+      d_members(in_range("users", options.users, 1, phy::max_users)),
+      d_pacer(d_shape)
+{
+    set_options(options);
+    d_status.states.assign(d_members.size(), "silent");
+    d_status.rates.resize(d_members.size());
+}
+
+void cell_controller::set_options(const scheduler_options& options)
+{
+    if (static_cast<size_t>(options.users) != d_members.size())
+        refuse("users can't change; give a user the weight 0 instead");
+    validate(options);
+    d_loader = coded_loader(options.loading, d_shape.data_carriers().size());
+    d_options = options;
+}
+
+void cell_controller::start_round()
+{
+    d_round++;
+    for (size_t user = 0; user < d_members.size(); user++) {
+        double& mean = d_members[user].mean_rate;
+        // Time away earns no credit, so a user who returns doesn't shut the others out.
+        if (!excuse(user))
+            mean += (d_status.rates[user] - mean) /
+                    std::min<double>(++d_members[user].rounds_served, fair_rounds);
+    }
+}
+
+void cell_controller::add(report csi, int64_t delay)
+{
+    member& m = d_members.at(csi.user);
+    if (m.round == d_round)
+        start_round();
+    m.round = d_round;
+    m.time = csi.time;
+    m.delay = delay;
+    d_now = csi.time + delay;
+    if (d_options.loading.reciprocal)
+        forget_interference(csi);
+    m.channel.add(csi);
+}
+
+void cell_controller::add(const outcome& result)
+{
+    d_members.at(result.user).trim.add(result, d_options.loading.target_loss);
+}
+
+void cell_controller::set_backlog(const std::vector<int64_t>& bytes)
+{
+    for (size_t user = 0; user < d_members.size(); user++)
+        d_members[user].backlog =
+            user < bytes.size() ? static_cast<double>(bytes[user]) : 0;
+}
+
+/// Why a user gets nothing; null if it is to be served.
+const char* cell_controller::excuse(size_t user) const
+{
+    const member& m = d_members[user];
+    if (entry_for(user, d_options.weights, 1) == 0 ||
+        entry_for(user, d_options.rate_bits, 1) == 0)
+        return "left";
+    if (!m.round || d_round - *m.round > rounds_until_silent)
+        return "silent";
+    return m.backlog == 0 ? "idle" : nullptr;
+}
+
+std::vector<claim> cell_controller::claims_for(const std::vector<size_t>& users,
+                                               const pace& next)
+{
+    const bool is_fair = policy_named(d_options.policy) == policy::proportional_fair;
+    const auto carriers = static_cast<double>(d_shape.data_carriers().size());
+    std::vector<claim> claims;
+    bool fills_a_frame = false;
+    for (const size_t user : users) {
+        member& m = d_members[user];
+        // Receivers that started at different times count their samples differently.
+        const double age = std::clamp<double>(
+            d_now - m.time,
+            m.delay,
+            m.delay + next.before * static_cast<double>(d_round - *m.round + 1));
+        const double start = next.start(age);
+        claim& c =
+            claims.emplace_back(claim{ static_cast<int>(user),
+                                       m.channel.predict(start, start + next.samples),
+                                       m.trim.db(),
+                                       entry_for(user, d_options.weights, 1) });
+        c.weight /=
+            is_fair ? m.mean_rate + 0.02 * carriers / static_cast<double>(users.size())
+                    : 1;
+        // Twice what waits leaves room for what comes in the meantime.
+        if (const double useful = 16 * m.backlog / next.open_symbols; useful < carriers)
+            c.most_bits = useful;
+        else
+            fills_a_frame = true;
+    }
+    for (claim& c : claims) // Otherwise the frame had better be short.
+        c.most_bits = fills_a_frame ? c.most_bits : loading::unlimited;
+    return claims;
+}
+
+std::optional<coded_allocation> cell_controller::allocate()
+{
+    std::vector<size_t> users;
+    std::optional<double> fastest;
+    int64_t delay = 0;
+    for (size_t user = 0; user < d_members.size(); user++) {
+        const char* reason = excuse(user);
+        d_status.states[user] = reason ? reason : "waiting";
+        d_status.rates[user] = 0;
+        if (reason)
+            continue;
+        users.push_back(user);
+        if (const auto doppler = d_members[user].channel.doppler(); doppler > fastest) {
+            fastest = doppler;
+            delay = d_members[user].delay;
+        }
+    }
+    if (users.empty())
+        return {};
+
+    const pace next = d_pacer.next(
+        fastest, static_cast<double>(delay), d_options.loading.frame_symbols);
+    auto result = share(claims_for(users, next), d_options, *d_loader, next.open_symbols);
+    auto& plan = result.plan;
+    plan.frame_symbols = next.frame_symbols;
+    plan.training_period = next.training_period;
+    for (size_t k = 0; k < plan.bits.size(); k++)
+        d_status.rates[plan.user[k]] += plan.bits[k];
+    bool is_empty = true;
+    for (size_t i = 0; i < users.size(); i++)
+        if (double& rate = d_status.rates[users[i]]; rate > 0) {
+            rate *= phy::rate_of(plan.users[users[i]]);
+            d_status.states[users[i]] = "served";
+            d_members[users[i]].trim.expect(result.losses[i]);
+            is_empty = false;
+        }
+    d_status.shortfalls += !result.shortfall.empty();
+    d_status.allocations += !is_empty;
+    return is_empty ? std::nullopt : std::optional<coded_allocation>(std::move(result));
+}
+
+} // namespace gr::aofdm::link

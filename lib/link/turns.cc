@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/turns.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::aofdm::link {
+
+turn_taking::turn_taking(double sample_rate,
+                         double guard,
+                         double longest_frame,
+                         uint64_t seed)
+    : d_sample_rate(sample_rate),
+      d_guard(guard),
+      d_longest_frame(longest_frame),
+      d_random(seed),
+      d_turnaround(0.05 * sample_rate + guard)
+{
+}
+
+double turn_taking::turn_length() const
+{
+    return std::min(8 * (d_turnaround + d_guard), 2 * d_sample_rate);
+}
+
+/// A frame is heard only at its end, so the answer may take that much longer.
+double turn_taking::timeout()
+{
+    const double least =
+        1.5 * d_turnaround + d_guard + d_longest_frame + 0.01 * d_sample_rate;
+    return least * (1 + d_random.uniform() * (1 << std::min(d_failures, 2)));
+}
+
+bool turn_taking::send(double start, double end, bool has_more, bool wants_answer)
+{
+    if (!d_began) {
+        d_began = start;
+        d_has_asked = false;
+        d_failures += d_awaits_answer;
+        d_timeouts += d_awaits_answer;
+    }
+    d_has_asked = d_has_asked || wants_answer;
+    d_asked_at.reset();
+    if (has_more && end - *d_began < turn_length())
+        return false;
+    d_began.reset();
+    d_awaits_answer = d_has_asked;
+    if (d_has_asked)
+        d_asked_at = end;
+    d_free_at = end + timeout();
+    return true;
+}
+
+void turn_taking::hear(double now, bool passes_turn)
+{
+    d_began.reset();
+    d_awaits_answer = false;
+    d_failures = 0;
+    d_free_at = now + (passes_turn ? d_guard : timeout());
+}
+
+void turn_taking::confirm(double now, double length)
+{
+    if (!d_asked_at)
+        return;
+    const double measured =
+        std::clamp(now - length - *d_asked_at, 0.0, 2 * d_sample_rate);
+    d_turnaround +=
+        (measured - d_turnaround) / (std::exchange(d_is_measured, true) ? 8 : 1);
+    d_asked_at.reset();
+}
+
+} // namespace gr::aofdm::link

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/front_end.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// Squares of larger samples would overflow in the sums that follow.
+constexpr float largest_sample = 1e12F;
+
+/// In blocks. A carrier that an offset has moved onto DC then loses 33 dB less than it
+/// has.
+constexpr double front_end_memory = 1024;
+
+} // namespace
+
+void front_end::clean(sample* samples, size_t count)
+{
+    while (count > 0) {
+        const size_t size = std::min(count, block - d_filled);
+        auto* parts = reinterpret_cast<float*>(samples);
+        auto* kept = reinterpret_cast<float*>(&d_block[d_filled]);
+#pragma omp simd
+        for (size_t i = 0; i < 2 * size; i++)
+            kept[i] = parts[i] = std::abs(parts[i]) <= largest_sample ? parts[i] : 0;
+        if (const sample dc = d_dc, image = d_image;
+            dc != sample(0) || image != sample(0))
+            for (size_t i = 0; i < size; i++)
+                samples[i] -= dc + image * std::conj(samples[i] - dc);
+        samples += size;
+        count -= size;
+        d_filled = (d_filled + size) % block;
+        if (d_filled == 0)
+            learn();
+    }
+}
+
+void front_end::learn()
+{
+    // Even lanes are real parts, and odd ones imaginary.
+    constexpr size_t lanes = 8;
+    std::array<float, lanes> sums{}, squares{}, products{};
+    const auto* parts = reinterpret_cast<const float*>(d_block.data());
+    for (size_t first = 0; first < 2 * block; first += lanes)
+#pragma omp simd
+        for (size_t i = 0; i < lanes; i++) {
+            sums[i] += parts[first + i];
+            squares[i] += parts[first + i] * parts[first + i];
+            products[i] += parts[first + i] * parts[first + (i ^ 1)];
+        }
+    std::complex<double> mean = 0, square = 0;
+    double power = 0;
+    for (size_t i = 0; i < lanes; i += 2) {
+        mean += std::complex<double>(sums[i], sums[i + 1]) / double{ block };
+        square += std::complex<double>(squares[i] - squares[i + 1], 2 * products[i]) /
+                  double{ block };
+        power += (squares[i] + squares[i + 1]) / double{ block };
+    }
+    const double variance = std::max(power - std::norm(mean), 1e-6 * power) + 1e-36;
+    learn_dc(mean, variance);
+    learn_image((square - mean * mean) / variance);
+}
+
+/// Each block counts by its precision, so pauses tell the most and pulses nothing.
+void front_end::learn_dc(std::complex<double> mean, double variance)
+{
+    const double precision = block / variance;
+    const auto deviations = (mean - d_mean) * std::sqrt(precision);
+    d_surprise +=
+        (deviations / std::max(std::abs(deviations) / 16, 1.0) - d_surprise) / 8.0;
+    if (std::norm(d_surprise) > 8) // It has stepped, as it does with the gain.
+        d_surprise = d_precision = 0;
+    d_precision += precision - d_precision / front_end_memory;
+    d_mean += (mean - d_mean) * (precision / d_precision);
+    d_dc = std::norm(d_mean) * d_precision > 12 ? sample(d_mean) : 0;
+}
+
+/// Signal and noise are circular. An image of w times the conjugate makes the mean square
+/// 2 w times the power.
+void front_end::learn_image(std::complex<double> ratio)
+{
+    d_blocks = std::min(d_blocks + 1, front_end_memory);
+    d_ratio += (ratio - d_ratio) / d_blocks;
+    // A preamble is not quite circular, and a real signal not at all.
+    const double size = std::norm(d_ratio);
+    const bool is_image = size > std::max(40 / (d_blocks * block), 1e-4) && size < 0.1;
+    d_image = is_image ? sample(d_ratio / (1 + std::sqrt(1 - size))) : 0;
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a simulated link delivered."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Optional
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .._native import Allocation, Report
+
+_TRACE_POINTS = 100
+
+
+@dataclass
+class Trace:
+    """What the link was doing, for plots."""
+
+    reports: dict[int, Report] = field(default_factory=dict)
+    """Each user's last."""
+    allocation: Optional[Allocation] = None
+    bytes_delivered: NDArray[np.float64] = field(default_factory=lambda: np.zeros(_TRACE_POINTS))
+    """In each of 100 equal spans of the run."""
+
+
+@dataclass(frozen=True)
+class UserResult:
+    goodput: float
+    packet_error_rate: float
+    packets_sent: int
+    packets_ok: int
+
+
+@dataclass(frozen=True)
+class LinkResult:
+    goodput: float
+    """Payload bits delivered intact, for each sample sent."""
+    packet_error_rate: float
+    gap_db: Optional[float]
+    """The distance from water-filling capacity; None if no packet arrived."""
+    packets_sent: int
+    packets_ok: int
+    samples: int
+    users: tuple[UserResult, ...]
+    loader: dict[str, Any] = field(compare=False)
+    """The loader's or scheduler's `status()` at the end; empty for a fixed mode."""
+    gains: NDArray[np.float64] = field(repr=False, compare=False)
+    """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times.
+    With several users it is that of the best, relative to the first user's SNR."""
+    trace: Optional[Trace] = field(repr=False, compare=False)
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers that `aofdm link --json` prints."""
+        fields = {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
+        fields["users"] = [asdict(user) for user in self.users]
+        # Without a profile, these come from the clock, and one seed must give one result.
+        timed = () if self.loader.get("instruction_set") else ("seconds", "missed_deadlines")
+        fields["loader"] = {
+            key: None if value == np.inf else value
+            for key, value in self.loader.items()
+            if key not in (*timed, "reports")
+        }
+        return fields
+
+
+class Tracer(gr.basic_block):
+    """Fills a `Trace` from the link's messages."""
+
+    def __init__(self, samples: int) -> None:
+        gr.basic_block.__init__(self, "tracer", None, None)
+        self.trace = Trace()
+        self._span = samples / _TRACE_POINTS
+        self._last_times: dict[int, int] = {}
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.on_message)
+
+    def on_message(self, message: Any) -> None:
+        if pmt.dict_has_key(message, pmt.intern("gain")):
+            report = Report.from_pmt(message)
+            self.trace.reports[report.user] = report
+        elif pmt.dict_has_key(message, pmt.intern("bits")):
+            self.trace.allocation = Allocation.from_pmt(message)
+        elif pmt.dict_has_key(message, pmt.intern("bytes")):
+            outcome = pmt.to_python(message)
+            edges = np.arange(_TRACE_POINTS + 1) * self._span
+            span = self._last_times.get(outcome["user"], 0), outcome["time"]
+            self.trace.bytes_delivered += outcome["bytes"] * np.diff(np.interp(edges, span, [0, 1]))
+            self._last_times[outcome["user"]] = outcome["time"]
