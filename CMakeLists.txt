@@ -37,5 +37,6 @@ add_subdirectory(python/aofdm)
 
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/aofdm)
+install(DIRECTORY examples/ apps/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/aofdm
+    PATTERN aofdm.in EXCLUDE)
 install(DIRECTORY docs/ TYPE DOC)

@@ -67,6 +67,11 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: impairments
+    label: Impairments
+    dtype: raw
+    default: '{}'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -100,8 +105,10 @@ templates:
             carrier_offset_hz=${carrier_offset_hz},
             clock_offset_ppm=${clock_offset_ppm},
             sample_rate=${sample_rate},
+            impairments=${impairments},
             seed=${seed})
     callbacks:
+    - set_impairments(${impairments})
     - set_snr_db(${snr_db})
     - set_doppler_hz(${doppler_hz})
     - set_carrier_offset_hz(${carrier_offset_hz})
@@ -119,6 +126,8 @@ documentation: |-
 
     Seed: decides the draw of the channel, and the noise.
 
-    SNR, Doppler and carrier offset can change while the flowgraph runs.
+    Impairments: a dictionary, such as {'dc_db': -10, 'sample_bits': 8}. Its keys are clip_db, phase_noise_hz, tone_db, tone_hz, pulses_per_second, pulse_db, pulse_samples, iq_gain_db, iq_phase_degrees, dc_db, gain_steps_per_second, gain_step_db, sample_bits, drops_per_second and drop_samples.
+
+    SNR, Doppler, carrier offset and impairments can change while the flowgraph runs.
 
 file_format: 1

@@ -18,6 +18,11 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: group
+    label: Group
+    dtype: int
+    default: '1'
+    hide: part
 -   id: sample_rate
     label: Sample rate
     dtype: real
@@ -56,6 +61,7 @@ templates:
             quantise_db=${quantise_db},
             sample_rate=${sample_rate},
             clock_offset_ppm=${clock_offset_ppm},
+            group=${group},
             seed=${seed})
 
 documentation: |-
@@ -65,7 +71,7 @@ documentation: |-
 
     Loss: the chance that a message is lost.
 
-    Quantise: rounds the SNRs in a report to multiples of this. 0 leaves them.
+    Quantise: rounds the SNRs in a report to multiples of this. 0 leaves them. Group: so many adjacent carriers share one SNR.
 
     Clock offset: the channel's, to turn the receiver's count of samples into the transmitter's.
 

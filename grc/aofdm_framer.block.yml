@@ -11,6 +11,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: users
+    label: Byte streams
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if stream else 'all' }
 -   id: numerology
     label: Numerology
     dtype: raw
@@ -28,7 +33,7 @@ parameters:
         wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
         wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
         nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
-    option_labels: [802.11n, 1944 bits, wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
+    option_labels: ['802.11n, 1944 bits', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
         wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6,
         wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32,
         nr-bg1-64, nr-bg1-128, nr-bg1-256, nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128,
@@ -74,6 +79,7 @@ parameters:
 inputs:
 -   domain: stream
     dtype: byte
+    multiplicity: ${ users }
     hide: ${ not stream }
 -   domain: message
     id: pdus
@@ -85,6 +91,9 @@ inputs:
 outputs:
 -   domain: stream
     dtype: byte
+-   domain: message
+    id: queue
+    optional: true
 
 asserts:
 - ${ 0 <= frame_symbols <= 2048 }

@@ -27,7 +27,7 @@ parameters:
         bit-removal, krongold, s-gal, m-gal,
         leke, wyglinski, yu, campello,
         papandreou, subgroup-3db, subgroup-3db-sorted, chow,
-        czylwik, czylwik-modified, fischer-huber]
+        czylwik, czylwik-modified, fischer-huber, bockelmann, bockelmann-3]
     hide: ${ 'none' if goal == 'max_rate' else 'all' }
 -   id: power_method
     label: Method
@@ -36,7 +36,7 @@ parameters:
     options: [auto, exact, hughes-hartogs, heap-greedy,
         bit-removal, krongold, campello, papandreou,
         subgroup-3db, subgroup-3db-sorted, chow, czylwik,
-        czylwik-modified, fischer-huber]
+        czylwik-modified, fischer-huber, bockelmann, bockelmann-3]
     hide: ${ 'none' if goal == 'min_power' else 'all' }
 -   id: ber_method
     label: Method
@@ -68,6 +68,30 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: use_outcomes
+    label: Wait for outcomes
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: reciprocal
+    label: Reciprocal
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: 20e6
+    hide: part
+-   id: profile
+    label: Profile
+    dtype: file_open
+    default: ''
+    hide: part
 -   id: mask
     label: Mask
     dtype: raw
@@ -92,13 +116,19 @@ parameters:
     default: '1'
     category: Limits
     hide: part
+-   id: code
+    label: Code
+    dtype: string
+    default: ''
+    category: Limits
+    hide: part
 -   id: code_rate
     label: Code rate
     dtype: string
     default: ''
     category: Limits
-    options: ['', 1/2, 2/3, 3/4, 5/6]
-    option_labels: [Best, 1/2, 2/3, 3/4, 5/6]
+    options: ['', 1/5, 1/3, 1/2, 2/3, 3/4, 5/6, 11/12]
+    option_labels: [Best, 1/5, 1/3, 1/2, 2/3, 3/4, 5/6, 11/12]
     hide: part
 -   id: levels
     label: Levels
@@ -129,7 +159,7 @@ inputs:
     optional: ${ tags }
 -   domain: message
     id: outcome
-    optional: ${ not target_loss }
+    optional: ${ not (target_loss or use_outcomes) }
 
 outputs:
 -   domain: message
@@ -161,6 +191,11 @@ templates:
             margin_db=${margin_db},
             frame_symbols=${frame_symbols},
             noise=${noise},
+            code=${code},
+            use_outcomes=${use_outcomes},
+            reciprocal=${reciprocal},
+            sample_rate=${sample_rate},
+            profile=${profile},
             target_loss=${target_loss})
     # GRC would rewrite a keyword that has the name of a variable, but not a string.
     callbacks:
@@ -192,7 +227,7 @@ templates:
         configure(**{'noise': ${noise}})
 
 documentation: |-
-    Answers each channel report with bits, power, a code rate and a frame length. Every field but Goal and Target loss follows its variable while the flowgraph runs.
+    Answers each channel report with bits, power, a code rate and a frame length. The mode, method, margin, frame length and limits follow their variables while the flowgraph runs.
 
     Fixed mode: empty to adapt. BITS:RATE, such as 4:3/4, sends that on every carrier.
 
@@ -202,7 +237,13 @@ documentation: |-
 
     Margin: SNR to hold back, beyond the loader's own margin.
 
-    Target loss: the share of lost packets that the margin is trimmed for, such as 0.005. Above 0, outcome must be connected.
+    Target loss: the share of lost packets to hold, such as 0.01; outcome must then be connected. With 0 it aims at the most goodput. Wait for outcomes makes a loop in lockstep use them even so.
+
+    Reciprocal: the reports are this end's own, of the reverse link on the same frequency.
+
+    Profile: a file from "aofdm profile", from which it picks a way to load that meets its deadline. Sample rate gives that deadline its scale.
+
+    Code: a standard or convolutional code, such as wifi-1944-3/4 or conv-7-1/2, or an alist or .qc file. Empty is the longest codes of 5G NR.
 
     Frame symbols: the longest frame, up to 2048. With 0 it follows how fast the channel moves.
 

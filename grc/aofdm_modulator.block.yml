@@ -9,6 +9,16 @@ parameters:
     dtype: raw
     default: aofdm.Numerology()
     hide: part
+-   id: taper_samples
+    label: Taper samples
+    dtype: int
+    default: '0'
+    hide: part
+-   id: peak_db
+    label: Peak (dB)
+    dtype: real
+    default: '12'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -20,11 +30,13 @@ outputs:
 
 templates:
     imports: from gnuradio import aofdm
-    make: aofdm.modulator(${numerology})
+    make: aofdm.modulator(${numerology}, taper_samples=${taper_samples}, peak_db=${peak_db})
 
 documentation: |-
     Adds preamble, header, map and pilots to the QAM Mapper's carriers, and goes to the time domain. The samples have an RMS of 0.25, and none is above 1.
 
     Each frame starts with a packet_len tag, which counts its samples.
+
+    Taper samples: so many of each prefix fade over from the symbol before, for less power outside the band. Peak: samples are clipped this far above the mean power, 3 to 12 dB.
 
 file_format: 1

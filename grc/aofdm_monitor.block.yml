@@ -20,6 +20,9 @@ inputs:
 -   domain: message
     id: outcome
     optional: true
+-   domain: message
+    id: queue
+    optional: true
 
 outputs:
 -   domain: stream
@@ -32,16 +35,25 @@ outputs:
     vlen: ${ len(numerology.data_carriers) }
 -   domain: stream
     dtype: float
+    label: power
+    vlen: ${ len(numerology.data_carriers) }
+-   domain: stream
+    dtype: float
     label: goodput
     vlen: 200
+-   domain: message
+    id: counters
+    optional: true
 
 templates:
     imports: from gnuradio import aofdm
     make: aofdm.monitor(${numerology})
 
 documentation: |-
-    Turns the link's messages into streams for the stock GUI sinks, twenty times a second.
+    Turns one user's messages into streams for your own plots, twenty times a second. The Live View has its plots built in.
 
-    snr_db and bits are vectors with an entry for each data carrier. goodput is a vector of the last 200 readings, each over 16 frames, in bits for each sample. Use QT GUI Vector Sinks.
+    snr_db, bits and power are vectors with an entry for each data carrier. goodput is a vector of the last 200 readings, each over 16 frames, in bits for each sample. Use QT GUI Vector Sinks.
+
+    counters has the same, and the packets that were delivered, lost and dropped.
 
 file_format: 1

@@ -20,6 +20,6 @@ templates:
     make: aofdm.qam_demapper()
 
 documentation: |-
-    Turns the Channel Estimator's two outputs into max-log soft bits for the LDPC Decoder, with 1 to 12 bits on each carrier. Positive means 1.
+    Turns the Channel Estimator's two outputs into soft bits for the LDPC Decoder, with 1 to 12 bits on each carrier. Positive means 1.
 
 file_format: 1

@@ -11,6 +11,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: users
+    label: Byte streams
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if stream and users > 1 else 'part' if stream else 'all' }
 -   id: numerology
     label: Numerology
     dtype: raw
@@ -28,7 +33,7 @@ parameters:
         wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6, wifi-1944-1/2, wifi-1944-2/3,
         wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32, nr-bg1-64, nr-bg1-128, nr-bg1-256,
         nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128, nr-bg2-256, nr-bg2-384]
-    option_labels: [802.11n, 1944 bits, wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
+    option_labels: ['802.11n, 1944 bits', wifi-648-1/2, wifi-648-2/3, wifi-648-3/4,
         wifi-648-5/6, wifi-1296-1/2, wifi-1296-2/3, wifi-1296-3/4, wifi-1296-5/6,
         wifi-1944-1/2, wifi-1944-2/3, wifi-1944-3/4, wifi-1944-5/6, nr-bg1-32,
         nr-bg1-64, nr-bg1-128, nr-bg1-256, nr-bg1-384, nr-bg2-32, nr-bg2-64, nr-bg2-128,
@@ -70,10 +75,21 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: taper_samples
+    label: Taper samples
+    dtype: int
+    default: '0'
+    hide: part
+-   id: peak_db
+    label: Peak (dB)
+    dtype: real
+    default: '12'
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: byte
+    multiplicity: ${ users }
     hide: ${ not stream }
 -   domain: message
     id: pdus
@@ -85,10 +101,14 @@ inputs:
 outputs:
 -   domain: stream
     dtype: complex
+-   domain: message
+    id: queue
+    optional: true
 
 asserts:
 - ${ 0 <= frame_symbols <= 2048 }
 - ${ 1 <= packet_bytes <= 65535 }
+- ${ 1 <= users <= 64 }
 - ${ 0 <= source <= 255 }
 - ${ -1 <= epoch <= 65535 }
 
@@ -97,7 +117,9 @@ templates:
     make: |-
         aofdm.transmitter(
             ${numerology},
-            stream=${stream},
+            stream=(${users}) if ${stream} else 0,
+            taper_samples=${taper_samples},
+            peak_db=${peak_db},
             fixed=${fixed},
             code=${code},
             frame_symbols=${frame_symbols},
@@ -111,7 +133,7 @@ templates:
 documentation: |-
     Sends packets as LDPC-coded OFDM frames that follow the latest allocation. The samples have an RMS of 0.25, and none is above 1.
 
-    Byte stream: adds a stream input, which is cut into packets of "Packet bytes". It loses nothing, because it waits when the link is busy. PDUs have 1 to 65535 bytes; those that find "Queue bytes" waiting are dropped and counted.
+    Byte stream: adds a stream input for each user, which is cut into packets of "Packet bytes". It loses nothing, because it waits when the link is busy. PDUs have 1 to 65535 bytes; those that find "Queue bytes" waiting are dropped and counted.
 
     Fixed mode: BITS:RATE, such as 4:3/4, for as long as no allocation is in force. Empty is the robust mode, 1:1/2.
 
@@ -122,6 +144,10 @@ documentation: |-
     Source, Epoch: name this transmitter and this run in each header. An epoch of -1 is drawn at random.
 
     Padding samples: zeros after each frame, which push a lone frame through a filter or a radio's buffer.
+
+    Taper samples: so many of each prefix fade over from the symbol before, for less power outside the band. Peak: samples are clipped this far above the mean power, 3 to 12 dB.
+
+    queue tells a Scheduler who has data, and a Live View how many PDUs were dropped.
 
     Code: of the fixed or robust mode. Besides the menu it takes any nr-bg1-Z or nr-bg2-Z, or the path of an alist or .qc file, which the receiver must be given too. The mode may then have any rate, or be just BITS.
 

@@ -37,6 +37,7 @@ public:
         : gr::block("channel_estimator", streams<sample>(), streams<sample, float>()),
           frame_block(tagging::passed_on, shape.data_carriers().size()),
           d_carriers(shape.data_carriers().size()),
+          d_used(shape.used_carriers().size()),
           d_equaliser(shape)
     {
         message_port_register_out(ports::csi);
@@ -52,7 +53,7 @@ public:
 private:
     bool begin(const tags::frame_info& frame) override
     {
-        if (frame.gain.size() != d_carriers || frame.noise.size() != d_carriers)
+        if (frame.gain.size() != d_used || frame.noise.size() != d_used)
             refuse("it hasn't come through a demodulator");
         d_equaliser.begin(frame);
         d_report = { frame.user, frame.head.number, frame.time, {}, {} };
@@ -67,7 +68,7 @@ private:
     {
         if (d_equaliser.segment_symbols() == 0)
             return {};
-        return piece{ d_equaliser.segment_symbols() * d_carriers,
+        return piece{ d_equaliser.segment_symbols() * d_used,
                       d_equaliser.segment_data_symbols() * d_carriers };
     }
 
@@ -85,8 +86,8 @@ private:
     void end() override
     {
         d_equaliser.end();
-        d_report.gain.assign(d_equaliser.gain().begin(), d_equaliser.gain().end());
-        d_report.noise.assign(d_equaliser.noise().begin(), d_equaliser.noise().end());
+        d_report.gain.assign(d_equaliser.gain(), d_equaliser.gain() + d_carriers);
+        d_report.noise.assign(d_equaliser.noise(), d_equaliser.noise() + d_carriers);
         d_report.doppler = d_equaliser.doppler();
         message_port_pub(ports::csi, messages::to_pmt(d_report));
         if (!d_shown.empty())
@@ -103,7 +104,7 @@ private:
         message_port_pub(ports::csi, mark);
     }
 
-    const size_t d_carriers;
+    const size_t d_carriers, d_used;
     phy::equaliser d_equaliser;
     link::report d_report;
     std::vector<size_t> d_shown_carriers;

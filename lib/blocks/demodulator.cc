@@ -18,7 +18,7 @@ class demodulator_impl : public demodulator
 public:
     demodulator_impl(const phy::numerology& shape, int user, bool lockstep)
         : gr::block("demodulator", streams<sample>(), streams<sample>()),
-          d_carriers(static_cast<int>(shape.data_carriers().size())),
+          d_carriers(static_cast<int>(shape.used_carriers().size())),
           d_lockstep(lockstep),
           d_shape(shape),
           d_user(user),
@@ -117,7 +117,7 @@ private:
             // The transmitter may wait for this before it sends what ends the frame here.
             put_mark(frame->time);
             put_tag(tags::frame_key(),
-                    tags::to_pmt({ *frame, static_cast<size_t>(d_carriers) }));
+                    tags::to_pmt({ *frame, d_shape.data_carriers().size() }));
             if (!frame->has_payload())
                 d_out[d_produced++] = 0;
         }

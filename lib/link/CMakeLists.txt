@@ -25,4 +25,4 @@ target_sources(aofdm-core PRIVATE
     station.cc
     thresholds.cc
     turns.cc)
-add_core_tests(qa_link.cc)
+add_core_tests(qa_link.cc qa_station.cc)

@@ -16,9 +16,6 @@ namespace {
 
 using loading::goal;
 
-/// The thresholds assume a known channel. The receiver's estimates cost about this much.
-const double receiver_loss_db = getenv("RL") ? atof(getenv("RL")) : 0.15;
-
 void validate_ranges(const loader_options& options, size_t carriers)
 {
     in_range("max_bits", options.max_bits, 1, modulation::max_bits);

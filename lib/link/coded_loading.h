@@ -10,6 +10,9 @@ namespace gr::aofdm::link {
 /// Above 100 dB a report means nothing.
 inline constexpr double highest_cnr = 1e10;
 
+/// The thresholds assume a known channel. The receiver's estimates cost about this much.
+inline constexpr double receiver_loss_db = 0.15;
+
 /// Some of the data carriers, and the power that they have in all.
 struct band {
     std::vector<size_t> carriers;

@@ -26,20 +26,22 @@ constexpr float sure_below = 0.25F, useless_above = 1;
 
 equaliser::equaliser(const numerology& shape)
     : d_count(shape.data_carriers().size()),
-      d_smoother(shape.data_carriers()),
+      d_used(shape.used_carriers().size()),
+      d_smoother(shape.used_carriers()),
       d_decisions(d_count),
       d_training(known_symbol(shape, 1)),
       d_symbol_samples(shape.symbol_samples()),
-      d_carriers(d_count),
+      d_carriers(d_used),
 
       d_inverse(d_count),
       d_rows(longest_segment * padded(d_count)),
-      d_pull(d_count),
-      d_information(d_count),
+      d_pull(d_used),
+      d_information(d_used),
       d_snr(d_count),
       d_sizes(d_count),
-      d_measured(d_count)
+      d_measured(d_used)
 {
+    std::fill(d_training.begin() + d_count, d_training.end(), 1);
 }
 
 void equaliser::begin(const received_frame& f)
@@ -49,11 +51,11 @@ void equaliser::begin(const received_frame& f)
     d_symbols = f.has_payload() ? f.head.symbols : 0;
 
     const auto symbols = static_cast<float>(f.training_symbols);
-    for (size_t k = 0; k < d_count; k++)
+    for (size_t k = 0; k < d_used; k++)
         d_measured[k] = { f.noise[k], static_cast<float>(f.noise_samples) };
     d_history.add(d_measured);
     d_history.estimate(d_noise);
-    d_measured.assign(d_count, {});
+    d_measured.assign(d_used, {});
     d_gain = f.gain;
     d_smoother.fit(d_gain.data(), d_noise.data(), symbols);
     d_end_time = f.time;
@@ -152,6 +154,7 @@ void equaliser::learn_from_data(size_t symbols)
 {
     auto& d = d_decisions;
     d.measure(d_rows.data(), symbols);
+    static const float UA = T("UA", 0.7);
     const auto count = static_cast<float>(symbols);
     for (size_t k = 0; k < d_count; k++) {
         carrier& c = d_carriers[k];
@@ -162,39 +165,47 @@ void equaliser::learn_from_data(size_t symbols)
             m.power +=
                 (d.residual[k] / d.noise[k] * d_noise[k] - count * m.power) / m.samples;
         }
-        if (c.amplitude == 0 || (d.real_top[k] > 1 && d.noise[k] > useless_above))
+        if (c.amplitude == 0 ||
+            (d_is_fast ? d.noise[k] > UA
+                       : d.real_top[k] > 1 && d.noise[k] > useless_above))
             continue;
         // Doubt about the points takes this share of the information away (Louis, 1982).
         const float lost =
             std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
-        d_pull[k] = d_gain[k] * d.gain_error[k] * scale;
+        static const float PW = T("PW", 0.5);
+        d_pull[k] = d_gain[k] * d.gain_error[k] * scale *
+                    (d_is_fast ? std::pow(1 - lost, PW) : 1);
         d_information[k] = (1 - lost) * d.energy[k] * scale;
+    }
+    for (size_t k = d_count; k < d_used; k++) {
+        d_pull[k] = d_pilot_sums[k - d_count] - count * d_gain[k];
+        d_information[k] = count;
     }
     correct(false);
 }
 
 void equaliser::learn_from_training(const sample* cells)
 {
-    for (size_t k = 0; k < d_count; k++)
+    for (size_t k = 0; k < d_used; k++)
         d_pull[k] = cells[k] * std::conj(d_training[k]) - d_gain[k];
-    d_information.assign(d_count, 1);
+    d_information.assign(d_used, 1);
     correct(true);
 }
 
 /// Only training holds a silent carrier in place.
 void equaliser::correct(bool is_for_all)
 {
-    for (size_t k = 0; k < d_count; k++)
+    for (size_t k = 0; k < d_used; k++)
         d_carriers[k].variance /= 1 + d_carriers[k].variance * d_information[k];
     if (d_is_fast) {
         d_tracker.correct(d_pull, d_information, d_noise, d_gain);
     } else {
-        for (size_t k = 0; k < d_count; k++)
+        for (size_t k = 0; k < d_used; k++)
             d_pull[k] *= d_carriers[k].variance;
         d_smoother.smooth_change(d_pull.data());
-        for (size_t k = 0; k < d_count; k++)
-            if (is_for_all || d_carriers[k].amplitude > 0)
+        for (size_t k = 0; k < d_used; k++)
+            if (is_for_all || k >= d_count || d_carriers[k].amplitude > 0)
                 d_gain[k] += d_pull[k];
     }
     set_coefficients();
@@ -206,19 +217,23 @@ void equaliser::equalise(const sample* cells, sample* points, float* snr)
     const float to_middle = static_cast<float>(symbols) / 2;
     move_on(std::exchange(d_behind, to_middle) + to_middle);
     size_t rows = 0;
+    d_pilot_sums.assign(d_used - d_count, 0);
     for (int i = 0; i < symbols; i++) {
-        const sample* row = cells + i * d_count;
+        const sample* row = cells + i * d_used;
         if (is_erased(row, d_count))
             continue;
-        if (d_frame.is_training(d_symbol + i))
+        if (d_frame.is_training(d_symbol + i)) {
             learn_from_training(row);
-        else
-            std::copy_n(row, d_count, &d_rows[rows++ * padded(d_count)]);
+            continue;
+        }
+        std::copy_n(row, d_count, &d_rows[rows++ * padded(d_count)]);
+        for (size_t k = d_count; k < d_used; k++)
+            d_pilot_sums[k - d_count] += row[k];
     }
     if (rows > 0)
         learn_from_data(rows);
 
-    for (int i = 0; i < symbols; i++, cells += d_count) {
+    for (int i = 0; i < symbols; i++, cells += d_used) {
         if (d_frame.is_training(d_symbol + i))
             continue;
         volk_32fc_x2_multiply_32fc_u(points, cells, d_inverse.data(), d_count);
@@ -234,7 +249,8 @@ void equaliser::equalise(const sample* cells, sample* points, float* snr)
 void equaliser::end()
 {
     for (size_t k = 0; k < d_count; k++) // Rounding alone may leave no residual at all.
-        d_measured[k].power = std::max(d_measured[k].power, d_noise[k] / 10);
+        d_measured[k].power = std::clamp(
+            d_measured[k].power, d_noise[k] / 10, d_noise[k] * (d_is_fast ? 2 : 1e6F));
     d_history.add(d_measured);
     d_history.estimate(d_noise);
 }

@@ -13,9 +13,9 @@ namespace gr::aofdm::phy {
 /// Refines a frame's channel estimate, follows it through the payload, and equalises.
 ///
 /// The payload is taken in segments. Each carrier has a Kalman filter on its gain, fed by
-/// soft decisions and training symbols, and the changes are smoothed across carriers.
-/// On a channel that fades fast, `motion_tracker` takes over, and the segments get
-/// shorter.
+/// soft decisions, pilots and training symbols, and the changes are smoothed across
+/// carriers. On a channel that fades fast, `motion_tracker` takes over, and the segments
+/// get shorter.
 class equaliser
 {
 public:
@@ -28,16 +28,17 @@ public:
     int segment_symbols() const;
     int segment_data_symbols() const;
 
-    /// Reads a segment. Writes its data symbols, scaled to constellations of energy 1,
-    /// and for each cell 1 over its noise power. Both are 0 where there is no signal.
+    /// Reads a segment of used carriers. Writes its data symbols, scaled to
+    /// constellations of energy 1, and for each cell 1 over its noise power. Both are 0
+    /// where there is no signal.
     void equalise(const sample* cells, sample* points, float* snr);
 
     /// Adds what the payload showed of the noise to the estimate.
     void end();
 
     /// For each data carrier, at power 1.
-    const std::vector<sample>& gain() const { return d_gain; }
-    const std::vector<float>& noise() const { return d_noise; }
+    const sample* gain() const { return d_gain.data(); }
+    const float* noise() const { return d_noise.data(); }
 
     /// See `motion_meter`; 0 until it can tell.
     double doppler() const { return d_motion.doppler().value_or(0); }
@@ -60,7 +61,7 @@ private:
     void correct(bool is_for_all);
     void set_coefficients();
 
-    size_t d_count;
+    size_t d_count, d_used; ///< The data carriers, and with the pilots.
     smoother d_smoother;
     noise_history d_history;
     modulation::soft_decisions d_decisions;
@@ -76,7 +77,7 @@ private:
     std::vector<carrier> d_carriers;
     std::vector<sample> d_gain, d_inverse, d_rows;
     /// The error that the last symbols show, times their information.
-    std::vector<sample> d_pull;
+    std::vector<sample> d_pull, d_pilot_sums;
     std::vector<float> d_information;
     std::vector<float> d_noise, d_snr, d_sizes;
     std::vector<noise_measurement> d_measured;

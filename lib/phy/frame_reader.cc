@@ -312,9 +312,8 @@ received_frame frame_reader::open_payload()
                            training.symbols,
                            static_cast<int>(
                                std::lround(training.measured_noise[0].samples)) };
-    result.gain.resize(d_carriers);
-    for (size_t k = 0; k < d_carriers; k++)
-        result.noise.push_back(training.measured_noise[k].power);
+    for (const auto& measured : training.measured_noise)
+        result.noise.push_back(measured.power);
 
     d_counters.frames++;
     d_state = state::searching;
@@ -329,8 +328,9 @@ received_frame frame_reader::open_payload()
 
 int frame_reader::read_payload(sample* cells, int most)
 {
+    const size_t used = d_sent.size();
     int count = 0;
-    for (; count < most && d_symbols_left > 0; count++, cells += d_carriers) {
+    for (; count < most && d_symbols_left > 0; count++, cells += used) {
         if (!d_cut) {
             const bool read = !d_tracker.is_lost() && read_symbol();
             if (!read && !d_tracker.is_lost() && !d_finished)
@@ -340,10 +340,14 @@ int frame_reader::read_payload(sample* cells, int most)
             if (d_cut || d_symbols_left == 1)
                 d_detector.restart(nominal_window(d_symbol) + drift() - d_shape.prefix());
         }
-        if (d_cut)
-            std::fill_n(cells, d_carriers, 0);
-        else
+        if (d_cut) {
+            std::fill_n(cells, used, 0);
+        } else {
             std::copy_n(d_row.begin(), d_carriers, cells);
+            const uint8_t* signs = pilot_bits(d_shape, d_symbol - 1);
+            for (size_t k = d_carriers; k < used; k++)
+                cells[k] = *signs++ ? -d_row[k] : d_row[k];
+        }
         d_symbols_left--;
     }
     return count;

@@ -22,7 +22,7 @@ struct reader_counters {
     std::string last_refusal;
 };
 
-/// Finds frames in a stream of samples, reads their header and map, and returns the data
+/// Finds frames in a stream of samples, reads their header and map, and returns the used
 /// carriers of their payload, with timing, frequency and phase corrected.
 /// The results don't depend on how the stream is cut into calls.
 class frame_reader
@@ -45,7 +45,8 @@ public:
 
     int symbols_left() const { return d_symbols_left; }
 
-    /// Writes up to `most` payload symbols, and returns how many. An erased one is all 0.
+    /// Writes up to `most` payload symbols, and returns how many. Each has its data
+    /// carriers, and then its pilots without their signs. An erased one is all 0.
     int read_payload(sample* cells, int most);
 
     /// Once `next_frame` has returned nothing, no later frame's `time` is below this.

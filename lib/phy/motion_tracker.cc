@@ -43,8 +43,8 @@ void motion_tracker::begin(const smoother& fitted,
     d_filters.clear();
     for (const auto& b : fitted.bands()) {
         const size_t n = b.members.size();
-        const size_t terms =
-            std::min({ std::max<size_t>(b.terms + 3, 8), n, most_moving_terms });
+        const size_t terms = std::min(
+            { std::max<size_t>(b.terms + T("XT", 2), T("MT", 6)), n, most_moving_terms });
         double precision = 0;
         for (const int k : b.members)
             precision += 1 / noise[k];

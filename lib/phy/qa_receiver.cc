@@ -54,7 +54,7 @@ reading read_all(const numerology& shape, const std::vector<sample>& samples, si
 {
     frame_reader reader(shape, 0);
     reading result;
-    std::vector<sample> row(shape.data_carriers().size());
+    std::vector<sample> row(shape.used_carriers().size());
     int64_t promised = 0;
     const auto drain = [&] {
         for (;;) {

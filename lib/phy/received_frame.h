@@ -13,7 +13,7 @@ struct received_frame : frame {
     /// The count of samples by which the frame is complete. It never decreases.
     int64_t time = 0;
 
-    /// For each data carrier, the mean of `training_symbols`, and of `noise_samples`.
+    /// For each used carrier, the mean of `training_symbols`, and of `noise_samples`.
     std::vector<sample> gain;
     std::vector<float> noise;
     int training_symbols = 0, noise_samples = 0;

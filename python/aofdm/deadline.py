@@ -78,7 +78,8 @@ class Profile:
                 )
                 carriers = int(fields["carriers"])
             except (KeyError, TypeError, OverflowError):
-                raise ValueError(f"it needs carriers, and choices with {', '.join(kinds)}") from None
+                keys = ", ".join(kinds)
+                raise ValueError(f"it needs carriers, and choices with {keys}") from None
             if not 1 <= len(choices) <= 1000:
                 raise ValueError(f"it has {len(choices)} choices, outside 1..1000")
             return cls(carriers, choices)

@@ -9,8 +9,8 @@ namespace gr::aofdm {
 
 /// Finds frames, reads their header and map, and corrects timing, frequency and phase.
 ///
-/// In: samples at any level; their tags are ignored. Out: data carriers under a frame
-/// tag.
+/// In: samples at any level; their tags are ignored. Out: each symbol's data carriers and
+/// then its pilots, under a frame tag.
 class AOFDM_API demodulator : virtual public gr::block
 {
 public:

@@ -109,6 +109,7 @@ py::dict to_dict(const link::loader_status& status)
 
 void bind_loader_options(py::module& module)
 {
+    module.attr("receiver_loss_db") = link::receiver_loss_db;
     module.def("time_loader", &time_loader);
     module.def("loader_instruction_sets", &link::instruction_sets);
     module.def("deadline_seconds", &link::deadline_seconds, "doppler_hz"_a);

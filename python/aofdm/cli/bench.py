@@ -7,7 +7,7 @@ from typing import Callable
 
 from .. import _native
 from ..experiments.coding_loss import measure_coding_loss, measure_floors
-from ..experiments.efficiency import measure_file_gap, measure_gain, measure_gap
+from ..experiments.efficiency import measure_budget, measure_downlink, measure_file_gap, measure_gap
 from ..experiments.loaders import measure_auto, measure_methods, measure_operations
 from ..experiments.memory import measure_memory
 from ..experiments.running import Progress
@@ -36,7 +36,15 @@ _SUITES = {
     "floors": measure_floors,
     "gap": measure_gap,
     "files": measure_file_gap,
-    "gain": measure_gain,
+    "budget": measure_budget,
+    "doppler": _later("moving", "measure_doppler"),
+    "recovery": _later("moving", "measure_recovery"),
+    "loader": _later("moving", "measure_loader_time"),
+    "downlink": measure_downlink,
+    "radios": _later("radios", "measure_radios"),
+    "tun": _later("radios", "measure_tun"),
+    "spectrum": _later("impaired", "measure_spectrum"),
+    "soak": _later("impaired", "measure_soak"),
     "design": _later("designs", "measure_designs"),
     "construction": _later("designs", "measure_construction"),
     "memory": measure_memory,
@@ -49,6 +57,8 @@ _SUITES = {
     "sharing": measure_sharing_speed,
     "acena": measure_acena,
 }
+_ON_REQUEST = ("tun", "soak")
+"""Not in "all": the first takes root, and the second some ten minutes."""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +75,8 @@ def run(options: argparse.Namespace) -> Outcome:
     tables: list[Table] = []
     with plot_file(options.plot) as save:
         say(f"instruction set: {_native.instruction_set()}")
-        for name in _SUITES if "all" in options.suites else options.suites or ["speed"]:
+        usual = [name for name in _SUITES if name not in _ON_REQUEST]
+        for name in usual if "all" in options.suites else options.suites or ["speed"]:
             with ProgressBar(name) as bar:
                 bar(0)
                 tables.append(_SUITES[name](options.quick, bar))

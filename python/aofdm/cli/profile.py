@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> Outcome:
         out.write(profile.to_json())
         rows = [
             {
-                "choice": f"{c.method}, group {c.group}, {c.precision_db:g} dB, {c.instruction_set}",
+                "case": f"{c.method}, group {c.group}, {c.precision_db:g} dB, {c.instruction_set}",
                 "microseconds": 1e6 * c.seconds,
                 "loss_percent": 100 * c.loss,
                 "in_time_up_to_hz": deadline.deadline_seconds(1) / c.seconds,

@@ -120,7 +120,7 @@ def measure_decoders(quick: bool, progress: Progress) -> Table:
     best = _race(contenders, quick, progress)
     rows = [
         {
-            "algorithm": name,
+            "case": name,
             "mbps": best[name, "batch"],
             "over_reference": best[name, "batch"] / best[name, "reference"],
             "over_fec.ldpc_decoder": best[name, "batch"] / best["stock"],

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How near the link comes to capacity, and how much adapting gains."""
+"""How near the link comes to capacity, where the rest goes, and what sharing gains."""
 
 import io
 from typing import Any, Callable
@@ -11,7 +11,6 @@ from .. import _native
 from .._native import Allocation, Numerology
 from ..recordings import OPEN_LOOP_MARGIN_DB, receive, transmit
 from ..sample_files import Input, Recording, Samples, SampleType
-from .best_fixed import best_fixed
 from .capacity import gap_db
 from .running import Progress
 from .simulation import simulate
@@ -97,26 +96,59 @@ def measure_file_gap(quick: bool, progress: Progress) -> Table:
     return _gap_table("files", trial, quick, progress)
 
 
-def measure_gain(quick: bool, progress: Progress) -> Table:
-    """Against the best fixed mode, on the same channel and noise."""
-    cases: dict[str, dict[str, Any]] = {
-        "adsl-a, 5 dB": {"channel": "adsl-a", "snr": 5, "frames": 1000},
-        "hiperlan-a, 15 dB, 10 Hz": {"snr": 15, "doppler": 10, "delay": 2, "frames": 10000},
-    }
+def _budget(channel: str, snr: float, seed: int, frames: int) -> NDArray[np.float64]:
+    """How much each step from capacity to goodput adds to the gap."""
+    result = simulate(channel, snr, seed=seed, frames=frames, trace=True)
+    assert result.trace and result.trace.allocation
+    cnr, used = result.gains[0] * 10 ** (snr / 10), result.trace.allocation
+    # A target loss of one half takes out the margin.
+    ideal, real = (
+        Allocation.loaded(cnr, db, target_loss=0.5) for db in (-_native.receiver_loss_db, 0)
+    )
+    information = sum(map(_native.mutual_information, ideal.bits, ideal.power * cnr))
+    rates = [information, *(plan.bits.sum() * plan.users[0].rate for plan in (ideal, real, used))]
+    goodput = result.goodput * Numerology().symbol_samples
+    rates += [goodput / (1 - result.packet_error_rate), goodput]
+    return np.diff([gap_db(result.gains, snr, rate / len(cnr)) or 0 for rate in rates], prepend=0)
+
+
+def measure_budget(quick: bool, progress: Progress) -> Table:
+    items = "constellation", "code", "estimation", "margin", "overhead", "lost_packets"
     rows = []
-    for index, (name, link) in enumerate(cases.items()):
-        link["frames"] //= 20 if quick else 1
-        adaptive = simulate(**link)
-        fixed = best_fixed(adaptive.gains, **link)
-        rows.append({
-            "case": name,
-            "goodput": adaptive.goodput,
-            "gap_db": adaptive.gap_db,
-            "loss_percent": 100 * adaptive.packet_error_rate,
-            "best_fixed": f"{fixed.mode}, {fixed.frame_symbols} symbols",
-            "its_goodput": fixed.result.goodput,
-            "ratio": adaptive.goodput / fixed.result.goodput,
-        })
+    for snr in SNRS_DB[::2]:
+        seeds, frames = (range(1, 2), 100) if quick else (range(1, 9), 1000)
+        losses = np.mean([_budget("hiperlan-a", snr, seed, frames) for seed in seeds], axis=0)
+        rounded = {item: round(loss, 2) for item, loss in zip(items, losses)}
+        rows.append({"case": f"{snr} dB", **rounded, "gap_db": losses.sum()})
         if progress:
-            progress((index + 1) / len(cases))
-    return Table("gain", "ratio", rows)
+            progress(len(rows) / 3)
+    return Table("budget", "gap_db", rows)
+
+
+def measure_downlink(quick: bool, progress: Progress) -> Table:
+    """Four users on independent `hiperlan-a` channels at 15 dB, against static FDMA."""
+    cases: dict[str, dict[str, Any]] = {
+        "fdma": {"policy": "max_rate", "loader": "fdma"},
+        "proportional_fair": {},
+        "max_rate": {"policy": "max_rate"},
+    }
+    rows: list[dict[str, Any]] = []
+    for doppler in (0,) if quick else (0, 10):
+        seeds = range(1, 2 if quick else 3 if doppler else 21)
+        frames = 100 if quick else 3000 if doppler else 500
+        for name, options in cases.items():
+            link = {"users": 4, "doppler": doppler, "frames": frames, **options}
+            runs = [simulate(seed=seed, **link) for seed in seeds]
+            goodput = np.mean([result.goodput for result in runs])
+            if name == "fdma":
+                baseline = goodput
+            rows.append({
+                "case": f"{name}, {doppler} Hz",
+                "goodput": goodput,
+                "over_fdma": goodput / baseline,
+                "weakest_user": np.mean([min(u.goodput for u in r.users) for r in runs]),
+                "worst_loss_percent": 100 * max(u.packet_error_rate for r in runs for u in r.users),
+            })
+            if progress:
+                progress(len(rows) / 6)
+    return Table("downlink", "over_fdma", rows)

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 from pathlib import Path
 
 import pytest
+from gnuradio.aofdm.cli import main
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -15,3 +17,16 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"{folder} is absent")
     return folder
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    """Runs a command line in an empty folder, and returns its JSON."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert main([*line.split(), "--json"]) == status
+        out, run.errors = capfd.readouterr()
+        return json.loads(out) if out else None
+
+    return run

@@ -10,24 +10,10 @@ import numpy as np
 import pytest
 import rig
 from gnuradio import aofdm
-from gnuradio.aofdm.cli import main
 from gnuradio.aofdm.experiments.capacity import gap_db
 from gnuradio.aofdm.experiments.memory import measure_memory
 
 ADSL_A = [0.06, 0.72, 0.54, 0.36, 0.18, 0.114, 0.078, 0.054, 0.033, 0.018, 0.012]
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capfd):
-    """Runs a command line in an empty folder, and returns its JSON."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, status=0):
-        assert main([*line.split(), "--json"]) == status
-        out, run.errors = capfd.readouterr()
-        return json.loads(out) if out else None
-
-    return run
 
 
 def write(name, content):
@@ -74,7 +60,7 @@ def test_the_loop_closes_through_files(command, snr_db):
     write("air", 30 * rig.air(samples_in("air"), snr_db, taps, offset=-0.7, delay=1234, seed=2))
     heard = command("rx air -o out")
     bits_per_carrier = 8 * heard["bytes"] / sent["samples"] * 80 / 48
-    assert gap_db(gains[None] / gains.mean(), snr_db, bits_per_carrier) <= 6
+    assert gap_db(gains[None] / gains.mean(), snr_db, bits_per_carrier) <= 4.5
     assert is_picture("rx.png") and is_picture("tx.png")
 
 
@@ -121,7 +107,7 @@ def test_another_numerology_from_a_file(command):
     [
         ("tx missing -o out", "missing: No such file"),
         ("tx empty -o out", "empty is empty"),
-        ("tx . -o out", "not a regular file"),
+        ("tx . -o out", "Is a directory"),
         ("tx out -o ./out", "named twice"),
         ("tx odd -o nowhere/air", "nowhere/air: No such file"),
         ("tx odd -o /dev/full", "No space left"),
@@ -145,6 +131,23 @@ def test_another_numerology_from_a_file(command):
         ("link --frames 0", "--frames"),
         ("link --seed -1", "--seed"),
         ("link --users 0", "--users"),
+        ("link --users 3 --snr 5,9", "snr has 2 entries, but there are 3 users"),
+        ("link --users 2 --loader chow", "choose from auto"),
+        ("link --users 2 --compare", "for one user"),
+        ("link --impair hum=1", "'hum' is not among"),
+        ("link --impair dc_db", "--impair"),
+        ("radio --send odd", "--uhd --soapy --iio --zmq is required"),
+        ("radio --uhd= --frequency 1e9 --duplex half --receive out", "names no device"),
+        ("radio --soapy lime --frequency 1e9 --duplex half --send odd", "names no device"),
+        ("radio --iio= --send odd", "needs --frequency"),
+        ("radio --iio= --frequency 1e9 --send odd", "another --rx-frequency"),
+        ("radio --iio= --snr 9 --send odd", "--snr is for --zmq"),
+        ("radio --zmq x y --receive out", "neither a port nor"),
+        ("radio --zmq x y", "give one payload"),
+        ("radio --zmq x y --send missing", "missing: No such file"),
+        ("radio --zmq x y --udp 1 port", "neither PORT nor"),
+        ("profile -o nowhere/profile", "No such file"),
+        ("link --profile odd", "odd, line 1: not JSON"),
         ("link --channel moon", "neither a file nor one of awgn"),
         ("link --channel empty", "empty is empty"),
         ("link --loader guess", "choose from auto, exact"),
@@ -179,6 +182,13 @@ def test_link_on_a_file_of_taps_is_link_on_their_profile(command):
     assert command("link --channel $taps$.txt --snr 12 --frames 100 --plot a.png") == by_name
     assert by_name == aofdm.simulate("adsl-a", 12, frames=100).summary()
     assert is_picture("a.png")
+
+
+def test_link_with_several_users(command):
+    result = command("link --users 2 --snr 8,25 --policy max_rate --frames 150 --plot users.png")
+    weak, strong = (user["goodput"] for user in result["users"])
+    assert weak + strong == pytest.approx(result["goodput"]) and strong > 10 * weak
+    assert "user 1" in command.errors and is_picture("users.png")
 
 
 def test_load(command):
@@ -219,13 +229,16 @@ def test_link_with_no_options_compares(tmp_path):
 
 
 def test_bench_runs_its_suites(command):
-    result = command("bench speed gap files gain methods auto operations --quick --plot bench.png")
+    suites = "speed gap files budget doppler loader downlink methods auto operations"
+    result = command(f"bench {suites} --quick --plot bench.png")
     for row in result["speed"]:
         assert row["ratio"] == pytest.approx(row["ours"] / row["baseline_speed"])
     assert all(2 < row["mean_gap_db"] < 6 for row in result["gap"] + result["files"])
     losses = {row["case"]: row["loss_on_gap_levels"] for row in result["methods"]}
     assert losses["min_power campello"] == 0 < losses["min_power chow"] < 0.2
-    assert len(result["gain"]) == 2 and is_picture("bench.png")
+    assert all(row["constellation"] > 0 < row["code"] for row in result["budget"])
+    assert [row["case"] for row in result["loader"]] == ["48 carriers", "3276 carriers"]
+    assert is_picture("bench.png")
 
 
 def test_memory_is_small_and_flat():

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio import aofdm, gr
-from gnuradio.aofdm import _native, ldpc, loading
+from gnuradio.aofdm import _native, ldpc, loading, ofdma
 from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -23,6 +23,7 @@ ENTRIES = {
 }
 METHODS = [loading.methods(goal) for goal in ("max_rate", "min_power", "min_ber")]
 BLOCKS = sorted(name for name in ENTRIES if name != "numerology" and "variable" not in name)
+CODED = ["bockelmann", "bockelmann-3"]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +50,7 @@ def test_every_block_has_an_entry():
     assert BLOCKS == sorted(name for name in classes if name.islower())
 
 
-@pytest.mark.parametrize("name", BLOCKS)
+@pytest.mark.parametrize("name", [name for name in BLOCKS if name != "live_view"])  # It needs Qt.
 def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
     entry, made = make(platform, name)
     for callback in entry.templates.render("callbacks"):
@@ -64,7 +65,7 @@ def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
         for index, port in enumerate(streams):
             size = {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
             assert signature.sizeof_stream_item(index) == size
-        if not isinstance(made, gr.hier_block2):  # The example connects theirs.
+        if name not in ("transmitter", "receiver", "transceiver"):  # The examples connect the others.
             listed = {p.key for p in ports if p.domain == "message" and not p.hidden}
             assert listed == set(re.findall(r"\w+", str(messages))) - {"system"}
     assert len(ENTRIES[name]["documentation"]) > 100
@@ -79,8 +80,11 @@ def test_menus_offer_what_the_core_has():
         assert set(ldpc.codes()[:12]) < set(menu(block, "code")) <= {"", *ldpc.codes()}
     for block in "ldpc_decoder", "variable_aofdm_ldpc_decoder_def":
         assert menu(block, "algorithm") == ldpc.algorithms()
-    assert menu("loader", "rate_method") == list(dict.fromkeys(METHODS[0] + METHODS[1]))
-    assert [menu("loader", "power_method"), menu("loader", "ber_method")] == METHODS[1:]
+    assert menu("loader", "rate_method") == list(dict.fromkeys(METHODS[0] + METHODS[1] + CODED))
+    assert menu("loader", "power_method") == METHODS[1] + CODED
+    assert menu("loader", "ber_method") == METHODS[2]
+    goals = "max_rate", "min_power", "min_bandwidth"
+    assert set(menu("scheduler", "method")) == {m for goal in goals for m in ofdma.methods(goal)}
 
 
 def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path):
@@ -108,34 +112,46 @@ def test_definitions_have_the_parallelism_that_is_asked(platform, side, dimensio
     assert made.shape == shape and len(set(made.flat)) == made.size
 
 
-DRIVE_THE_EXAMPLE = """
+DRIVE_THE_EXAMPLES = """
 import time
+from contextlib import contextmanager
 from PyQt5 import Qt
-from gnuradio import blocks
 application = Qt.QApplication([])
 from adaptive_link import adaptive_link
+from downlink import downlink
+from radio_zmq import radio_zmq
 
-link = adaptive_link()
-probes = [blocks.probe_signal_vf(size) for size in (48, 48, 200)]
-for port, probe in enumerate(probes):
-    link.connect((link.monitor, port), probe)
-
-def settle(condition):
+def settle(view, condition):
     deadline = time.monotonic() + 30
-    while not condition(*(probe.level() for probe in probes)):
-        assert time.monotonic() < deadline, [probe.level() for probe in probes]
+    while not condition(**view.counters()):
+        assert time.monotonic() < deadline, view.counters()
         application.processEvents()
         time.sleep(0.01)
 
-link.start()
-link.show()
-settle(lambda snr, bits, goodput: len(set(bits)) > 1 and goodput[-1] > 1.5)
-link.set_doppler_hz(0)
-link.set_snr_db(35)
-link.set_mode("2:1/2")
-settle(lambda snr, bits, goodput: set(bits) == {2} and max(snr) > 33 and goodput[-1] < 0.6)
-link.stop()
-link.wait()
+@contextmanager
+def shown(graph):
+    graph.start()
+    graph.show()
+    yield graph
+    graph.stop()
+    graph.wait()
+
+with shown(adaptive_link()) as link:
+    settle(link.view, lambda bits, goodput, **_: len(set(bits[0])) > 1 and goodput > 1.5)
+    link.set_doppler_hz(0)
+    link.set_snr_db(35)
+    link.set_mode("2:1/2")
+    settle(link.view, lambda snr_db, bits, **_: set(bits[0]) == {2} and snr_db.max() > 33)
+
+with shown(downlink()) as cell:
+    settle(cell.view, lambda bits, **_: bits.any(axis=1).all() and (bits > 0).sum(0).max() == 1)
+    cell.set_snr_db_0(40)
+    cell.set_policy("max_rate")
+    settle(cell.view, lambda bits, **_: not bits[2].any())
+
+from gnuradio.aofdm.experiments.radios import radio
+with shown(radio_zmq()) as end, radio("--zmq", 52012, 52011, "--send", "radio_zmq.py"):
+    settle(end.view, lambda packets_delivered, **_: packets_delivered > 3)
 """
 
 
@@ -160,6 +176,10 @@ def test_the_installed_module_runs_the_command_and_the_example(tmp_path):
         "GRC_BLOCKS_PATH": str(prefix / "share" / "gnuradio" / "grc" / "blocks"),
     }
     examples = prefix / "share" / "gnuradio" / "examples" / "aofdm"
-    run("grcc", "-o", tmp_path, examples / "adaptive_link.grc", **paths)
-    run("xvfb-run", "-a", sys.executable, "-c", DRIVE_THE_EXAMPLE, **paths)
+    flowgraphs = sorted(examples.glob("*.grc"))
+    run("grcc", "-o", tmp_path, *flowgraphs, **paths)
+    for flowgraph in flowgraphs:  # Those for hardware are never started.
+        compile((tmp_path / f"{flowgraph.stem}.py").read_text(), flowgraph.name, "exec")
+    assert len(flowgraphs) == len([*ROOT.glob("examples/*.grc"), *ROOT.glob("apps/*.grc")])
+    run("xvfb-run", "-a", sys.executable, "-c", DRIVE_THE_EXAMPLES, **paths)
     assert "dB from capacity" in run(sys.executable, examples / "closed_loop.py", **paths)

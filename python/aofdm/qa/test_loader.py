@@ -36,10 +36,26 @@ def test_power_for_the_least_errors_runs_the_link(method):
     assert result.packet_error_rate == 0 and plan.power.sum() == pytest.approx(48)
 
 
+@pytest.mark.parametrize(
+    "options, code, gaps",
+    [
+        ({"loader": "bockelmann"}, "conv-7", (6, 9)),
+        ({"loader": "bockelmann-3"}, "conv-3", (8, 11)),
+        ({"code": "conv-7-3/4"}, "conv-7-3/4", (6, 9)),
+        ({"code": "uncoded"}, "uncoded", (9, 14)),
+        ({"code": "wifi-1944-3/4"}, "wifi-1944-3/4", (3, 5)),
+    ],
+)
+def test_other_codes_run_the_link(options, code, gaps):
+    result = aofdm.simulate("notched-b", 20, frames=200, trace=True, **options)
+    assert result.trace.allocation.users[0].code.startswith(code)
+    assert gaps[0] < result.gap_db < gaps[1] and result.packet_error_rate < 0.03
+
+
 def test_least_power_carries_the_rate_with_power_to_spare():
     result = aofdm.simulate("adsl-a", 20, rate_bits=60, sizes=[2, 4], frames=300, trace=True)
     plan = result.trace.allocation
-    rate = eval(plan.users[0].code.split("-")[-1])
+    rate = plan.users[0].rate
     assert 60 <= rate * plan.bits.sum() < 62 and plan.power.sum() < 48 / 10
     assert result.goodput == pytest.approx(60 / 80, rel=0.08) and result.packet_error_rate < 0.03
 
@@ -65,7 +81,7 @@ def test_the_mask_holds_on_air(options):
 
 def test_sizes_groups_code_rate_and_levels():
     plan = aofdm.Allocation.loaded(CNR, sizes=[2, 6], group=4, code_rate="2/3")
-    assert set(plan.bits) == {0, 2, 6} and plan.users[0].code == "wifi-1944-2/3"
+    assert set(plan.bits) == {0, 2, 6} and plan.users[0].rate == pytest.approx(2 / 3)
     assert not np.ptp(plan.bits.reshape(-1, 4), axis=1).any()
     assert not np.ptp(plan.power.reshape(-1, 4), axis=1).any()
     levels = loading.qam_levels(1e-3, 8)
@@ -156,7 +172,10 @@ def test_a_python_method_that_fails_stops_the_simulation():
         ({"mask": 0}, "no carrier any power"),
         ({"sizes": [8], "max_bits": 6}, "no constellation"),
         ({"goal": "min_ber", "mode": "4:1/2", "max_bits": 2}, "ruled out"),
-        ({"code_rate": "1/3"}, "code_rate"),
+        ({"code_rate": "1/30"}, "code_rate"),
+        ({"code": "conv-7-1/2", "code_rate": "3/4"}, "only its own rate"),
+        ({"method": "bockelmann", "group": 2}, "picks its own code"),
+        ({"method": "bockelmann", "sizes": [1, 3]}, "no mode is left"),
         ({"max_bits": "six"}, "max_bits can't be 'six'"),
     ],
 )

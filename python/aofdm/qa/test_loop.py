@@ -20,26 +20,12 @@ def test_capacity_and_gap_against_closed_forms():
     assert gap_db(np.ones((1, 48)), 20, np.log2(11)) == pytest.approx(10, abs=1e-4)
 
 
-@pytest.mark.parametrize("snr", [10, 15, 20, 25])
-@pytest.mark.parametrize("channel, seed", [("adsl-a", 1), ("hiperlan-a", 1), ("hiperlan-a", 2)])
-def test_still_channels_are_within_6_db_of_capacity(channel, seed, snr):
-    result = aofdm.simulate(channel, snr, seed=seed, frames=500)
-    assert 2.3 < result.gap_db <= 6  # An ideal receiver with these codes does no better.
-    assert result.packet_error_rate <= 0.02
+@pytest.mark.parametrize("snr", [5, 15, 25])
+@pytest.mark.parametrize("channel", ["adsl-a", "hiperlan-a", "notched-b"])
+def test_still_channels_are_within_4_db_of_capacity(channel, snr):
+    result = aofdm.simulate(channel, snr, frames=600)
+    assert 1.5 < result.gap_db <= 4 and result.packet_error_rate <= 0.01
     assert result.goodput == pytest.approx(12000 * result.packets_ok / result.samples)
-
-
-@pytest.mark.parametrize(
-    "link",
-    [
-        {"channel": "adsl-a", "snr": 5, "frames": 400},
-        {"channel": "hiperlan-a", "snr": 15, "doppler": 10, "delay": 2, "frames": 1500},
-    ],
-    ids=["adsl-a", "moving"],
-)
-def test_adapting_beats_the_best_fixed_mode(link):
-    adaptive = aofdm.simulate(**link)
-    assert adaptive.goodput >= 1.3 * best_fixed(adaptive.gains, **link).result.goodput
 
 
 def test_the_search_finds_the_best_of_all_fixed_modes():

@@ -1,0 +1,204 @@
+id: aofdm_transceiver
+label: AOFDM Transceiver
+category: '[Adaptive OFDM]'
+flags: [python]
+
+parameters:
+-   id: numerology
+    label: Numerology
+    dtype: raw
+    default: aofdm.Numerology()
+    hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: 2e6
+-   id: duplex
+    label: Duplex
+    dtype: string
+    default: full
+    options: [full, half, one-way]
+    option_labels: [Full, Half, One way]
+-   id: continuous
+    label: Continuous
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: retransmit
+    label: Retransmit
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: guard_seconds
+    label: Guard (s)
+    dtype: real
+    default: '0.002'
+    hide: ${ 'none' if duplex == 'half' else 'all' }
+-   id: fixed
+    label: Fixed mode
+    dtype: string
+    default: ''
+    hide: part
+-   id: stream_in
+    label: Bytes in
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: stream_out
+    label: Bytes out
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: packet_bytes
+    label: Packet bytes
+    dtype: int
+    default: '1500'
+    hide: ${ 'part' if stream_in else 'all' }
+-   id: queue_bytes
+    label: Queue bytes
+    dtype: int
+    default: '1048576'
+    hide: part
+-   id: watch
+    label: Watch
+    dtype: string
+    default: incoming
+    options: [incoming, outgoing]
+    hide: part
+-   id: padding_samples
+    label: Padding samples
+    dtype: int
+    default: '0'
+    hide: part
+-   id: taper_samples
+    label: Taper samples
+    dtype: int
+    default: '0'
+    hide: part
+-   id: peak_db
+    label: Peak (dB)
+    dtype: real
+    default: '12'
+    hide: part
+-   id: margin_db
+    label: Margin (dB)
+    dtype: real
+    default: '0'
+    category: Limits
+    hide: part
+-   id: mask
+    label: Mask
+    dtype: raw
+    default: None
+    category: Limits
+    hide: part
+-   id: max_bits
+    label: Most bits
+    dtype: int
+    default: '12'
+    category: Limits
+    hide: part
+-   id: sizes
+    label: Sizes
+    dtype: raw
+    default: None
+    category: Limits
+    hide: part
+-   id: code
+    label: Code
+    dtype: string
+    default: ''
+    category: Limits
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    label: rx
+-   domain: stream
+    dtype: byte
+    label: bytes
+    hide: ${ not stream_in }
+-   domain: message
+    id: pdus
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+    label: tx
+-   domain: stream
+    dtype: byte
+    label: bytes
+    hide: ${ not stream_out }
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: csi
+    optional: true
+-   domain: message
+    id: allocation
+    optional: true
+-   domain: message
+    id: outcome
+    optional: true
+-   domain: message
+    id: queue
+    optional: true
+-   domain: message
+    id: constellation
+    optional: true
+
+asserts:
+- ${ sample_rate >= 1 }
+- ${ 1 <= packet_bytes <= 65531 }
+
+templates:
+    imports: from gnuradio import aofdm
+    make: |-
+        aofdm.transceiver(
+            ${numerology},
+            sample_rate=${sample_rate},
+            duplex=${duplex},
+            continuous=${continuous},
+            retransmit=${retransmit},
+            guard_seconds=${guard_seconds},
+            fixed=${fixed},
+            stream_in=${stream_in},
+            stream_out=${stream_out},
+            packet_bytes=${packet_bytes},
+            queue_bytes=${queue_bytes},
+            watch=${watch},
+            padding_samples=${padding_samples},
+            taper_samples=${taper_samples},
+            peak_db=${peak_db},
+            margin_db=${margin_db},
+            mask=${mask},
+            max_bits=${max_bits},
+            sizes=${sizes},
+            code=${code})
+
+documentation: |-
+    One end of a two-way link. Reports and receipts travel in the reverse frames, and either end may start first or restart. It has never been tried on hardware. Frames are neither encrypted nor authenticated.
+
+    Sample rate: the radio's. Time-outs go by the wall clock, so without a radio put a Throttle after tx.
+
+    Duplex: full on two frequencies; half on one, where it waits for Guard before its turn; or one way, in the Fixed mode and with no feedback.
+
+    Continuous: zeros between frames, as a Pluto or ZeroMQ needs. Otherwise each frame is a burst with the tags packet_len, tx_sob and tx_eob; give it a symbol of Padding.
+
+    Retransmit: repeats lost packets, and delivers in order. PDUs have 1 to 65531 bytes; those that find Queue bytes waiting are dropped. Bytes in waits instead, so use that for files.
+
+    Watch: the direction that csi, allocation and outcome describe, for a Live View.
+
+    Taper samples: so many of each prefix fade over from the symbol before, for less power outside the band. Peak: samples are clipped this far above the mean power, 3 to 12 dB.
+
+file_format: 1

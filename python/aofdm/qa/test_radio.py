@@ -1,0 +1,231 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Transceivers in one flowgraph, and `aofdm radio` in two processes. No device is opened."""
+
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+from importlib import import_module
+from unittest.mock import create_autospec
+
+import numpy as np
+import pmt
+import pytest
+import rig
+from gnuradio import aofdm, blocks, gr
+from gnuradio.aofdm.experiments.radios import counters_of, free_ports, radio, transfer, tunnel
+from gnuradio.aofdm.radio import devices
+
+SAMPLE = gr.sizeof_gr_complex
+
+
+@contextmanager
+def running(graph):
+    graph.start()
+    try:
+        yield
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+def facing(graph, snr_db=20, **options):
+    nodes = [aofdm.transceiver(sample_rate=2e6, continuous=True, **options) for _ in range(2)]
+    for seed, (one, other) in enumerate((nodes, nodes[::-1])):
+        air = aofdm.channel(profile="notched-b", snr_db=snr_db, seed=seed)
+        graph.connect(one, blocks.throttle(SAMPLE, 2e6), air, other)
+    return nodes
+
+
+@pytest.mark.parametrize("duplex", ["full", "half"])
+def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex):
+    graph = gr.top_block()
+    nodes = facing(graph, duplex=duplex, stream_in=True, stream_out=True, margin_db=-0.6)
+    sent, sinks = rig.packets([200_001, 90_001]), [blocks.vector_sink_b() for _ in nodes]
+    for node, data, sink in zip(nodes, sent, sinks[::-1]):
+        graph.connect(blocks.vector_source_b(list(data)), (node, 1), sink)
+    with running(graph):
+        rig.wait_until(lambda: all(s.nitems_read(0) == len(d) for s, d in zip(sinks, sent)))
+    assert [bytes(sink.data()) for sink in sinks] == sent
+    assert sum(node.counters()["packets_repeated"] for node in nodes) > 0
+
+
+@pytest.mark.parametrize("watch, loaded", [("outgoing", 0), ("incoming", 1)])
+def test_the_monitor_counts_what_crosses(watch, loaded):
+    graph, view = gr.top_block(), aofdm.monitor()
+    nodes = facing(graph, watch=watch, queue_bytes=150_000)
+    for port in "csi", "allocation", "outcome":
+        graph.msg_connect(nodes[loaded], port, view, port)
+    graph.msg_connect(nodes[0], "queue", view, "queue")
+    for port, size in enumerate((48, 48, 48, 200)):
+        graph.connect((view, port), blocks.null_sink(4 * size))
+    inbox, counters = rig.Inbox(graph, nodes[1], "pdus"), rig.Inbox(graph, view, "counters")
+    sent = rig.packets([1500] * 103)
+    source = blocks.message_strobe(pmt.PMT_NIL, 10**6)
+    graph.msg_connect(source, "strobe", nodes[0], "pdus")
+    assert [nodes[0].offer(packet) for packet in sent] == [True] * 100 + [False] * 3
+    with running(graph):
+        source.message_port_pub(pmt.intern("strobe"), pmt.intern("not a PDU"))
+        rig.wait_until(lambda: len(inbox) == 100 <= view.counters()["packets_delivered"])
+        seen = len(counters)
+        rig.wait_until(lambda: len(counters) > seen + 1)
+    last = pmt.to_python(counters[-1])
+    assert inbox.payloads() == sent[:100] and last["packets_dropped"] == 1
+    assert last["goodput"] > 0 and 15 < 10 * np.log10(np.mean(10 ** (last["snr_db"] / 10))) < 22
+
+
+def test_a_node_ignores_its_own_echo_and_is_steady_when_idle():
+    node, sink = aofdm.transceiver(duplex="one-way", continuous=True), blocks.vector_sink_c()
+    graph, echo = gr.top_block(), blocks.vector_source_c([0] * 1000, repeat=True)
+    graph.connect(node, blocks.throttle(SAMPLE, 1e6), sink)
+    graph.connect(echo, blocks.throttle(SAMPLE, 1e6), node)
+    node.offer(b"hello")
+    with running(graph):
+        rig.wait_until(lambda: sink.nitems_read(0) > 50_000 and any(sink.data()))
+    samples = np.array(sink.data())
+    assert not samples[-5000:].any() and rig.receive(samples).packets == [b"hello"]
+    echo.set_data(samples)
+    with running(graph):
+        rig.wait_until(lambda: node.counters()["echoes"] > 1)
+    assert node.counters()["frames_heard"] == 0
+
+
+def test_bursts_have_the_tags_of_uhd_and_soapy_and_their_padding():
+    node, sink = aofdm.transceiver(duplex="one-way", padding_samples=500), blocks.vector_sink_c()
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c([0]), node, sink)
+    node.offer(bytes(600))
+    with running(graph):
+        rig.wait_until(lambda: node.counters()["queued_bytes"] == 0)
+        rig.wait_until(lambda: sink.nitems_read(0) == node.counters()["samples_sent"])
+    lengths, starts, stops = (
+        [tag for tag in sink.tags() if str(tag.key) == key]
+        for key in ("packet_len", "tx_sob", "tx_eob")
+    )
+    ends = np.cumsum([pmt.to_long(tag.value) for tag in lengths])
+    assert len(ends) == 2 and ends[-1] == len(sink.data())
+    assert [tag.offset for tag in starts] == [tag.offset for tag in lengths] == [0, ends[0]]
+    assert [tag.offset + 1 for tag in stops] == list(ends)
+    assert not any(sink.data()[-500:]) and sink.data()[-501]
+
+
+@pytest.mark.parametrize("duplex", ["full", "half"])
+def test_a_file_crosses_between_two_plutos(duplex):
+    options = "--channel notched-b --doppler 0.5 --latency 0.05 --impair sample_bits=12"
+    result = transfer(400_000, f"{options} --duplex {duplex}", offset_hz=290e3, ppm=50)
+    assert result["is_identical"] and result["sender"]["queued_bytes"] == 0
+    assert result["listener"]["feedback_samples"] < 0.05 * 2e6 * result["listener"]["seconds"]
+
+
+def test_one_way_between_ends_that_oversample(tmp_path):
+    (tmp_path / "in").write_bytes(data := rig.packets([400_000])[0])
+    ports, link = free_ports(), "--duplex one-way --oversample 2 --sample-rate 1e6".split()
+    with radio("--zmq", *ports, "--receive", tmp_path / "out", "--seconds", 30, *link) as listener:
+        listener.stderr.readline()
+        with radio("--zmq", *ports[::-1], "--send", tmp_path / "in", "--fixed", "6:3/4", *link):
+            counters = counters_of(listener)
+    # ZeroMQ loses what is sent before the listener has connected.
+    out = (tmp_path / "out").read_bytes()
+    assert counters["frames_sent"] == 0 and len(out) == len(data)
+    assert out[-200_000:] == data[-200_000:]
+
+
+def test_a_file_starts_again_when_its_receiver_does(tmp_path):
+    (tmp_path / "in").write_bytes(data := rig.packets([1_500_000])[0])
+    ports = free_ports()
+    receiving = "--zmq", *ports[::-1], "--receive", tmp_path / "out", "--seconds", 40
+    with radio("--zmq", *ports, "--send", tmp_path / "in", "--seconds", 40) as sender:
+        with radio(*receiving) as first:
+            next(line for line in first.stderr if "linked" in line)
+        with radio(*receiving) as second:
+            assert counters_of(sender)["peer_restarts"] == 1
+            counters_of(second)
+    assert (tmp_path / "out").read_bytes() == data
+
+
+def test_either_process_may_be_killed_and_no_datagram_comes_twice():
+    ports, (inlet, spare), delivered = free_ports(), free_ports(), []
+    outlet = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    outlet.bind(("127.0.0.1", 0))
+    outlet.setblocking(False)
+    home, numbers = outlet.getsockname()[1], iter(range(10**6))
+    lines = ("--zmq", *ports, "--udp", inlet, home), ("--zmq", *ports[::-1], "--udp", spare, home)
+
+    def flows(count):
+        wanted, deadline = len(delivered) + count, time.monotonic() + 30
+        while len(delivered) < wanted:
+            assert time.monotonic() < deadline, "the link didn't recover"
+            outlet.sendto(next(numbers).to_bytes(4, "big") * 100, ("127.0.0.1", inlet))
+            time.sleep(0.003)
+            try:
+                while packet := outlet.recv(2000):
+                    assert packet == packet[:4] * 100
+                    delivered.append(int.from_bytes(packet[:4], "big"))
+            except BlockingIOError:
+                pass
+
+    with outlet:
+        with radio(*lines[0]) as sender:
+            with radio(*lines[1]):
+                flows(100)
+            with radio(*lines[1]):
+                flows(100)
+                sender.kill()
+                sender.wait()
+                with radio(*lines[0]):
+                    flows(300)
+    assert (np.diff(delivered) > 0).all()
+
+
+@pytest.mark.skipif(os.geteuid() or not shutil.which("ping"), reason="it takes root, and ping")
+def test_ping_through_tun():
+    try:
+        with tunnel("") as (here, _):
+            done = subprocess.run([*here, "ping", "-c", "3", "-i", "0.2", "-w", "20", "10.9.0.2"])
+    except (ValueError, FileNotFoundError) as error:
+        pytest.skip(f"no network namespace can be made: {error}")
+    assert done.returncode == 0
+
+
+@pytest.mark.parametrize(
+    "driver, address, classes",
+    [
+        ("uhd", "type=b200", ("usrp_source", "usrp_sink")),
+        ("soapy", "driver=lime", ("source", "sink")),
+        ("iio", "ip:pluto", ("fmcomms2_source_fc32", "fmcomms2_sink_fc32")),
+    ],
+)
+@pytest.mark.parametrize("sends", [False, True])
+def test_a_device_gets_only_calls_that_its_class_has(monkeypatch, driver, address, classes, sends):
+    module = pytest.importorskip(f"gnuradio.{driver}")
+    real = getattr(import_module(f"gnuradio.{driver}.{driver}_python"), classes[sends])
+    fakes = [create_autospec(real, spec_set=True) for _ in classes]
+    opened = []
+
+    def opener(fake):
+        return lambda *arguments: opened.append(arguments) or fake
+
+    for name, fake in zip(classes, fakes):
+        monkeypatch.setattr(module, name, opener(fake))
+    block = devices.open_device(driver, address, devices.Tuning(2e6, 2.4e9, -9.0, "A"), sends, True)
+    assert block is fakes[sends] and [arguments[0] for arguments in opened] == [address]
+    given = [value for call in block.method_calls for value in call.args]
+    assert 2e6 in given and 2.4e9 in given and (9 if driver == "iio" and sends else -9) in given
+    assert ("packet_len" in [*given, *opened[0][2:]]) == (sends and driver != "iio")
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        ({"duplex": "some"}, "choose from full, half"),
+        ({"watch": "out"}, "choose from incoming"),
+        ({"taper_samples": 17}, "taper_samples is 17, outside 0..16"),
+        ({"packet_bytes": 65535}, "outside 1..65531"),
+        ({"fixed": "4"}, "BITS:RATE"),
+    ],
+)
+def test_bad_options(options, words):
+    with pytest.raises(ValueError, match=words):
+        aofdm.transceiver(**options)
