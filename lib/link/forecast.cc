@@ -15,7 +15,8 @@ constexpr size_t remembered = 4, most_predictions = 256;
 /// The mean remembers this many independent states of the channel.
 constexpr double longest_memory = 100;
 
-double T(const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
+/// The variance of a reported size: from noise, and in proportion to the SNR.
+constexpr double report_noise = 0.006, report_drift = 1e-4;
 
 /// Of the sizes of a Rayleigh gain, across `x` radians of Doppler: J0(x)^2 up to its
 /// first zero, with the heavier tail that the corners of deep fades give it.
@@ -89,8 +90,8 @@ void forecaster::add(const report& csi)
             static_cast<float>(std::min(std::norm(csi.gain[k]) / csi.noise[k], 1e10)));
     const double power = mean_square(now.values) + 1e-9;
     d_report_error = csi.error * csi.error;
-    static const double N0 = T("N0", 0.006), N1 = T("N1", 1e-4);
-    now.variance = N0 + (N1 + d_report_error) * power;
+
+    now.variance = report_noise + (report_drift + d_report_error) * power;
     if (csi.doppler == 0)
         d_motion.add(now.values, csi.time, 2 * now.variance);
     d_doppler = csi.doppler > 0 ? csi.doppler : d_motion.doppler();
@@ -131,7 +132,7 @@ forecaster::snapshot forecaster::look_ahead(double samples) const
     const double time = d_history[0].time + samples,
                  omega = two_pi * d_doppler.value_or(0);
     const double variance = phy::rayleigh_variance * d_power;
-    static const double RG = T("RG", 0.01);
+
 
     // Gauss's elimination on the normal equations, whose last column is the target.
     std::array<std::array<double, remembered + 1>, remembered> rows;
@@ -142,8 +143,9 @@ forecaster::snapshot forecaster::look_ahead(double samples) const
                 correlation(omega * (d_history[i].time - d_history[j].time));
         const double gap =
             count > 1 ? omega * (d_history[0].time - d_history[1].time) : 0;
+        // The last term allows for a Doppler that is somewhat wrong.
         rows[i][i] =
-            1 + d_history[i].variance / variance + RG * std::min(gap * gap * gap, 1.0);
+            1 + d_history[i].variance / variance + 0.01 * std::min(gap * gap * gap, 1.0);
         rows[i][count] = target[i] = correlation(omega * (time - d_history[i].time));
     }
     for (size_t i = 0; i < count; i++)
@@ -184,9 +186,9 @@ outlook forecaster::predict(double start, double end)
     // What is foreseen to change during the frame counts like an error too.
     const auto count = static_cast<double>(d_mean.size());
     const double unknown = (first.variance + last.variance) / 2;
-    static const double DR = T("DR", 16), CM = T("CM", 1);
-    const double common = CM * std::min(d_seen_common, d_seen) * unknown +
-                          drift * drift / (count * count * DR);
+
+    const double common =
+        std::min(d_seen_common, d_seen) * unknown + drift * drift / (count * count * 12);
     result.absolute = d_seen * unknown + drift_squares / (count * 12);
     result.absolute_common = std::min(common / result.absolute, 1.0);
     // The error of a rounded report stays the same while the channel does.

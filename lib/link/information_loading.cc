@@ -14,7 +14,7 @@ namespace {
 using table = information_table;
 
 /// What one more coded bit costs in information, along the ladder of rates.
-const float toll = getenv("TOLL") ? atof(getenv("TOLL")) : 0.11F;
+constexpr float toll = 0.11F;
 
 constexpr int lowest_db = -40, highest_db = 70,
               half_decibels = 2 * (highest_db - lowest_db) + 1;

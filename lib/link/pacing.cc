@@ -15,13 +15,12 @@ pacer::pacer(const phy::numerology& shape)
 pace pacer::next(std::optional<double> doppler, double age, int wanted_symbols)
 {
     const double turn = two_pi * doppler.value_or(0) * d_symbol_samples + 1e-12;
-    static const double W = T("W", 0.2), X = T("X", 2), FL = T("FL", 512);
     // Overhead falls as 1 / length and the margin grows with it.
-    double best = doppler ? std::sqrt(W * d_brief / turn) : 2 * d_brief;
+    double best = doppler ? std::sqrt(0.2 * d_brief / turn) : 2 * d_brief;
     const double reach =
         turn * (age / d_symbol_samples + 1.5 * std::max<double>(best, d_brief));
-    if (reach > X)
-        best = FL;
+    if (reach > 1.3) // In radians. No report is fresh enough for short frames to pay.
+        best = 8 * d_brief;
     // Shrinking by steps keeps reports of earlier frames from seeming overdue.
     const int symbols =
         wanted_symbols
@@ -29,12 +28,12 @@ pace pacer::next(std::optional<double> doppler, double age, int wanted_symbols)
             : static_cast<int>(std::clamp<double>(
                   best, std::max(d_brief, d_last / 2), phy::max_frame_symbols));
 
-    static const double TP = T("TP", 1000);
-    const double period = std::max(TP / turn, 8.0);
+    // Decisions alone lose the phase in a fade, so training comes every 0.2 radians.
+    const double period = std::max(0.2 / turn, 8.0);
     const double before = (d_last ? d_last : d_brief) * d_symbol_samples;
     d_last = symbols;
     return { symbols,
-             period < symbols ? static_cast<int>(period) : 0,
+             2 * period < symbols ? static_cast<int>(period) : 0,
              std::max(symbols - d_brief / 8, 1),
              symbols * d_symbol_samples,
              before };

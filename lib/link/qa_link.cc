@@ -116,8 +116,8 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
     const double before = rate();
     while (controller.status().trim_db < 3 && rate() > 0)
         controller.update(outcome{ 0, 0, 0, 0, 1 });
-    // 3 dB are a bit on each carrier.
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(before - 48, rate(), 6);
+    // 3 dB are a bit on each carrier, less the gap's growth with the constellation.
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(before - 43, rate(), 5);
     for (int i = 0; i < 120; i++) // As many more as make those losses 1% of all.
         controller.update(outcome{ 0, 0, 0, 100, 0 });
     CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 3);

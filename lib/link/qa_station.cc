@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Two stations that exchange whole frames, on a clock of their own.
 #include "link/station.h"
+#include "support/check.h"
 #include "support/qa.h"
 
 
@@ -139,7 +140,8 @@ QA(packets_cross_both_ways_whole_and_in_order_despite_losses)
             CPPUNIT_ASSERT(ascends(link.ends[0].delivered) &&
                            ascends(link.ends[1].delivered));
             const auto repeats = link.ends[0].node->counters().packets_repeated;
-            CPPUNIT_ASSERT(loss > 0 ? repeats > 100 : repeats == 0);
+            CPPUNIT_ASSERT_MESSAGE(text(duplex, " ", loss, " ", repeats),
+                                   loss > 0 ? repeats > 100 : repeats == 0);
 
             link.run(20); // Once all is acknowledged, both fall silent.
             const size_t frames = link.ends[0].on_air.size() + link.ends[1].on_air.size();

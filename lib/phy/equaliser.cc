@@ -15,11 +15,11 @@ constexpr int longest_segment = 16;
 
 /// How far a gain is taken to wander in one symbol, over the carrier's noise. The filter
 /// then remembers some 50 symbols, which costs a still channel under 0.1 dB.
-double T(const char* n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
-const float wander = T("WA", 0.0015F);
+constexpr float wander = 0.0015F;
 
 // Noise powers in lattice units. Below the first, decisions are so sure that their
-// residual is the noise. Above the second, they say nothing about a dense constellation.
+// residual is the noise. Above the second, they say nothing about a dense constellation,
+// and in a fast fade they would only confirm a phase that is already wrong.
 constexpr float sure_below = 0.25F, useless_above = 1;
 
 } // namespace
@@ -84,15 +84,15 @@ void equaliser::begin(const received_frame& f)
 void equaliser::fit_to_motion(float symbols)
 {
     const double turn = d_motion.has_moved() ? two_pi * doppler() * d_symbol_samples : 0;
-    static const double SG = T("SG", 0.05), MV = T("MV", 3e-6);
+
     // The power of the change in a symbol, over the noise.
     const double speed = turn * turn / 2 * d_motion.mean_snr();
-    d_is_fast = speed > MV;
+    d_is_fast = speed > 3e-6;
     if (d_is_fast)
         d_tracker.begin(d_smoother, d_gain, d_noise, symbols, turn, d_motion.mean_snr());
     // Within a segment a gain is taken to stand still.
     d_segment = longest_segment;
-    while (d_segment > 2 && speed * d_segment * d_segment / 12 > SG)
+    while (d_segment > 2 && speed * d_segment * d_segment / 12 > 0.005)
         d_segment /= 2;
 }
 
@@ -154,7 +154,7 @@ void equaliser::learn_from_data(size_t symbols)
 {
     auto& d = d_decisions;
     d.measure(d_rows.data(), symbols);
-    static const float UA = T("UA", 0.7);
+
     const auto count = static_cast<float>(symbols);
     for (size_t k = 0; k < d_count; k++) {
         carrier& c = d_carriers[k];
@@ -166,16 +166,16 @@ void equaliser::learn_from_data(size_t symbols)
                 (d.residual[k] / d.noise[k] * d_noise[k] - count * m.power) / m.samples;
         }
         if (c.amplitude == 0 ||
-            (d_is_fast ? d.noise[k] > UA
-                       : d.real_top[k] > 1 && d.noise[k] > useless_above))
+            ((d_is_fast || d.real_top[k] > 1) && d.noise[k] > useless_above))
             continue;
         // Doubt about the points takes this share of the information away (Louis, 1982).
         const float lost =
             std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
-        static const float PW = T("PW", 0.5);
-        d_pull[k] = d_gain[k] * d.gain_error[k] * scale *
-                    (d_is_fast ? std::pow(1 - lost, PW) : 1);
+        // An agile filter takes whole Newton steps, which overshoot where that share is
+        // large.
+        const float damping = d_is_fast ? std::pow(1 - lost, 0.7F) : 1;
+        d_pull[k] = d_gain[k] * d.gain_error[k] * scale * damping;
         d_information[k] = (1 - lost) * d.energy[k] * scale;
     }
     for (size_t k = d_count; k < d_used; k++) {
@@ -248,7 +248,8 @@ void equaliser::equalise(const sample* cells, sample* points, float* snr)
 
 void equaliser::end()
 {
-    for (size_t k = 0; k < d_count; k++) // Rounding alone may leave no residual at all.
+    // Rounding alone may leave no residual at all, and a lost track a huge one.
+    for (size_t k = 0; k < d_count; k++)
         d_measured[k].power = std::clamp(
             d_measured[k].power, d_noise[k] / 10, d_noise[k] * (d_is_fast ? 2 : 1e6F));
     d_history.add(d_measured);

@@ -23,9 +23,8 @@ term_shares(const smoother::band& b, size_t terms, const std::vector<sample>& ga
         shares[t] = std::norm(sum) + (t + 1 < terms ? shares[t + 1] : 1e-30);
     }
     const double total = std::reduce(shares.begin(), shares.end());
-    static const double FO = getenv("FO") ? atof(getenv("FO")) : 0.5;
     for (size_t t = 0; t < terms; t++)
-        shares[t] = shares[t] / total + 0.1 * std::pow(FO, t);
+        shares[t] = shares[t] / total + 0.1 * std::pow(0.5, t);
     return shares;
 }
 
@@ -38,13 +37,11 @@ void motion_tracker::begin(const smoother& fitted,
                            double turn,
                            double snr)
 {
-    static const double AG = getenv("AG") ? atof(getenv("AG")) : 0.5,
-                        WB = getenv("WB") ? atof(getenv("WB")) : 1e-3;
     d_filters.clear();
     for (const auto& b : fitted.bands()) {
         const size_t n = b.members.size();
-        const size_t terms = std::min(
-            { std::max<size_t>(b.terms + T("XT", 2), T("MT", 6)), n, most_moving_terms });
+        const size_t terms =
+            std::min({ std::max<size_t>(b.terms + 1, 5), n, most_moving_terms });
         double precision = 0;
         for (const int k : b.members)
             precision += 1 / noise[k];
@@ -53,14 +50,14 @@ void motion_tracker::begin(const smoother& fitted,
                   terms,
                   std::vector<double>(4 * terms * terms),
                   std::vector<std::complex<double>>(terms),
-                  WB * usual,
+
                   term_shares(b, terms, gain) };
         for (size_t t = 0; t < terms; t++) {
             const double speed =
                 turn * turn / 2 * snr * usual * static_cast<double>(n) * f.agility[t];
             f.covariance[t * (2 * terms + 1)] = usual / symbols;
             f.covariance[(terms + t) * (2 * terms + 1)] = speed;
-            f.agility[t] = AG * speed * turn;
+            f.agility[t] = speed * turn;
         }
         d_filters.push_back(std::move(f));
     }
@@ -91,7 +88,7 @@ void motion_tracker::move_on(double symbols, std::vector<sample>& gain)
         d_step.resize(terms);
         for (size_t t = 0; t < terms; t++) {
             const double gained = f.agility[t] * symbols;
-            p[t * size + t] += symbols * (f.wander + gained * symbols / 3);
+            p[t * size + t] += gained * symbols * symbols / 3;
             p[t * size + terms + t] += gained * symbols / 2;
             p[(terms + t) * size + t] += gained * symbols / 2;
             p[(terms + t) * (size + 1)] += gained;

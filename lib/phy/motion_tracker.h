@@ -38,8 +38,7 @@ private:
         /// too.
         std::vector<double> covariance;
         std::vector<std::complex<double>> velocity;
-        /// The variance that a term, and each velocity, gains in a symbol.
-        double wander;
+        /// The variance that each velocity gains in a symbol.
         std::vector<double> agility;
     };
 

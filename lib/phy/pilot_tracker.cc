@@ -42,12 +42,12 @@ void pilot_tracker::start(const training_result& training,
     for (size_t k = 0; k < d_data_carriers; k++)
         snr +=
             std::norm(gain[k]) / training.noise[k] / static_cast<double>(d_data_carriers);
-    static const double SM = T("SM", 1), RM = T("RM", 1);
+
     const double jitter =
         1 / (2 * two_pi * two_pi * snr * static_cast<double>(d_pilots.size()));
     d_wander[0] = jitter / std::pow(phase_memory, 2);
-    d_wander[1] = SM * jitter / std::pow(slope_memory * d_edge, 2);
-    d_wander[2] = RM * d_wander[0] / std::pow(rate_memory, 2);
+    d_wander[1] = jitter / std::pow(slope_memory * d_edge, 2);
+    d_wander[2] = d_wander[0] / std::pow(rate_memory, 2);
     d_wander[3] = d_wander[1] / std::pow(rate_memory, 2);
 
     const double step = d_symbol_samples;
@@ -149,11 +149,11 @@ void pilot_tracker::review()
     const double expected = signal / (signal + static_cast<double>(d_pilots.size()));
     d_lost = expected > 0.3 && !(coherent > total * std::min(expected / 4, 0.12));
     // A filter that is fast enough leaves errors that are independent.
-    static const double PN = T("PN", 1e4);
+
     const double lag =
         std::exchange(d_products, 0) / (std::exchange(d_squares, 0) + 1e-30);
     if (!d_lost && std::abs(lag) <= 1)
-        d_phase_noise = std::clamp(d_phase_noise * std::exp(2 * (lag - 0.15)), 1.0, PN);
+        d_phase_noise = std::clamp(d_phase_noise * std::exp(2 * (lag - 0.15)), 1.0, 1e4);
     d_since_review = 0;
     weigh_pilots();
 }

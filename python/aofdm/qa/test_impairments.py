@@ -78,7 +78,7 @@ FAULTS = {
     "tiny": ("6:3/4", lambda x: 1e-4 * rig.air(x, 22), 0),
     "huge": ("6:3/4", lambda x: 1e4 * rig.air(x, 22), 0),
     "IQ imbalance": ("10:3/4", lambda x: skew(rig.air(x, 35, offset=0.2, delay=9000)), 0),
-    "phase noise": ("6:2/3", lambda x: wobble(rig.air(x, 25), 5e-6), 0),
+    "phase noise": ("6:2/3", lambda x: wobble(rig.air(x, 25), 5e-6), 3),  # While it learns.
     "clipping": ("4:3/4", lambda x: rig.air(x / np.maximum(abs(x) / 0.4, 1), 25), 0),
     "8 bits": ("8:3/4", whole(8), 0),
 }

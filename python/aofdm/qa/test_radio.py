@@ -31,10 +31,10 @@ def running(graph):
         graph.wait()
 
 
-def facing(graph, snr_db=20, **options):
+def facing(graph, impairments=None, **options):
     nodes = [aofdm.transceiver(sample_rate=2e6, continuous=True, **options) for _ in range(2)]
     for seed, (one, other) in enumerate((nodes, nodes[::-1])):
-        air = aofdm.channel(profile="notched-b", snr_db=snr_db, seed=seed)
+        air = aofdm.channel(profile="notched-b", snr_db=20, seed=seed, impairments=impairments)
         graph.connect(one, blocks.throttle(SAMPLE, 2e6), air, other)
     return nodes
 
@@ -42,7 +42,8 @@ def facing(graph, snr_db=20, **options):
 @pytest.mark.parametrize("duplex", ["full", "half"])
 def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex):
     graph = gr.top_block()
-    nodes = facing(graph, duplex=duplex, stream_in=True, stream_out=True, margin_db=-0.6)
+    pulses = {"pulses_per_second": 20, "pulse_samples": 2000, "pulse_db": 0}
+    nodes = facing(graph, pulses, duplex=duplex, stream_in=True, stream_out=True)
     sent, sinks = rig.packets([200_001, 90_001]), [blocks.vector_sink_b() for _ in nodes]
     for node, data, sink in zip(nodes, sent, sinks[::-1]):
         graph.connect(blocks.vector_source_b(list(data)), (node, 1), sink)
@@ -63,16 +64,15 @@ def test_the_monitor_counts_what_crosses(watch, loaded):
         graph.connect((view, port), blocks.null_sink(4 * size))
     inbox, counters = rig.Inbox(graph, nodes[1], "pdus"), rig.Inbox(graph, view, "counters")
     sent = rig.packets([1500] * 103)
-    source = blocks.message_strobe(pmt.PMT_NIL, 10**6)
+    source = blocks.message_strobe(pmt.intern("not a PDU"), 20)
     graph.msg_connect(source, "strobe", nodes[0], "pdus")
     assert [nodes[0].offer(packet) for packet in sent] == [True] * 100 + [False] * 3
     with running(graph):
-        source.message_port_pub(pmt.intern("strobe"), pmt.intern("not a PDU"))
         rig.wait_until(lambda: len(inbox) == 100 <= view.counters()["packets_delivered"])
         seen = len(counters)
         rig.wait_until(lambda: len(counters) > seen + 1)
     last = pmt.to_python(counters[-1])
-    assert inbox.payloads() == sent[:100] and last["packets_dropped"] == 1
+    assert inbox.payloads() == sent[:100] and last["packets_dropped"] > 0
     assert last["goodput"] > 0 and 15 < 10 * np.log10(np.mean(10 ** (last["snr_db"] / 10))) < 22
 
 
