@@ -132,8 +132,7 @@ std::optional<phy::frame> station::next_frame(double now, bytes& payload)
     const bool must_pass_turn = d_turns && d_turns->is_sending() && !with_data;
     const bool with_note =
         must_pass_turn ||
-        (may_note &&
-         (d_owes_answer || (with_data ? d_has_news || !is_connected() : asks)));
+        (may_note && (d_owes_answer || (with_data ? d_has_news || opens_turn || !is_connected() : asks)));
     if (!with_data && !with_note)
         return {};
 
@@ -265,7 +264,7 @@ station::news station::hear(const phy::header& head, const bytes& payload, doubl
         d_has_news = true;
     }
     if (d_turns)
-        d_turns->hear(now, head.turn);
+        d_turns->hear(now, head.turn, d_identity >> 8 > head.run());
 
     result.incoming = { 0,          head.number, std::llround(now), count.delivered,
                         count.lost, size };

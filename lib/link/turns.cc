@@ -14,7 +14,7 @@ turn_taking::turn_taking(double sample_rate,
       d_guard(guard),
       d_longest_frame(longest_frame),
       d_random(seed),
-      d_turnaround(0.05 * sample_rate + guard)
+      d_turnaround(0.1 * sample_rate + guard)
 {
 }
 
@@ -41,7 +41,8 @@ bool turn_taking::send(double start, double end, bool has_more, bool wants_answe
     }
     d_has_asked = d_has_asked || wants_answer;
     d_asked_at.reset();
-    if (has_more && end - *d_began < turn_length())
+ d_is_confirmed = false;
+ if (has_more && end - *d_began < turn_length())
         return false;
     d_began.reset();
     d_awaits_answer = d_has_asked;
@@ -51,17 +52,18 @@ bool turn_taking::send(double start, double end, bool has_more, bool wants_answe
     return true;
 }
 
-void turn_taking::hear(double now, bool passes_turn)
+void turn_taking::hear(double now, bool passes_turn, bool outranks)
 {
     d_began.reset();
     d_awaits_answer = false;
     d_failures = 0;
-    d_free_at = now + (passes_turn ? d_guard : timeout());
+    d_free_at = now + (passes_turn && (d_is_confirmed || outranks) ? d_guard : timeout());
 }
 
 void turn_taking::confirm(double now, double length)
 {
-    if (!d_asked_at)
+    d_is_confirmed = true;
+ if (!d_asked_at)
         return;
     const double measured =
         std::clamp(now - length - *d_asked_at, 0.0, 2 * d_sample_rate);

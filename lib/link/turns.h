@@ -25,7 +25,10 @@ public:
     bool send(double start, double end, bool has_more, bool wants_answer);
 
     /// For each frame of the other end, once it is whole.
-    void hear(double now, bool passes_turn);
+    ///
+    /// If both ends passed the turn at once, each would now take it. So without a word that
+    /// its own last frame was heard, only the end that `outranks` the other does.
+    void hear(double now, bool passes_turn, bool outranks);
     /// That frame, of this `length`, has also said that the last own one was heard.
     void confirm(double now, double length);
 
@@ -39,6 +42,7 @@ private:
     random_source d_random;
     double d_turnaround; ///< From passing the turn to the start of the answer.
     bool d_is_measured = false, d_has_asked = false, d_awaits_answer = false;
+ bool d_is_confirmed = true;
     std::optional<double> d_began, d_asked_at;
     double d_free_at = 0;
     int d_failures = 0;

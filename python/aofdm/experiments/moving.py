@@ -102,8 +102,8 @@ def dry_spells(starts: tuple[int, int, int], end: int, **options: Any) -> list[t
     for first, last in zip(starts, (*starts[1:], end)):
         inside = (times[1:] > first) & (times[:-1] < last)
         samples = times[1:] - np.maximum(times[:-1], first)
-        longest = samples[inside].max() / NOMINAL_FRAME_SAMPLES
-        spells.append((int(np.diff(numbers)[inside].max()), float(longest)))
+        longest = samples[inside].max(initial=0) / NOMINAL_FRAME_SAMPLES
+        spells.append((int(np.diff(numbers)[inside].max(initial=0)), float(longest)))
     return spells
 
 

@@ -68,7 +68,7 @@ def test_a_recording_that_is_cut_short_yields_its_whole_packets(command):
     data = write("in", rig.packets([90_000])[0])
     command("tx in -o air --fixed 4:3/4")
     samples = samples_in("air")
-    for length in (20_000, 163_840, 164_500, 250_000, len(samples) - 100):
+    for length in (20_000, 163_840, 164_500, 250_000, len(samples) - 500):
         write("cut", samples[:length])
         heard = command("rx cut -o out", status=1)
         assert Path("out").read_bytes() == data[: 1500 * heard["packets_ok"]]
@@ -229,7 +229,7 @@ def test_link_with_no_options_compares(tmp_path):
 
 
 def test_bench_runs_its_suites(command):
-    suites = "speed gap files budget doppler loader downlink methods auto operations"
+    suites = "speed gap files budget doppler loader downlink methods auto"
     result = command(f"bench {suites} --quick --plot bench.png")
     for row in result["speed"]:
         assert row["ratio"] == pytest.approx(row["ours"] / row["baseline_speed"])

@@ -50,7 +50,7 @@ def test_every_block_has_an_entry():
     assert BLOCKS == sorted(name for name in classes if name.islower())
 
 
-@pytest.mark.parametrize("name", [name for name in BLOCKS if name != "live_view"])
+@pytest.mark.parametrize("name", sorted({*BLOCKS} - {"live_view"}))  # That needs Qt.
 def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
     entry, made = make(platform, name)
     for callback in entry.templates.render("callbacks"):

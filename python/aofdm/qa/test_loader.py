@@ -62,7 +62,7 @@ def test_least_power_carries_the_rate_with_power_to_spare():
 
 def test_a_rate_that_does_not_fit_gets_the_most_that_does(capfd):
     plan = answer(aofdm.loader(goal="min_power", rate_bits=400), pmt.to_pmt(np.sqrt(CNR)))
-    assert np.array_equal(plan.bits, aofdm.Allocation.loaded(CNR).bits)
+    assert np.array_equal(plan.bits, answer(aofdm.loader(), pmt.to_pmt(np.sqrt(CNR))).bits)
     assert "can't carry rate_bits" in "".join(capfd.readouterr())
 
 

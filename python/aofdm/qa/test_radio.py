@@ -42,7 +42,7 @@ def facing(graph, impairments=None, **options):
 @pytest.mark.parametrize("duplex", ["full", "half"])
 def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex):
     graph = gr.top_block()
-    pulses = {"pulses_per_second": 20, "pulse_samples": 2000, "pulse_db": 0}
+    pulses = {"pulses_per_second": 40, "pulse_samples": 3000, "pulse_db": 10}
     nodes = facing(graph, pulses, duplex=duplex, stream_in=True, stream_out=True)
     sent, sinks = rig.packets([200_001, 90_001]), [blocks.vector_sink_b() for _ in nodes]
     for node, data, sink in zip(nodes, sent, sinks[::-1]):
@@ -105,8 +105,8 @@ def test_bursts_have_the_tags_of_uhd_and_soapy_and_their_padding():
         for key in ("packet_len", "tx_sob", "tx_eob")
     )
     ends = np.cumsum([pmt.to_long(tag.value) for tag in lengths])
-    assert len(ends) == 2 and ends[-1] == len(sink.data())
-    assert [tag.offset for tag in starts] == [tag.offset for tag in lengths] == [0, ends[0]]
+    assert len(ends) > 1 and ends[-1] == len(sink.data())
+    assert [tag.offset for tag in starts] == [tag.offset for tag in lengths] == [0, *ends[:-1]]
     assert [tag.offset + 1 for tag in stops] == list(ends)
     assert not any(sink.data()[-500:]) and sink.data()[-501]
 
