@@ -69,7 +69,7 @@ fec::code_ptr winner(const std::vector<fec::code_ptr>& codes,
             code,
             { code, gains, { "min-sum", wanted.iterations }, false, wanted.seed } });
         db = std::min(
-            db, field.back()->link.required_db(3e-4, 12, [&](double) { report(done); }));
+            db, field.back()->link.walk_to(3e-4, 12, [&](double) { report(done); }).required_db);
     }
     db += 9 / std::sqrt(wanted.n);
 

@@ -91,7 +91,7 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
     return count;
 }
 
-double simulator::required_db(double ber, double wrong_words, const progress& report)
+error_curve simulator::walk_to(double ber, double wrong_words, const progress& report)
 {
     in_range("ber", ber, 1e-9, 0.01);
     in_range("errors", wrong_words, 1, 1e6);
@@ -100,6 +100,7 @@ double simulator::required_db(double ber, double wrong_words, const progress& re
     const double least_step = 3.2 / std::sqrt(d_decoder.code().n());
     double burst = k / 20; // The wrong bits of a wrong word.
     double done = 0;
+    error_curve curve{};
 
     /// The logarithm of the error rate over its target.
     const auto excess_at = [&](double db) {
@@ -109,23 +110,29 @@ double simulator::required_db(double ber, double wrong_words, const progress& re
         if (count.wrong_words >= 5)
             burst = count.wrong_bits / count.wrong_words;
         done = std::max(done, std::min(count.words / words, 1.0) * 0.9);
+        curve.ebn0_db.push_back(db);
+        curve.ber.push_back(count.wrong_bits / (count.words * k));
+        curve.word_error_rate.push_back(count.wrong_words / count.words);
         return std::log(std::max(count.wrong_bits, burst / 2) / (count.words * k * ber));
     };
 
     double db = limit_db(d_gains, d_decoder.code().rate());
     double excess = excess_at(db), step = 2 * least_step;
     const double direction = excess > 0 ? 1 : -1;
+    curve.required_db = direction * HUGE_VAL;
     while (std::abs(db) < highest_ebn0_db) {
         const double next = excess_at(db + direction * step);
-        if (next * direction <= 0)
-            return db + direction * step * excess / (excess - next + direction * 1e-9);
+        if (next * direction <= 0) {
+            curve.required_db = db + direction * step * excess / (excess - next + direction * 1e-9);
+            break;
+        }
         db += direction * step;
         // Go half of the way that this slope suggests, as the curve steepens.
         const double slope = std::max(direction * (excess - next) / step, 1e-3);
         step = std::clamp(std::abs(next) / slope / 2, least_step, 1.5 * step);
         excess = next;
     }
-    return direction * HUGE_VAL;
+    return curve;
 }
 
 } // namespace gr::aofdm::design

@@ -16,6 +16,13 @@ struct error_count {
     double damage = 0;
 };
 
+struct error_curve {
+    /// Where the message has the bit error rate that was sought, or infinity.
+    double required_db;
+    /// The points that were simulated on the way there.
+    std::vector<double> ebn0_db, ber, word_error_rate;
+};
+
 class simulator
 {
 public:
@@ -32,10 +39,9 @@ public:
     error_count
     run(double ebn0_db, double words, double wrong_words, const progress& report);
 
-    /// The Eb/N0 at which the message has this bit error rate, or infinity. It walks up
-    /// from the channel's limit, and interpolates between two points of about
-    /// `wrong_words` each.
-    double required_db(double ber, double wrong_words, const progress& report);
+    /// Walks up from the channel's limit until the message has this bit error rate, and
+    /// interpolates between two points of about `wrong_words` each.
+    error_curve walk_to(double ber, double wrong_words, const progress& report);
 
 private:
     fec::decoder d_decoder;

@@ -17,9 +17,9 @@ from .experiments.running import Progress
 from .ldpc import Code, _real
 
 __all__ = [
-    "Profile", "edge_growth", "for_channel", "girth", "greedy_irregularity", "hard_threshold",
-    "optimise_profile", "predicted_ber", "regular", "required_ebn0_db", "sums_of_products",
-    "threshold_db", "triangular", "wave",
+    "Measurement", "Profile", "edge_growth", "for_channel", "girth", "greedy_irregularity",
+    "hard_threshold", "measure", "optimise_profile", "predicted_ber", "regular",
+    "sums_of_products", "threshold_db", "triangular", "wave",
 ]
 
 _CRITERIA = ("min-pe", "min-threshold")
@@ -276,7 +276,18 @@ def girth(code: Any) -> float:
     return _core.girth(Code.load(code)._core) or np.inf
 
 
-def required_ebn0_db(
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Only message bits count. The arrays have an entry for each point that was simulated."""
+
+    required_db: float
+    """The Eb/N0 for the bit error rate that was sought, or infinity."""
+    ebn0_db: NDArray[np.float64]
+    ber: NDArray[np.float64]
+    word_error_rate: NDArray[np.float64]
+
+
+def measure(
     code: Any,
     gains: ArrayLike = 1,
     ber: float = 1e-5,
@@ -287,14 +298,14 @@ def required_ebn0_db(
     errors: int = 100,
     seed: int = 1,
     progress: Progress = None,
-) -> float:
-    """Simulates until it finds where the message has this bit error rate; or gives infinity.
+) -> Measurement:
+    """Simulates at a growing Eb/N0, until the message has this bit error rate.
 
     Args:
         interleave: Whether the bits meet the gains in a random order.
         errors: About how many wrong words to count at each point.
     """
-    return _core.required_db(
+    return Measurement(*_core.measure(
         Code.load(code)._core, _gains(gains), _number("ber", ber), _whole("errors", errors),
         bool(interleave), _seed(seed), progress, algorithm=algorithm, iterations=iterations,
-    )
+    ))

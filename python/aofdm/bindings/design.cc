@@ -101,7 +101,7 @@ array<double> wave(const py::object& code, double crossover, int order, int iter
     return to_array(all);
 }
 
-double required_db(const py::object& code,
+py::tuple measure_code(const py::object& code,
                    const doubles& gains,
                    double ber,
                    double errors,
@@ -112,7 +112,8 @@ double required_db(const py::object& code,
 {
     design::simulator link(
         unwrap_code(code), gains, decoder_options_from(decoder), interleave, seed);
-    return link.required_db(ber, errors, long_work(listener).report);
+    const auto curve = link.walk_to(ber, errors, long_work(listener).report);
+    return py::make_tuple(curve.required_db, to_array(curve.ebn0_db), to_array(curve.ber), to_array(curve.word_error_rate));
 }
 
 } // namespace
@@ -123,7 +124,7 @@ void bind_design(py::module& parent)
     module.def("for_channel", &for_channel);
     module.def("optimise_profile", &optimise_profile);
     module.def("wave", &wave);
-    module.def("required_db", &required_db);
+    module.def("measure", &measure_code);
     module.def("girth",
                [](const py::object& code) { return design::girth(*unwrap_code(code)); });
     module.def("sums_of_products", [](const doubles& values) {
