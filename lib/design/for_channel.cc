@@ -6,31 +6,33 @@
 #include "design/simulation.h"
 #include "support/check.h"
 
-#include <numeric>
+#include <algorithm>
+#include <stdexcept>
 
 namespace gr::aofdm::design {
 namespace {
 
-/// Short codes do best with goals that look at few iterations and put a price on edges,
-/// and long ones with the opposite. No rule tells which suits a channel, so all are
-/// tried.
-std::vector<search_goal> goals_for(const request& wanted)
+/// Short codes do best with goals that look at few iterations and put a price on edges.
+/// Parity bits of degree 1 gain up to 0.7 dB, but can leave a long code an error floor.
+/// No rule tells which goal suits a channel, so all are tried.
+std::vector<search_goal> goals_for(const request& wanted, const block_layout& layout)
 {
-    const auto steps = static_cast<int>(wanted.effort * 15000);
-    const int iterations = std::min(wanted.iterations, wanted.n < 4096 ? 24 : 50);
-    const double price_db = 100.0 / wanted.n;
-    std::vector<search_goal> goals;
-    for (const int divisor : { 1, 2 })
-        for (const double ber : { 1e-5, 1e-9 })
-            for (const double price : { price_db, 3 * price_db })
-                goals.push_back({ std::max(iterations / divisor, 1),
-                                  ber,
-                                  3,
-                                  2,
-                                  wanted.max_degree,
-                                  steps,
-                                  price });
-    return goals;
+    const int columns = layout.rows + layout.message_columns;
+    const auto steps = static_cast<int>(wanted.effort * 900 * std::min(columns, 64));
+    // The decoder is layered, and so gets further in an iteration than the search's.
+    const int many = std::min(wanted.iterations * 3 / 2, wanted.n < 4096 ? 24 : 50);
+    const int few = divide_up(2 * many, 3);
+    const auto goal = [&](int iterations, double wrong_bits, int least_parity_degree) {
+        return search_goal{ iterations,
+                            wrong_bits / (wanted.n * wanted.rate),
+                            3,
+                            least_parity_degree,
+                            wanted.max_degree,
+                            steps,
+                            100.0 / wanted.n };
+    };
+    return { goal(many, 5e-3, 1), goal(few, 5e-3, 1),  goal(many, 1e-4, 1),
+             goal(few, 1e-4, 1),  goal(many, 1e-7, 1), goal(many, 1e-4, 2) };
 }
 
 /// How likely each column is to keep an error alive in a short cycle.
@@ -49,6 +51,30 @@ std::vector<double> cycle_weights(const found_protograph& found,
     return weights;
 }
 
+/// Null if it can't be lifted.
+fec::code_ptr code_from(const found_protograph& found,
+                        const block_layout& layout,
+                        const bit_gains& gains,
+                        int k,
+                        random_source& random,
+                        const progress& report)
+{
+    constexpr int attempts = 12;
+    const std::vector<double> weights = cycle_weights(found, layout);
+    for (int attempt = 0; attempt < attempts; attempt++) {
+        const auto lifted = lift(found.base, layout.z, weights, random, report);
+        if (!lifted)
+            break;
+        try {
+            return std::make_shared<fec::ldpc_code>(
+                place(found.base, *lifted, layout, gains, k));
+        } catch (const std::invalid_argument&) {
+            continue; // Unless z is a power of 2, some shifts make the parity dependent.
+        }
+    }
+    return nullptr;
+}
+
 /// Successive halving, where the best of them get about one bit in 100,000 wrong.
 fec::code_ptr winner(const std::vector<fec::code_ptr>& codes,
                      const bit_gains& gains,
@@ -65,11 +91,13 @@ fec::code_ptr winner(const std::vector<fec::code_ptr>& codes,
     for (const auto& code : codes) {
         const double done =
             0.25 * static_cast<double>(field.size()) / static_cast<double>(codes.size());
-        field.emplace_back(new runner{
+        field.push_back(std::make_unique<runner>(runner{
             code,
-            { code, gains, { "min-sum", wanted.iterations }, false, wanted.seed } });
-        db = std::min(
-            db, field.back()->link.walk_to(3e-4, 12, [&](double) { report(done); }).required_db);
+            { code, gains, { "min-sum", wanted.iterations }, false, wanted.seed } }));
+        db = std::min(db,
+                      field.back()
+                          ->link.walk_to(3e-4, 12, [&](double) { report(done); })
+                          .required_db);
     }
     db += 9 / std::sqrt(wanted.n);
 
@@ -105,10 +133,11 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
     require_live_bits(under, k);
     const block_layout layout = choose_layout(under, k, wanted.quasi_cyclic);
 
+    constexpr double searching = 0.65; // Its share of the time.
     random_source random(wanted.seed);
-    const auto goals = goals_for(wanted);
+    const auto goals = goals_for(wanted, layout);
     std::vector<fec::code_ptr> codes;
-    const double share = 0.5 / static_cast<double>(goals.size());
+    const double share = searching / static_cast<double>(goals.size());
     double done = 0;
     for (const search_goal& goal : goals) {
         const auto found = search_protograph(layout.gains,
@@ -118,14 +147,9 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
                                              random,
                                              part_of(report, done, done + share));
         done += share;
-        const auto lifted = lift(found.base,
-                                 layout.z,
-                                 cycle_weights(found, layout),
-                                 random,
-                                 part_of(report, done, done));
-        if (lifted)
-            codes.push_back(std::make_shared<fec::ldpc_code>(
-                place(found.base, *lifted, layout, under, k)));
+        if (auto code =
+                code_from(found, layout, under, k, random, part_of(report, done, done)))
+            codes.push_back(std::move(code));
     }
     if (codes.empty())
         refuse("no code of ",
@@ -133,7 +157,7 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
                " bits at rate ",
                wanted.rate,
                " was found without 4-cycles; lower the rate, or lengthen the code");
-    return winner(codes, under, wanted, part_of(report, 0.5, 1));
+    return winner(codes, under, wanted, part_of(report, searching, 1));
 }
 
 } // namespace gr::aofdm::design

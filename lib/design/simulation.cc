@@ -123,7 +123,8 @@ error_curve simulator::walk_to(double ber, double wrong_words, const progress& r
     while (std::abs(db) < highest_ebn0_db) {
         const double next = excess_at(db + direction * step);
         if (next * direction <= 0) {
-            curve.required_db = db + direction * step * excess / (excess - next + direction * 1e-9);
+            curve.required_db =
+                db + direction * step * excess / (excess - next + direction * 1e-9);
             break;
         }
         db += direction * step;

@@ -102,18 +102,21 @@ array<double> wave(const py::object& code, double crossover, int order, int iter
 }
 
 py::tuple measure_code(const py::object& code,
-                   const doubles& gains,
-                   double ber,
-                   double errors,
-                   bool interleave,
-                   uint64_t seed,
-                   const py::object& listener,
-                   const py::kwargs& decoder)
+                       const doubles& gains,
+                       double ber,
+                       double errors,
+                       bool interleave,
+                       uint64_t seed,
+                       const py::object& listener,
+                       const py::kwargs& decoder)
 {
     design::simulator link(
         unwrap_code(code), gains, decoder_options_from(decoder), interleave, seed);
     const auto curve = link.walk_to(ber, errors, long_work(listener).report);
-    return py::make_tuple(curve.required_db, to_array(curve.ebn0_db), to_array(curve.ber), to_array(curve.word_error_rate));
+    return py::make_tuple(curve.required_db,
+                          to_array(curve.ebn0_db),
+                          to_array(curve.ber),
+                          to_array(curve.word_error_rate));
 }
 
 } // namespace
