@@ -18,7 +18,7 @@ from .ldpc import Code, _real
 
 __all__ = [
     "Measurement", "Profile", "edge_growth", "for_channel", "girth", "greedy_irregularity",
-    "hard_threshold", "measure", "optimise_profile", "predicted_ber", "regular",
+    "hard_threshold", "measure", "measured_ber", "optimise_profile", "predicted_ber", "regular",
     "sums_of_products", "threshold_db", "triangular", "wave",
 ]
 
@@ -274,6 +274,23 @@ def sums_of_products(values: ArrayLike) -> NDArray[np.float64]:
 def girth(code: Any) -> float:
     """The length of the shortest cycle in the code's graph, or infinity if it has none."""
     return _core.girth(Code.load(code)._core) or np.inf
+
+
+def measured_ber(
+    code: Any,
+    gains: ArrayLike,
+    ebn0_db: float,
+    words: int = 1000,
+    *,
+    algorithm: str = "min-sum",
+    iterations: int = 40,
+    seed: int = 1,
+) -> float:
+    """The share of wrong message bits, in a simulation of at least so many words."""
+    return _core.measured_ber(
+        Code.load(code)._core, _gains(gains), _number("ebn0_db", ebn0_db), _whole("words", words),
+        _seed(seed), algorithm=algorithm, iterations=iterations,
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -119,6 +119,22 @@ py::tuple measure_code(const py::object& code,
                           to_array(curve.word_error_rate));
 }
 
+double measured_ber(const py::object& code,
+                    const doubles& gains,
+                    double ebn0_db,
+                    double words,
+                    uint64_t seed,
+                    const py::kwargs& decoder)
+{
+    const py::object nobody = py::none();
+    const auto own = unwrap_code(code);
+    in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db);
+    in_range("words", words, 1, 1e9);
+    design::simulator link(own, gains, decoder_options_from(decoder), false, seed);
+    const auto count = link.run(ebn0_db, words, HUGE_VAL, long_work(nobody).report);
+    return count.wrong_bits / (count.words * own->k());
+}
+
 } // namespace
 
 void bind_design(py::module& parent)
@@ -127,6 +143,7 @@ void bind_design(py::module& parent)
     module.def("for_channel", &for_channel);
     module.def("optimise_profile", &optimise_profile);
     module.def("wave", &wave);
+    module.def("measured_ber", &measured_ber);
     module.def("measure", &measure_code);
     module.def("girth",
                [](const py::object& code) { return design::girth(*unwrap_code(code)); });

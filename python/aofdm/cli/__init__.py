@@ -10,12 +10,12 @@ import sys
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, link, load, profile, radio, rx, tx
+from . import bench, design, link, load, profile, radio, reproduce, rx, tx
 from .console import say
 
 _COMMANDS = {
     "link": link, "tx": tx, "rx": rx, "radio": radio, "load": load,
-    "profile": profile, "bench": bench,
+    "design": design, "profile": profile, "reproduce": reproduce, "bench": bench,
 }
 _BAD_INPUT, _INTERRUPTED = 2, 130
 

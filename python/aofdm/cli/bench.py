@@ -8,10 +8,10 @@ from typing import Callable
 from .. import _native
 from ..experiments.coding_loss import measure_coding_loss, measure_floors
 from ..experiments.efficiency import measure_budget, measure_downlink, measure_file_gap, measure_gap
-from ..experiments.loaders import measure_auto, measure_methods, measure_operations
+from ..experiments.loaders import measure_auto, measure_methods
 from ..experiments.memory import measure_memory
 from ..experiments.running import Progress
-from ..experiments.sharing import measure_acena, measure_optimum, measure_sharing_speed
+from ..experiments.sharing import measure_optimum, measure_sharing_speed
 from ..experiments.table import Table
 from .console import Outcome, ProgressBar, say
 from .options import plot_file
@@ -48,14 +48,10 @@ _SUITES = {
     "design": _later("designs", "measure_designs"),
     "construction": _later("designs", "measure_construction"),
     "memory": measure_memory,
-    "bockelmann": _later("bockelmann", "measure_bockelmann"),
-    "modes": _later("bockelmann", "measure_modes"),
     "methods": measure_methods,
     "auto": measure_auto,
-    "operations": measure_operations,
     "optimum": measure_optimum,
     "sharing": measure_sharing_speed,
-    "acena": measure_acena,
 }
 _ON_REQUEST = ("tun", "soak")
 """Not in "all": the first takes root, and the second some ten minutes."""

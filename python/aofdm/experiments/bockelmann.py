@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Table I and Figs. 5 and 6 of Bockelmann, Wübben and Kammeyer; see docs/coded-loading.md."""
+"""Table I and Figs. 5 and 6 of Bockelmann, Wübben and Kammeyer."""
 
-from collections import Counter
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -12,8 +12,8 @@ from scipy.special import gammainc
 
 from .. import _native, coded, loading
 from ..loading import Floats
+from .findings import Finding, Panel, Reproduction, bootstrap, exactly, mean_of, reporting
 from .running import Progress
-from .table import Table
 
 TABLE_I = {
     ("conv-3-1/4", 2): 0.88,
@@ -34,26 +34,26 @@ TAPS = 10
 FRAME_ERROR_RATE = 0.01
 
 
-def measure_modes(quick: bool, progress: Progress) -> Table:
-    """The modes of the paper's hull and of ours: published, shipped, and simulated afresh."""
-    modes = [m for m in coded.modes(3) if m.on_hull or (m.code, m.bits) in TABLE_I]
-    rows: list[dict[str, Any]] = []
-    for mode in modes:
-        frames, seed = 1000 if quick else 40000, 1000 + len(rows)
-        fresh_db = _native.coded.measure_threshold_db(mode.code, mode.bits, frames, seed)
-        paper = TABLE_I.get((mode.code, mode.bits))
-        rows.append({
-            "case": f"{2 ** mode.bits}-QAM, {mode.code}",
-            "rate": mode.rate / 2,
-            "paper": paper,
-            "ours": mode.snr / 2,
-            "above_paper_db": paper and round(float(10 * np.log10(mode.snr / 2 / paper)), 2),
-            "simulated_again": 10 ** (fresh_db / 10) / 2,
-            "on_our_hull": mode.on_hull,
-        })
-        if progress:
-            progress(len(rows) / len(modes))
-    return Table("modes", "ours", rows)
+def mode_table(quick: bool, progress: Progress) -> Reproduction:
+    """Bockelmann, Table I"""
+    modes = {(mode.code, mode.bits): mode for mode in coded.modes(3)}
+    findings = []
+    for code, bits in reporting(list(TABLE_I), progress):
+        if code == "uncoded":
+            ours = exactly(modes[code, bits].snr / 2)
+        else:
+            simulate = partial(_native.coded.measure_threshold_db, code, bits)
+            runs_db = [simulate(2000 if quick else 20000, seed) for seed in range(1000, 1005)]
+            ours = mean_of(10 ** (np.array(runs_db) / 10) / 2)
+        findings.append(Finding(f"{2 ** bits}-QAM, {code}", f"{TABLE_I[code, bits]:.2f}", ours))
+    hull = [mode for mode in modes.values() if mode.on_hull]
+    shared = sum((mode.code, mode.bits) in TABLE_I for mode in hull)
+    findings.append(Finding("of these, on the convex hull", str(len(TABLE_I)), exactly(shared)))
+    panel = Panel("message bits on a real axis", "SNR / 2", {
+        "our hull": ([mode.rate / 2 for mode in hull], [mode.snr / 2 for mode in hull]),
+        "paper": ([modes[key].rate / 2 for key in TABLE_I], list(TABLE_I.values())),
+    }, True)
+    return Reproduction(findings, [panel])
 
 
 class Plan(NamedTuple):
@@ -109,35 +109,28 @@ def _needed_db(breaking_points_db: Floats) -> float:
     return float(brentq(lambda db: error_rate(breaking_points_db, db) - FRAME_ERROR_RATE, -20, 60))
 
 
-def _gain_error_db(before: Floats, after: Floats) -> float:
-    """The standard error, by the bootstrap."""
-    draws = np.random.default_rng(1).integers(len(before), size=(100, len(before)))
-    return float(np.std([_needed_db(before[each]) - _needed_db(after[each]) for each in draws]))
+def _gain_db(before: Floats, after: Floats) -> float:
+    return _needed_db(before) - _needed_db(after)
 
 
-def measure_bockelmann(quick: bool, progress: Progress) -> Table:
-    """The mean SNR at which 1% of frames fail. Both loadings meet the same channels."""
-    shapes = channel_shapes(10 if quick else 600, seed=1)
-    cases = list(product((3, 7), (1, 2, 3)))
-    rows: list[dict[str, Any]] = []
-    for length, rate in cases:
-        plain, ours = (
-            [load(gains, rate, length) for gains in shapes]
-            for load in (uncoded_bisection, coded_bisection)
-        )
-        before, after = (
-            np.array(list(map(breaking_point_db, shapes, plans, range(len(shapes)))))
-            for plans in (plain, ours)
-        )
-        chosen = Counter(plan.code.split("-")[-1] for plan in ours).most_common()
-        rows.append({
-            "case": f"K = {length}, {rate} bit/s/Hz",
-            "uncoded_bisection_db": _needed_db(before),
-            "coded_bisection_db": _needed_db(after),
-            "gain_db": round(_needed_db(before) - _needed_db(after), 2),
-            "standard_error_db": round(_gain_error_db(before, after), 2),
-            "outer_codes": ", ".join(f"{name}: {n / len(ours):.0%}" for name, n in chosen),
-        })
-        if progress:
-            progress(len(rows) / len(cases))
-    return Table("bockelmann", "gain_db", rows)
+def loading_gain(quick: bool, progress: Progress) -> Reproduction:
+    """Bockelmann, Figs. 5 and 6"""
+    shapes = channel_shapes(30 if quick else 400, seed=1)
+    findings = []
+    curves: dict[int, dict[str, Any]] = {3: {}, 7: {}}
+    for length, rate in reporting(list(product(curves, (1, 2, 3))), progress):
+        points = []
+        for name, load in ("uncoded", uncoded_bisection), ("coded", coded_bisection):
+            plans = [load(gains, rate, length) for gains in shapes]
+            points.append(np.array(list(map(breaking_point_db, shapes, plans, range(len(plans))))))
+            snrs_db = _needed_db(points[-1]) + np.linspace(-5, 2, 30)
+            errors = [error_rate(points[-1], db) for db in snrs_db]
+            curves[length][f"{name}, {rate} bit/s/Hz"] = snrs_db, errors
+        paper = "slight" if rate == 1 else "grows with the rate"
+        name = f"K = {length}, {rate} bit/s/Hz: gain of coded bisection, dB"
+        findings.append(Finding(name, paper, bootstrap(_gain_db, *points)))
+    panels = [
+        Panel("mean SNR (dB)", f"frame error rate, K = {length}", own, True)
+        for length, own in curves.items()
+    ]
+    return Reproduction(findings, panels)

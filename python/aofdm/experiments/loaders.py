@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compares the loading methods: their loss from the optimum, their time, their operations.
+"""Compares the loading methods: their loss from the optimum, and their time.
 
 Times are for one channel of a stack, in one Python call, with the checks of its arguments.
 """
@@ -30,7 +30,7 @@ def rayleigh(count: int, carriers: int, snr_db: float, taps: int = 16) -> Floats
     return 10 ** (snr_db / 10) * np.abs(gains) ** 2
 
 
-def _seconds_each(solve: Callable[[Floats], Any], cnr: Floats, quick: bool) -> float:
+def seconds_each(solve: Callable[[Floats], Any], cnr: Floats, quick: bool) -> float:
     """The best of three rounds, each on as many channels as take about 50 ms."""
     count, best = 1, np.inf
     for _ in range(2 if quick else 4):
@@ -78,8 +78,8 @@ def measure_methods(quick: bool, progress: Progress) -> Table:
             "unit": _UNITS[goal],
             "loss_on_gap_levels": loss(goal, method, GAP),
             "loss_on_qam_levels": loss(goal, method, QAM),
-            "us_for_64_carriers": 1e6 * _seconds_each(timed, small, quick),
-            f"us_for_{large.shape[1]}": 1e6 * _seconds_each(timed, large, quick),
+            "us_for_64_carriers": 1e6 * seconds_each(timed, small, quick),
+            f"us_for_{large.shape[1]}": 1e6 * seconds_each(timed, large, quick),
         })
         if progress:
             progress((index + 1) / len(_CASES))
@@ -104,7 +104,7 @@ def measure_auto(quick: bool, progress: Progress) -> Table:
     for turn in range(rounds):
         for name, (method, levels, size, _) in cases.items():
             solve = partial(loading.min_power, levels=levels, bits=6 * size, method=method)
-            seconds[name] = min(seconds[name], _seconds_each(solve, stacks[size], quick))
+            seconds[name] = min(seconds[name], seconds_each(solve, stacks[size], quick))
         if progress:
             progress((turn + 1) / rounds)
     rows = [
@@ -117,28 +117,3 @@ def measure_auto(quick: bool, progress: Progress) -> Table:
         for name, (_, _, size, other) in cases.items()
     ]
     return Table("auto", "ns_for_a_carrier", rows)
-
-
-def measure_operations(quick: bool, progress: Progress) -> Table:
-    """Xu and Zhao's comparison: their formulas, with the iterations that our methods take."""
-    n, b = 256, 6
-    cnr, levels = rayleigh(20 if quick else 500, n, 20, taps=6), loading.qam_levels(1e-4, b)
-    sort = n * np.log2(n)
-    formulas: dict[str, tuple[Callable[[float], float], int]] = {
-        "s-gal": (lambda i: sort + i * (5 * b + 4), 38290),
-        "m-gal": (lambda i: sort + 2 * n + i * (5 * b + 4), 7133),
-        "leke": (lambda i: sort + (5 * i + 11) * n, 12381),
-        "krongold": (lambda i: i * (b + 4) * n, 25561),
-        "wyglinski": (lambda i: sort + (2 * b + 7 + i * (b + 2)) * n, 30939),
-    }
-    rows = []
-    for method, (operations, published) in formulas.items():
-        result = loading.max_rate(cnr, levels, n, method=method, ber=1e-4)
-        rows.append({
-            "case": method,
-            "bits": round(result.rate.mean()),
-            "iterations": result.iterations.mean(),
-            "operations": round(operations(result.iterations.mean())),
-            "in_the_paper": published,
-        })
-    return Table("operations", "operations", rows)

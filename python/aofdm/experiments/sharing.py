@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compares the ways to share carriers: with the optimum, in speed, and with Aceña's figures."""
+"""Compares the ways to share carriers: with the optimum, and in speed."""
 
 import time
 from functools import partial
@@ -201,90 +201,3 @@ def measure_sharing_speed(quick: bool, progress: Progress) -> Table:
         if progress:
             progress((index + 1) / len(cases))
     return Table("sharing", "ms", rows)
-
-
-Figure = tuple[str, list[float], str]
-"""What it is, its value for each set-up, and what the paper says."""
-
-
-def _db_over(power: Any, other: Any) -> float:
-    return float(10 * np.log10(np.mean(power) / np.mean(other)))
-
-
-def _least_power_figures(channels: Floats) -> Iterator[Figure]:
-    methods = ["wong", "pfletschinger", "pfletschinger-modified", "auto"]
-    wong, plain, modified, auto = (
-        [
-            [ofdma.min_power(cnr[:users], GAP, 25, method=method).power.sum() for cnr in channels]
-            for users in range(2, 7)
-        ]
-        for method in methods
-    )
-    yield "4.3.5: pfletschinger over wong, dB", list(map(_db_over, plain, wong)), "at most 1.06"
-    yield "4.3.5: pfletschinger over modified, dB", list(map(_db_over, plain, modified)), "0.1"
-    yield "4.3.5: wong over auto, dB", list(map(_db_over, wong, auto)), ""
-
-
-def _bandwidth_figures(channels: Floats) -> Iterator[Figure]:
-    levels = loading.gap_levels(4, 6)
-    for load, total, saving, cost in [
-        ("low", 60, "19.5 to 24.9", "0.5 to 0.6"), ("high", 240, "6.9 to 8.9", "0.6 to 1.0")
-    ]:
-        saved: dict[str, list[float]] = {"acena": [], "auto": []}
-        extra: dict[str, list[float]] = {"acena": [], "auto": []}
-        failed: dict[str, list[float]] = {"acena": [], "auto": []}
-        for users in range(3, 7):
-            problems = [(cnr[:users], levels, total // users) for cnr in channels]
-            wong = [ofdma.min_power(*problem, method="wong") for problem in problems]
-            for method in saved:
-                pairs = []
-                for problem, base in zip(problems, wong):
-                    try:
-                        narrow = ofdma.min_bandwidth(*problem, None, base.power.max(), method)
-                    except ofdma.Infeasible:
-                        continue
-                    pairs.append([[(a.bits > 0).sum(), a.power.sum()] for a in (narrow, base)])
-                carriers, power = np.transpose(pairs) if pairs else np.full((2, 2, 1), np.nan)
-                saved[method].append(100 * (1 - carriers[0].mean() / carriers[1].mean()))
-                extra[method].append(_db_over(*power))
-                failed[method].append(100 * (1 - len(pairs) / len(problems)))
-        for method in saved:
-            name, is_papers = f"Table 4.1, {load} load: {method}", method == "acena"
-            yield f"{name}, % fewer carriers", saved[method], saving if is_papers else ""
-            yield f"{name}, dB more power", extra[method], cost if is_papers else ""
-            yield f"{name}, % not met", failed[method], ""
-
-
-def _most_rate_figures(channels: Floats) -> Iterator[Figure]:
-    """For three gaps, and for both readings of the paper's noise."""
-    for snr_db in 0, 18:
-        xp, *others = (
-            np.array([
-                np.mean([
-                    ofdma.max_rate(cnr[:users], levels, 100, method=method).bits.mean()
-                    for cnr in channels * 10 ** (snr_db / 10)
-                ])
-                for levels in (loading.gap_levels(10 ** (db / 10), 8) for db in (1.07, 4.19, 6.06))
-                for users in range(2, 9)
-            ])
-            for method in ("xp", "yu", "muenz", "auto")
-        )
-        name = f"4.4.5, cnr {snr_db} dB"
-        yield f"{name}: xp, bit/s/Hz", list(xp), ""
-        for method, rates in zip(("yu", "muenz", "auto"), others):
-            published = "" if method == "auto" else "within 0.19"
-            yield f"{name}: {method} over xp", list(rates - xp), published
-
-
-def measure_acena(quick: bool, progress: Progress) -> Table:
-    """Means over 200 sets of channels. Each row has their range over the set-ups."""
-    channels = np.array([hiperlan(8, draw, False) for draw in range(3 if quick else 200)])
-    parts = _least_power_figures, _bandwidth_figures, _most_rate_figures
-    rows = []
-    for index, part in enumerate(parts):
-        for name, values, published in part(channels):
-            least, most = _summary(min, values), _summary(max, values)
-            rows.append({"case": name, "least": least, "most": most, "in_the_paper": published})
-        if progress:
-            progress((index + 1) / len(parts))
-    return Table("acena", "most", rows)

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `aofdm reproduce` finds for one figure of a paper: numbers with intervals, and curves."""
+
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator, NamedTuple, Sequence, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv, stdtrit
+
+from .running import Progress
+
+_TAIL = 0.025
+
+Item = TypeVar("Item")
+
+
+class Estimate(NamedTuple):
+    """With its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        if self.low == self.high:
+            return f"{self.value:.5g}"
+        if 0 < self.value < 1e-3:
+            return f"{self.value:.1e} ({self.low:.1e} to {self.high:.1e})"
+        places = int(np.clip(1 - np.floor(np.log10(self.high - self.low)), 0, 4))
+        return "{} ({} to {})".format(*(f"{round(each, places) + 0.0:.{places}f}" for each in self))
+
+
+class Finding(NamedTuple):
+    name: str
+    paper: str
+    """What the paper gives, if anything."""
+    ours: Estimate
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    curves: dict[str, tuple[ArrayLike, ArrayLike]]
+    """One whose name starts with "paper" is drawn as marks alone."""
+    is_logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    findings: list[Finding]
+    panels: list[Panel]
+
+
+def exactly(value: float) -> Estimate:
+    return Estimate(float(value), float(value), float(value))
+
+
+def mean_of(samples: ArrayLike) -> Estimate:
+    """Of independent samples, by Student's t."""
+    values = np.asarray(samples, float)
+    count, mean = len(values), float(values.mean())
+    reach = float(stdtrit(count - 1, 1 - _TAIL) * values.std(ddof=1) / np.sqrt(count))
+    return Estimate(mean, mean - reach, mean + reach)
+
+
+def percent_of(outcomes: ArrayLike) -> Estimate:
+    """How many independent outcomes are true, by Clopper and Pearson."""
+    count, hits = np.size(outcomes), np.count_nonzero(outcomes)
+    low = betaincinv(hits, count - hits + 1, _TAIL) if hits else 0
+    high = betaincinv(hits + 1, count - hits, 1 - _TAIL) if hits < count else 1
+    return Estimate(100 * hits / count, 100 * float(low), 100 * float(high))
+
+
+def bootstrap(statistic: Callable[..., Any], *samples: NDArray[Any]) -> Estimate:
+    """Of arrays that have an independent draw in each row. All are resampled alike."""
+    count = len(samples[0])
+    picks = np.random.default_rng(1).integers(count, size=(400, count))
+    values = [statistic(*(each[pick] for each in samples)) for pick in picks]
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
+    return Estimate(float(statistic(*samples)), float(low), float(high))
+
+
+def reporting(items: Sequence[Item], progress: Progress) -> Iterator[Item]:
+    for done, item in enumerate(items, 1):
+        yield item
+        if progress:
+            progress(done / len(items))

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The figures of Mannoni, Declercq and Gelle, section 4.2, with the sum-product decoder."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import design
+from ..loading import Floats
+from .findings import Finding, Panel, Reproduction, mean_of, reporting
+from .running import Progress
+
+_TAPS = {
+    "A": [0.06, 0.72, 0.54, 0.36, 0.18, 0.114, 0.078, 0.054, 0.033, 0.018, 0.012],
+    "B": [-0.21, -0.17, 0.31, 0.68, -0.27, -0.15, 0.19, 0.13],
+}
+_REGULAR, _IN_ORDER = "regular (4, 8)", "regular (4, 8) in order"
+_CRITERIA = "min-pe", "min-threshold"
+_LONG_DB = np.array([3.6, 3.7, 3.8, 3.9, 4.0, 4.2, 4.4, 4.6, 4.8])
+
+
+def dmt_gains(channel: str) -> Floats:
+    """|H|^2 of "A" or "B" on the 512 carriers of a real signal."""
+    gains: Floats = np.abs(np.fft.fft(_TAPS[channel], 1024)[:512]) ** 2
+    return gains
+
+
+def _short(channel: str, kind: str, errors: int, seed: int) -> design.Measurement:
+    gains = dmt_gains(channel)
+    if kind in _CRITERIA:
+        code = design.for_channel(gains, seed=seed, method=kind)
+    else:
+        code = design.regular(1024, 4, 8, seed)
+    return design.measure(
+        code, gains, algorithm="sum-product", interleave=kind == _REGULAR, errors=errors, seed=seed
+    )
+
+
+def _long(criterion: str, words: int, seed: int) -> Floats:
+    """The error rates at `_LONG_DB`."""
+    gains = dmt_gains("A")
+    code = design.for_channel(gains, 16384, seed=seed, method=criterion)
+    return np.array([
+        design.measured_ber(code, gains, db, words, algorithm="sum-product", iterations=200, seed=seed)
+        for db in _LONG_DB
+    ])
+
+
+def crossing_db(ebn0_db: Floats, lead: Floats) -> float:
+    """Where `lead` first turns positive, by interpolation."""
+    first = int(np.argmax(lead > 0))
+    around = slice(max(first - 1, 0), first + 1)
+    return float(np.interp(0, lead[around], ebn0_db[around]))
+
+
+def fitted_codes(quick: bool, progress: Progress) -> Reproduction:
+    """Mannoni, section 4.2"""
+    seeds, errors, words = (range(1, 4), 6, 4) if quick else (range(1, 6), 15, 16)
+    kinds = {"A": (_REGULAR, _IN_ORDER, *_CRITERIA), "B": (_REGULAR, "min-pe")}
+    short: dict[tuple[str, str], list[design.Measurement]] = {
+        (channel, kind): [] for channel in kinds for kind in kinds[channel]
+    }
+    long: dict[str, list[Floats]] = {criterion: [] for criterion in _CRITERIA}
+    for seed in reporting(seeds, progress):  # Each has its own codes and noise.
+        for (channel, kind), runs in short.items():
+            runs.append(_short(channel, kind, errors, seed))
+        for criterion, rates in long.items():
+            rates.append(_long(criterion, words, seed))
+
+    needed = {case: np.array([run.required_db for run in runs]) for case, runs in short.items()}
+    findings = [
+        Finding(
+            f"{channel}: gain of min-pe over {kind}, dB",
+            paper,
+            mean_of(needed[channel, kind] - needed[channel, "min-pe"]),
+        )
+        for channel, kind, paper in [
+            ("A", _REGULAR, "1.5"),
+            ("A", _IN_ORDER, ""),
+            ("B", _REGULAR, "0.8"),
+            ("A", "min-threshold", "1.1"),
+        ]
+    ]
+    findings += [
+        Finding(f"{channel}: min-pe needs, dB", "", mean_of(needed[channel, "min-pe"]))
+        for channel in kinds
+    ]
+    crossings = [crossing_db(_LONG_DB, a - b) for a, b in zip(*long.values())]
+    findings.append(Finding("A, n = 16384: the criteria cross at, dB", "5.15", mean_of(crossings)))
+
+    panels = []
+    for channel in kinds:
+        first = {kind: short[channel, kind][0] for kind in kinds[channel]}
+        curves: dict[str, Any] = {kind: (run.ebn0_db, run.ber) for kind, run in first.items()}
+        panels.append(Panel("Eb/N0 (dB)", f"BER on {channel}, n = 1024", curves, True))
+    curves = {criterion: (_LONG_DB, np.mean(rates, axis=0)) for criterion, rates in long.items()}
+    return Reproduction(findings, [*panels, Panel("Eb/N0 (dB)", "BER on A, n = 16384", curves, True)])
