@@ -100,40 +100,57 @@ error_curve simulator::walk_to(double ber, double wrong_words, const progress& r
     const double least_step = 3.2 / std::sqrt(d_decoder.code().n());
     double burst = k / 20; // The wrong bits of a wrong word.
     double done = 0;
-    error_curve curve{};
+    std::vector<error_point> points;
 
-    /// The logarithm of the error rate over its target.
-    const auto excess_at = [&](double db) {
+    struct mark {
+        double db;
+        double excess; ///< The logarithm of the error rate over its target.
+    };
+    const auto mark_at = [&](double db) {
         const double words = wrong_words * burst / (ber * k);
         const error_count count =
             run(db, words, wrong_words, [&](double) { report(done); });
         if (count.wrong_words >= 5)
             burst = count.wrong_bits / count.wrong_words;
         done = std::max(done, std::min(count.words / words, 1.0) * 0.9);
-        curve.ebn0_db.push_back(db);
-        curve.ber.push_back(count.wrong_bits / (count.words * k));
-        curve.word_error_rate.push_back(count.wrong_words / count.words);
-        return std::log(std::max(count.wrong_bits, burst / 2) / (count.words * k * ber));
+        const auto is_later = [&](const error_point& other) {
+            return other.ebn0_db > db;
+        };
+        points.insert(std::find_if(points.begin(), points.end(), is_later),
+                      { db,
+                        count.wrong_bits / (count.words * k),
+                        count.wrong_words / count.words });
+        return mark{
+            db, std::log(std::max(count.wrong_bits, burst / 2) / (count.words * k * ber))
+        };
     };
 
-    double db = limit_db(d_gains, d_decoder.code().rate());
-    double excess = excess_at(db), step = 2 * least_step;
-    const double direction = excess > 0 ? 1 : -1;
-    curve.required_db = direction * HUGE_VAL;
-    while (std::abs(db) < highest_ebn0_db) {
-        const double next = excess_at(db + direction * step);
-        if (next * direction <= 0) {
-            curve.required_db =
-                db + direction * step * excess / (excess - next + direction * 1e-9);
-            break;
-        }
-        db += direction * step;
+    mark near = mark_at(limit_db(d_gains, d_decoder.code().rate()));
+    const double direction = near.excess > 0 ? 1 : -1;
+    double step = 2 * least_step;
+    mark far = mark_at(near.db + direction * step);
+    while (far.excess * direction > 0) {
+        if (std::abs(far.db) >= highest_ebn0_db)
+            return { direction * HUGE_VAL, points };
         // Go half of the way that this slope suggests, as the curve steepens.
-        const double slope = std::max(direction * (excess - next) / step, 1e-3);
-        step = std::clamp(std::abs(next) / slope / 2, least_step, 1.5 * step);
-        excess = next;
+        const double slope =
+            std::max(direction * (near.excess - far.excess) / step, 1e-3);
+        step = std::clamp(std::abs(far.excess) / slope / 2, least_step, 1.5 * step);
+        near = far;
+        far = mark_at(near.db + direction * step);
     }
-    return curve;
+
+    // The curve bends, so a straight line serves only if it is short or ends close by.
+    const auto share = [&] {
+        return near.excess / (near.excess - far.excess + direction * 1e-9);
+    };
+    while (std::abs(far.db - near.db) > 2.5 * least_step &&
+           std::min(std::abs(near.excess), std::abs(far.excess)) > 0.5) {
+        const mark middle =
+            mark_at(near.db + std::clamp(share(), 0.2, 0.8) * (far.db - near.db));
+        (middle.excess * direction > 0 ? near : far) = middle;
+    }
+    return { near.db + share() * (far.db - near.db), points };
 }
 
 } // namespace gr::aofdm::design

@@ -16,11 +16,15 @@ struct error_count {
     double damage = 0;
 };
 
+struct error_point {
+    double ebn0_db, ber, word_error_rate;
+};
+
 struct error_curve {
     /// Where the message has the bit error rate that was sought, or infinity.
     double required_db;
-    /// The points that were simulated on the way there.
-    std::vector<double> ebn0_db, ber, word_error_rate;
+    /// Those that were simulated on the way there, by growing Eb/N0.
+    std::vector<error_point> points;
 };
 
 class simulator

@@ -322,7 +322,8 @@ def measure(
         interleave: Whether the bits meet the gains in a random order.
         errors: About how many wrong words to count at each point.
     """
-    return Measurement(*_core.measure(
+    required_db, points = _core.measure(
         Code.load(code)._core, _gains(gains), _number("ber", ber), _whole("errors", errors),
         bool(interleave), _seed(seed), progress, algorithm=algorithm, iterations=iterations,
-    ))
+    )
+    return Measurement(required_db, *points.reshape(-1, 3).T)

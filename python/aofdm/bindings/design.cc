@@ -113,10 +113,10 @@ py::tuple measure_code(const py::object& code,
     design::simulator link(
         unwrap_code(code), gains, decoder_options_from(decoder), interleave, seed);
     const auto curve = link.walk_to(ber, errors, long_work(listener).report);
-    return py::make_tuple(curve.required_db,
-                          to_array(curve.ebn0_db),
-                          to_array(curve.ber),
-                          to_array(curve.word_error_rate));
+    doubles rows;
+    for (const auto& point : curve.points)
+        rows.insert(rows.end(), { point.ebn0_db, point.ber, point.word_error_rate });
+    return py::make_tuple(curve.required_db, to_array(rows));
 }
 
 double measured_ber(const py::object& code,

@@ -79,7 +79,7 @@ def _regular_like(code: Code, seed: int) -> Code:
 
 
 def _finite(value: float) -> Optional[float]:
-    return float(value) if np.isfinite(value) else None
+    return value if np.isfinite(value) else None
 
 
 def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
@@ -97,14 +97,15 @@ def run(options: argparse.Namespace) -> Outcome:
     gains = _gains(options)
     with plot_file(options.plot) as save, ProgressBar("designing") as bar:
         with ExitStack() as stack:  # The code is saved before the comparison, which may be long.
-            file = None if options.output is None else stack.enter_context(replacing(options.output))
+            path = options.output
+            file = None if path is None else stack.enter_context(replacing(path))
             code = design.for_channel(
                 gains, options.length, options.rate, options.seed,
                 method=options.method, max_degree=options.max_degree, iterations=options.iterations,
                 quasi_cyclic=options.quasi_cyclic, effort=options.effort, progress=bar,
             )
             if file:
-                file.write(code._core.format(options.output.lower().endswith(".qc")))
+                file.write(code._core.format(path.lower().endswith(".qc")))
         runs = {}
         for name, each in ("designed", code), ("regular", _regular_like(code, options.seed)):
             bar.restart(f"simulating the {name} code")

@@ -36,7 +36,7 @@ def switching_levels(quick: bool, progress: Progress) -> Reproduction:
     """Aceña, Table 2.1"""
     levels_db = 10 * np.log10(loading.qam_levels(1e-5, 10)[1:])
     findings = [
-        Finding(f"{bits} bits, dB", f"{paper:.2f}", exactly(round(ours, 3)))
+        Finding(f"level {bits}, dB", f"{paper:.2f}", exactly(round(ours, 3)))
         for bits, paper, ours in zip(_SIZES, _TABLE_2_1, levels_db)
     ]
     gap_db = 10 * np.log10(loading.gap_levels(6.95, 10)[1:])
@@ -109,7 +109,7 @@ def shared_power(quick: bool, progress: Progress) -> Reproduction:
     methods = ["wong", "pfletschinger", "pfletschinger-modified", "auto"]
     powers = {
         method: np.array([
-            [ofdma.min_power(cnr[:users], levels, 25, method=method).power.sum() for users in counts]
+            [ofdma.min_power(cnr[:n], levels, 25, method=method).power.sum() for n in counts]
             for cnr in channels
         ])
         for method in reporting(methods, progress)
@@ -171,14 +171,17 @@ def saved_bandwidth(quick: bool, progress: Progress) -> Reproduction:
             costs[f"{method}, {load} load"] = counts, [each.value for each in added]
             for i in (0, -1) if method == "acena" else ():
                 name = f"{load} load, {counts[i]} users"
-                findings.append(Finding(f"{name}: carriers saved, %", f"{paper_saved[i]}", saved[i]))
-                findings.append(Finding(f"{name}: more power, dB", f"{paper_added[i]}", added[i]))
+                findings += [
+                    Finding(f"{name}: carriers saved, %", str(paper_saved[i]), saved[i]),
+                    Finding(f"{name}: more power, dB", str(paper_added[i]), added[i]),
+                ]
             missed = percent_of(np.isnan(runs[-1][method][:, 0]))
             findings.append(Finding(f"{load} load, 6 users: {method} misses, %", "", missed))
         savings[f"paper, {load} load"] = counts, paper_saved
         costs[f"paper, {load} load"] = counts, paper_added
-    panels = [Panel("users", "carriers saved (%)", savings), Panel("users", "more power (dB)", costs)]
-    return Reproduction(findings, panels)
+    return Reproduction(findings, [
+        Panel("users", "carriers saved (%)", savings), Panel("users", "more power (dB)", costs)
+    ])
 
 
 def shared_rate(quick: bool, progress: Progress) -> Reproduction:

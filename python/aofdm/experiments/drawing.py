@@ -27,7 +27,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
     scale = "log" if panel.is_logarithmic else "linear"
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, yscale=scale)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small" if len(panel.curves) < 5 else "x-small", framealpha=0.5)
 
 
 def sheet(panels: Sequence[tuple[str, Panel]]) -> Figure:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of Mahmood (2008). Times are CPU times for one channel of a stack."""
+"""The figures of Mahmood (2008). A loading method's time is for one channel of a stack."""
 
 import math
 import time
@@ -90,14 +90,19 @@ def peak_power(quick: bool, progress: Progress) -> Reproduction:
     def qpsk_ber(snr: Floats) -> Any:
         return erfc(np.sqrt(snr / 2)).mean(axis=1) / 2
 
+    def bound(snr: Floats) -> Any:
+        return np.exp(-snr / 2).mean(axis=1)
+
     findings, agreed = [], []
     errors: dict[str, Any] = {}
     for name, cnr in cnrs.items():
         powers = np.array([[load(cnr, mask, method) for mask in masks] for method in methods])
         agreed.append(np.ptp(powers, axis=0).max(axis=(0, 2)) < 1e-6)
         flat, loaded = qpsk_ber(cnr), [qpsk_ber(cnr * power) for power in powers[-1]]
-        ratio = bootstrap(lambda a, b: a.mean() / b.mean(), loaded[masks.index(2)], flat)
-        findings.append(Finding(f"{name} channels, mask 2: BER over flat power's", "", ratio))
+        for what, rate in ("his bound", bound), ("BER", qpsk_ber):
+            both = rate(cnr * powers[-1, masks.index(2)]), rate(cnr)
+            ratio = bootstrap(lambda a, b: a.mean() / b.mean(), *both)
+            findings.append(Finding(f"{name} channels, mask 2: {what} over flat", "", ratio))
         errors[f"{name} channels"] = masks, np.mean(loaded, axis=1) / flat.mean()
     same = percent_of(np.all(agreed, axis=0))
     findings.append(Finding("iwf, siw and isr agree, % of channels", "all", same))
@@ -113,8 +118,9 @@ def peak_power(quick: bool, progress: Progress) -> Reproduction:
     times: dict[str, Any] = {
         m: (masks, [1e6 * seconds[m, mask].mean() for mask in masks]) for m in methods
     }
-    panels = [Panel("mask", "BER over flat power's", errors), Panel("mask", "time (µs)", times, True)]
-    return Reproduction(findings, panels)
+    return Reproduction(findings, [
+        Panel("mask", "BER over that of flat power", errors), Panel("mask", "time (µs)", times)
+    ])
 
 
 def _by_enumeration(values: list[float]) -> list[float]:
@@ -210,9 +216,14 @@ def coherence_deadline(quick: bool, progress: Progress) -> Reproduction:
             carriers = cnr.shape[1]
             clocks[f"{method}, {carriers} carriers"] = _loader_clock(method, cnr, 2 * carriers)
     seconds = _timed(clocks, quick, progress)
-    findings = [Finding("deadline at 300 km/h, µs", "", exactly(round(1e6 * limit_seconds(300), 1)))]
+    shortest_us = round(1e6 * limit_seconds(300), 1)
+    findings = [Finding("deadline at 300 km/h, µs", "", exactly(shortest_us))]
     findings += [
-        Finding(f"{name}: in time up to km/h", "", mean_of(limit_seconds(1) / each))
+        Finding(
+            f"{name}: in time up to km/h",
+            "above papandreou's" if name.startswith("subgroup") else "",
+            mean_of(limit_seconds(1) / each),
+        )
         for name, each in seconds.items()
     ]
     speeds = np.linspace(5, 300, 60)

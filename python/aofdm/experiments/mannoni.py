@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures of Mannoni, Declercq and Gelle, section 4.2, with the sum-product decoder."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ _TAPS = {
 }
 _REGULAR, _IN_ORDER = "regular (4, 8)", "regular (4, 8) in order"
 _CRITERIA = "min-pe", "min-threshold"
-_LONG_DB = np.array([3.6, 3.7, 3.8, 3.9, 4.0, 4.2, 4.4, 4.6, 4.8])
+_LONG_DB = np.array([2.5, 3.0, 3.4, 3.7, 3.9, 4.1, 4.4, 4.7, 5.0])
 
 
 def dmt_gains(channel: str) -> Floats:
@@ -40,17 +41,17 @@ def _long(criterion: str, words: int, seed: int) -> Floats:
     """The error rates at `_LONG_DB`."""
     gains = dmt_gains("A")
     code = design.for_channel(gains, 16384, seed=seed, method=criterion)
-    return np.array([
-        design.measured_ber(code, gains, db, words, algorithm="sum-product", iterations=200, seed=seed)
-        for db in _LONG_DB
-    ])
+    ber = partial(design.measured_ber, algorithm="sum-product", iterations=200, seed=seed)
+    return np.array([ber(code, gains, db, words) for db in _LONG_DB])
 
 
 def crossing_db(ebn0_db: Floats, lead: Floats) -> float:
-    """Where `lead` first turns positive, by interpolation."""
-    first = int(np.argmax(lead > 0))
-    around = slice(max(first - 1, 0), first + 1)
-    return float(np.interp(0, lead[around], ebn0_db[around]))
+    """Where `lead` turns positive on the way to its peak; the first point if it starts so."""
+    peak = int(np.argmax(lead))
+    last = max(np.flatnonzero(lead[:peak] <= 0), default=None)
+    if last is None:
+        return float(ebn0_db[0])
+    return float(np.interp(0, lead[last:last + 2], ebn0_db[last:last + 2]))
 
 
 def fitted_codes(quick: bool, progress: Progress) -> Reproduction:
@@ -94,4 +95,5 @@ def fitted_codes(quick: bool, progress: Progress) -> Reproduction:
         curves: dict[str, Any] = {kind: (run.ebn0_db, run.ber) for kind, run in first.items()}
         panels.append(Panel("Eb/N0 (dB)", f"BER on {channel}, n = 1024", curves, True))
     curves = {criterion: (_LONG_DB, np.mean(rates, axis=0)) for criterion, rates in long.items()}
-    return Reproduction(findings, [*panels, Panel("Eb/N0 (dB)", "BER on A, n = 16384", curves, True)])
+    panels.append(Panel("Eb/N0 (dB)", "BER on A, n = 16384", curves, True))
+    return Reproduction(findings, panels)

@@ -50,5 +50,6 @@ def greedy_loading(quick: bool, progress: Progress) -> Reproduction:
         rates[method] = snrs_db, [run.rate.mean() / _N for run in runs[method].values()]
         costs[method] = snrs_db, [count.mean() for count in operations.values()]
     costs["paper"] = [20] * len(_OPERATIONS), [total for *_, total in _OPERATIONS.values()]
-    panels = [Panel("SNR (dB)", "bits a carrier", rates), Panel("SNR (dB)", "operations", costs, True)]
-    return Reproduction(findings, panels)
+    return Reproduction(findings, [
+        Panel("SNR (dB)", "bits a carrier", rates), Panel("SNR (dB)", "operations", costs, True)
+    ])
