@@ -130,10 +130,45 @@ def test_breaking_points_predict_counted_errors():
     assert np.mean(failures) == pytest.approx(bockelmann.error_rate(points, snr_db), abs=0.05)
 
 
-def test_suites_run_and_coded_bisection_wins_at_a_high_rate():
-    assert len(bockelmann.measure_modes(True, None).rows) >= len(bockelmann.TABLE_I)
-    gains = {row["case"]: row["gain_db"] for row in bockelmann.measure_bockelmann(True, None).rows}
-    assert gains["K = 3, 3 bit/s/Hz"] > max(gains["K = 3, 1 bit/s/Hz"], 0)
+def test_coded_bisection_wins_at_a_high_rate():
+    shapes = bockelmann.channel_shapes(10, seed=1)
+    uncoded, ours = (
+        np.mean([bockelmann.breaking_point_db(gains, load(gains, 3, 3), 1) for gains in shapes])
+        for load in (bockelmann.uncoded_bisection, bockelmann.coded_bisection)
+    )
+    assert ours < uncoded - 0.5
+
+
+def test_the_bits_on_air_are_those_of_the_manual():
+    def by_the_manual(generators, pattern, message, sent_bits):
+        taps = [[int(bit) for bit in f"{generator:07b}"] for generator in generators]
+        outputs = np.transpose([np.convolve(message, each) % 2 for each in taps])
+        kept = [
+            (bit, step < len(message) and output == pattern[step % len(pattern)][0])
+            for step, bits in enumerate(outputs)
+            for output, bit in enumerate(bits)
+            if output in pattern[step % len(pattern)]
+        ]
+        spare, wanted = len(kept) - len(message), min(len(kept), sent_bits) - len(message)
+        spares = iter(range(spare))
+        word = [bit for bit, is_first in kept if is_first or next(spares) * wanted % spare < wanted]
+        state, full = 1, 2**64 - 1
+        for i in range(1, len(word)):
+            z = state = state + 0x9E3779B97F4A7C15 & full
+            z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & full
+            z = (z ^ z >> 27) * 0x94D049BB133111EB & full
+            j = (z ^ z >> 31) % (i + 1)
+            word[i], word[j] = word[j], word[i]
+        return np.resize(word, sent_bits)
+
+    message = np.random.default_rng(6).integers(0, 2, 50)
+    for name, generators, pattern in [
+        ("conv-7-1/3", (0o133, 0o171, 0o165), [(0, 1, 2)]),
+        ("conv-7-3/4", (0o133, 0o171), [(0, 1), (0,), (1,)]),
+    ]:
+        for n in 50, 61, 75, 168, 400:
+            expected = by_the_manual(generators, pattern, message, n)
+            assert np.array_equal(coded.Code(name, 50, n).encode(message), expected)
 
 
 @pytest.mark.parametrize(
