@@ -121,10 +121,8 @@ def run(options: argparse.Namespace) -> Outcome:
     say(f"{title}; girth {girth}, blocks of {code.z}")
     for name, counts in degrees.items():
         say(f"{name:<8} " + ", ".join(f"{n} of degree {degree}" for degree, n in counts.items()))
-    for name, each in runs.items():
-        need = "is never reached" if each.required_db == np.inf else (
-            f"at an Eb/N0 of {each.required_db:.2f} dB"
-        )
+    for name, db in zip(runs, (ours, regular)):
+        need = f"at an Eb/N0 of {db:.2f} dB" if db < np.inf else "is never reached"
         say(f"{name + ' code:':<14} BER {options.ber:g} {need}")
     say("give -o FILE to keep it" if options.output is None else f"wrote {options.output}")
     return {

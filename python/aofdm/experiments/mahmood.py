@@ -189,7 +189,9 @@ def majority_decoding(quick: bool, progress: Progress) -> Reproduction:
         for degree, order, paper in [(3, 0, "0.035 to 0.045"), (4, 0, ""), (4, 1, "")]
     ]
     panels = []
-    parts = _sums_of_products, partial(_added_edges, 0, 0.014, 2), partial(_added_edges, 1, 0.05, 3)
+    parts: list[Callable[[bool], Reproduction]] = [
+        _sums_of_products, partial(_added_edges, 0, 0.014, 2), partial(_added_edges, 1, 0.05, 3)
+    ]
     for part in reporting(parts, progress):
         found = part(quick)
         findings += found.findings

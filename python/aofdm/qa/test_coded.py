@@ -11,7 +11,7 @@ from gnuradio.aofdm.experiments import bockelmann
 from scipy.spatial import ConvexHull
 from scipy.special import erfc
 
-# The best that each rate and constraint length allows, from the standard tables.
+# From the standard tables.
 FREE_DISTANCES = {
     "conv-3-1/4": 10, "conv-3-1/3": 8, "conv-3-1/2": 5, "conv-3-2/3": 3, "conv-3-3/4": 3,
     "conv-7-1/4": 20, "conv-7-1/3": 15, "conv-7-1/2": 10, "conv-7-2/3": 6, "conv-7-3/4": 5,

@@ -54,8 +54,8 @@ def test_white_noise_thresholds_are_near_the_exact_ones(degree, exact_db):
 def test_erasures_beyond_the_threshold_are_never_corrected():
     """A (3, 6) code corrects 42.9% of erasures."""
     profile = design.Profile([3] * 100, np.arange(100) < 50, [6])
-    assert design.threshold_db(profile, np.arange(100) >= 36) < 20
-    assert design.threshold_db(profile, np.arange(100) >= 44) == np.inf
+    assert design.threshold_db(profile, np.arange(100) >= 40) < 20
+    assert design.threshold_db(profile, np.arange(100) >= 43) == np.inf
 
 
 def test_predicted_errors_start_uncoded_and_end_at_the_threshold():

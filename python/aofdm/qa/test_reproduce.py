@@ -67,8 +67,8 @@ def test_mahmoods_methods_agree_and_his_deadline_follows_from_the_time(monkeypat
     found = by_name(mahmood.subgroups(True, None)) | by_name(mahmood.peak_power(True, None))
     assert [ours.value for name, ours in found.items() if "% of channels" in name] == [100, 100]
     assert all(ours.high < 1 for name, ours in found.items() if "his bound" in name)
-    speed = by_name(mahmood.coherence_deadline(True, None))["auto, 128 carriers: in time up to km/h"]
-    doppler_hz = speed.value / 3.6 / 0.086
+    speeds = by_name(mahmood.coherence_deadline(True, None))
+    doppler_hz = speeds["auto, 128 carriers: in time up to km/h"].value / 3.6 / 0.086
     assert np.sqrt(9 / (16 * np.pi * doppler_hz**2)) / 8 == pytest.approx(1e-4)
 
 
