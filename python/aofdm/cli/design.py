@@ -12,7 +12,7 @@ import numpy as np
 from .. import _native, design
 from ..experiments.simulation import _channel_options
 from ..files import replacing
-from ..ldpc import Code
+from ..ldpc import Code, algorithms
 from ..loading import Floats
 from .console import Outcome, ProgressBar, say
 from .options import add_numerology, numerology, plot_file, ranged, require_distinct
@@ -24,6 +24,12 @@ def _rate(text: str) -> float:
         return float(Fraction(int(numerator), int(denominator)) if denominator else text)
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not a rate such as 1/2 or 0.75") from None
+
+
+def _algorithm(text: str) -> str:
+    if text not in algorithms():
+        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(algorithms())}")
+    return text
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +46,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         ("--iterations", count, "N", 40, "of the decoder"),
         ("--effort", float, "X", 1, "scales the time that auto takes"),
         ("--ber", ranged(float, 1e-9, 0.01), "X", 1e-5, "of the message, for the comparison"),
+        ("--algorithm", _algorithm, "NAME", "min-sum", "of the decoder, for the comparison"),
         ("--sample-rate", ranged(float, 1, 10**10), "HZ", 20e6, "gives delays their scale"),
         ("--delay-spread", ranged(float, 0.001, 10**9), "NS", 100, "of tdl and exponential"),
     ]
@@ -110,7 +117,8 @@ def run(options: argparse.Namespace) -> Outcome:
         for name, each in ("designed", code), ("regular", _regular_like(code, options.seed)):
             bar.restart(f"simulating the {name} code")
             runs[name] = design.measure(
-                each, gains, options.ber, iterations=options.iterations, seed=options.seed,
+                each, gains, options.ber,
+                algorithm=options.algorithm, iterations=options.iterations, seed=options.seed,
                 errors=30 if code.n < 4096 else 10, progress=bar,  # A long code's fall is steep.
             )
         title = f"{options.channel}, seed {options.seed}: n {code.n}, k {code.k}, {options.method}"

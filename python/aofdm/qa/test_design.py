@@ -251,6 +251,7 @@ def test_the_command_designs_for_a_file_of_taps(tmp_path, monkeypatch, capfd):
     "options, message",
     [
         ("--rate 1/0", "not a rate"),
+        ("--algorithm best", "not one of min-sum"),
         ("--rate 0.99 -o code", "allow 0.05..0.89"),
         ("--channel nowhere", "neither a file nor"),
         ("-o missing/code", "missing/code"),
