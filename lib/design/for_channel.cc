@@ -13,7 +13,7 @@ namespace gr::aofdm::design {
 namespace {
 
 /// Short codes do best with goals that look at few iterations and put a price on edges.
-/// Parity bits of degree 1 gain up to 0.7 dB, but can leave a long code an error floor.
+/// Parity bits of degree 1 gain most of a dB, but can give a long code an error floor.
 /// No rule tells which goal suits a channel, so all are tried.
 std::vector<search_goal> goals_for(const request& wanted, const block_layout& layout)
 {
