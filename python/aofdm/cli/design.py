@@ -10,7 +10,6 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import _native, design
-from ..experiments.simulation import _channel_options
 from ..files import replacing
 from ..ldpc import Code, algorithms
 from ..loading import Floats
@@ -72,7 +71,7 @@ def _gains(options: argparse.Namespace) -> Floats:
         sample_rate=options.sample_rate,
         delay_spread_ns=options.delay_spread,
         seed=options.seed,
-        **_channel_options(options.channel, shape),
+        **channel_options(options.channel, shape),
     )
     return np.abs(np.array(air.response(), complex)) ** 2
 
@@ -90,7 +89,8 @@ def _finite(value: float) -> Optional[float]:
 
 
 def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
-    from ..experiments.drawing import design_figure
+    from ..csi import channel_options
+from ..experiments.drawing import design_figure
     from ..experiments.findings import Panel
 
     curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}

@@ -9,7 +9,7 @@ import zlib
 import numpy as np
 import pytest
 import rig
-from gnuradio import aofdm
+from gnuradio import aofdm, blocks, gr
 from gnuradio.aofdm import ldpc
 
 PILOTS = [-21, -7, 7, 21]
@@ -154,3 +154,20 @@ def test_the_transmitter_follows_the_specification():
     samples = rig.send(sent, allocation=plan, source=source, epoch=epoch)
     assert samples == pytest.approx(expected, abs=1e-5)
     assert rig.receive(expected).packets == sent
+
+
+def test_a_designed_code_puts_each_bit_on_its_own_carrier():
+    code = ldpc.Code(rig.regular_matrix(480, 3, 6), by_carrier=True)
+    sender = rig.loaded_transmitter(rig.packets([1000]), fixed="2", code=code)
+    graph, message, cells = gr.top_block(), blocks.vector_sink_b(), blocks.vector_sink_c()
+    graph.connect(sender.framer, message)
+    graph.connect(sender.framer, aofdm.ldpc_encoder(), aofdm.qam_mapper(), cells)
+    rig.run(graph)
+    bits = np.array(message.data())
+    words = code.encode(np.pad(bits, (0, -len(bits) % code.k)).reshape(-1, code.k))
+    points = np.reshape(cells.data(), (-1, 1, 48))
+    sent = np.concatenate([points.real > 0, points.imag > 0], axis=1)
+    sent = sent ^ scrambler(0, sent.size).reshape(sent.shape)
+    for carrier in range(48):  # Each has 10 bits of every word.
+        designed = words[:, 10 * carrier:10 * carrier + 10]
+        assert np.array_equal(sent[:, :, carrier].T.ravel(), designed.T.ravel())

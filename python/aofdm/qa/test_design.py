@@ -8,7 +8,7 @@ from math import prod
 
 import numpy as np
 import pytest
-from gnuradio.aofdm import design, ldpc
+from gnuradio.aofdm import design, ldpc, simulate
 from gnuradio.aofdm.cli import main
 from gnuradio.aofdm.experiments.mannoni import dmt_gains
 from scipy.sparse import csr_matrix
@@ -263,3 +263,12 @@ def test_the_command_refuses_in_one_line(options, message, tmp_path, monkeypatch
     assert main(["design", *options.split()]) == 2
     (line,) = capfd.readouterr().err.splitlines()
     assert message in line and not os.listdir()
+
+
+def test_on_the_link_a_design_needs_its_placement(command):
+    command("design --channel adsl-a --effort 0.1 -o mine.alist")
+    code, link = ldpc.Code.load("mine.alist"), {"channel": "adsl-a", "fixed": "2", "frames": 150}
+    scattered = ldpc.Code(code.matrix(), message_places=code.message_places)
+    assert command("link --channel adsl-a --snr 5.5 --fixed 2 --code mine.alist")["goodput"] > 0.56
+    assert simulate(snr=5.5, code=scattered, **link).goodput < 0.3
+    assert simulate("adsl-a", 15, code=code, frames=150).packet_error_rate < 0.05

@@ -13,7 +13,10 @@ VERSION_1 = {
         "fft_size": 16, "prefix": 2, "data_carriers": [-3, -2, -1, 1, 2, 3],
         "pilot_carriers": [-4, 4],
     },
-    "report": {"user": 1, "frame": 2, "time": 3, "gain": [[0.5, -1], [0, 2]], "noise": [0.1, 4]},
+    "report": {
+        "user": 1, "frame": 2, "time": 3, "gain": [[0.5, -1], [0, 2]], "noise": [0.1, 4],
+        "doppler": 1e-6, "error": 0.02,
+    },
     "allocation": {
         "bits": [2, 0], "power": [2, 0], "user": [0, 0], "frame_symbols": 99,
         "users": [

@@ -155,6 +155,8 @@ def test_a_flowgraph_runs_again():
 
 def test_a_pdu_that_cannot_be_sent_does_not_hold_up_a_stream():
     sender = aofdm.transmitter(stream=True)
+    only_the_first = aofdm.Allocation([2] * 48, [1] * 48, [aofdm.Coding()] * 2)
+    sender.framer.set_default_allocation(only_the_first)
     rig.post(sender.framer, "pdus", rig.pdu(bytes(1500), user=1))
     assert rig.listen(blocks.vector_source_b([7] * 9), sender).packets == [bytes([7] * 9)]
     assert sender.framer.packets_dropped() == 1
