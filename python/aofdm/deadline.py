@@ -7,7 +7,7 @@ the instruction set. See docs/adapting.md.
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Callable, Iterable, Sequence
 
 import numpy as np
@@ -176,7 +176,7 @@ def measure(
     front = pareto_front(genetic_search(alleles, score, seed, progress=progress))
     most = -min(scores[1] for scores in front.values())
     choices = {
-        Choice(**{**asdict(choice_of(genes)), "seconds": seconds, "loss": 1 + rate / most})
+        replace(choice_of(genes), seconds=seconds, loss=1 + rate / most)
         for genes, (seconds, rate, _) in front.items()
     }
     return Profile(carriers, tuple(sorted(choices, key=lambda choice: choice.seconds)))

@@ -23,17 +23,17 @@ class live_view(gr.hier_block2):
         self, numerology: Numerology = Numerology(), users: int = 1, sample_rate: float = 20e6
     ) -> None:
         from gnuradio import blocks, qtgui
-        from PyQt5 import Qt, sip
+        from PyQt5 import QtCore, QtWidgets, sip
 
         if users not in range(1, len(_COLOURS) + 1):
             raise ValueError(f"users is {users}, outside 1..{len(_COLOURS)}")
-        if Qt.QApplication.instance() is None:
+        if QtWidgets.QApplication.instance() is None:
             raise ValueError("live_view needs a Qt application; without one, use monitor")
         nothing = gr.io_signature(0, 0, 0)
         gr.hier_block2.__init__(self, "live_view", nothing, nothing)
         self._monitor, self._megasamples = monitor(numerology, users), sample_rate / 1e6
-        self.widget = Qt.QWidget()
-        grid = Qt.QGridLayout(self.widget)
+        self.widget = QtWidgets.QWidget()
+        grid = QtWidgets.QGridLayout(self.widget)
         carriers = len(numerology.data_carriers)
         most_mbps = 7 * self._megasamples * carriers / numerology.symbol_samples
         for place, (title, size, low, high) in enumerate((
@@ -57,10 +57,11 @@ class live_view(gr.hier_block2):
                     sink.set_line_marker(user, 0)
                 scale = [blocks.multiply_const_ff(self._megasamples, size)] if is_history else []
                 self.connect((self._monitor, 4 * user + place), *scale, (sink, user))
-            grid.addWidget(sip.wrapinstance(sink.qwidget(), Qt.QWidget), place % 2, place // 2)
-        self._label = Qt.QLabel()
+            plot: Any = sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)
+            grid.addWidget(plot, place % 2, place // 2)
+        self._label = QtWidgets.QLabel()
         grid.addWidget(self._label, 2, 0, 1, 2)
-        self._timer = Qt.QTimer(self.widget)
+        self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._show_counters)
         self._timer.start(200)
 

@@ -69,7 +69,8 @@ class SampleType:
 
 def _raw_type(path: str, form: Optional[str]) -> SampleType:
     suffix = os.path.splitext(path)[1][1:].lower()
-    return SampleType.named(FORMATS.get(form or _ALIASES.get(suffix, suffix), FORMATS["cf32"]))
+    name: str = form or _ALIASES.get(suffix) or suffix
+    return SampleType.named(FORMATS.get(name, FORMATS["cf32"]))
 
 
 @dataclass(frozen=True)

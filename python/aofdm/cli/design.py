@@ -10,6 +10,7 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import _native, design
+from ..csi import channel_options
 from ..files import replacing
 from ..ldpc import Code, algorithms
 from ..loading import Floats
@@ -89,8 +90,7 @@ def _finite(value: float) -> Optional[float]:
 
 
 def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
-    from ..csi import channel_options
-from ..experiments.drawing import design_figure
+    from ..experiments.drawing import design_figure
     from ..experiments.findings import Panel
 
     curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}

@@ -137,7 +137,7 @@ def measure_downlink(quick: bool, progress: Progress) -> Table:
         seeds = range(1, 2 if quick else 3 if doppler else 21)
         frames = 100 if quick else 3000 if doppler else 500
         for name, options in cases.items():
-            link = {"users": 4, "doppler": doppler, "frames": frames, **options}
+            link: dict[str, Any] = {"users": 4, "doppler": doppler, "frames": frames, **options}
             runs = [simulate(seed=seed, **link) for seed in seeds]
             goodput = np.mean([result.goodput for result in runs])
             if name == "fdma":

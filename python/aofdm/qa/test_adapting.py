@@ -10,18 +10,23 @@ import rig
 from gnuradio import aofdm
 from gnuradio.aofdm import deadline
 from gnuradio.aofdm.deadline import Choice, Profile
-from gnuradio.aofdm.experiments.best_fixed import best_fixed
 from gnuradio.aofdm.experiments.moving import dry_spells
 
 
+# With the fixed mode and frame length that "aofdm bench doppler" finds best.
 @pytest.mark.parametrize(
-    "doppler, delay, frames, least",
-    [(10, 2, 600, 1.2), (100, 32, 400, 0.97), (1000, 8, 60, 0.97)],
+    "doppler, delay, frames, mode, symbols, least",
+    [
+        (10, 2, 1500, "4:2/3", 512, 1.3),
+        (100, 32, 800, "4:2/3", 256, 0.97),
+        (1000, 8, 300, "3:1/2", 128, 1.1),
+    ],
 )
-def test_adapting_holds_up_against_the_best_fixed_mode(doppler, delay, frames, least):
+def test_adapting_holds_up_against_a_fixed_mode(doppler, delay, frames, mode, symbols, least):
     link = {"snr": 15, "doppler": doppler, "frames": frames}
     adaptive = aofdm.simulate(delay=delay, **link)
-    assert adaptive.goodput >= least * best_fixed(adaptive.gains, **link).result.goodput
+    fixed = aofdm.simulate(fixed=mode, frame_symbols=symbols, **link)
+    assert adaptive.goodput >= least * fixed.goodput
     assert doppler / 2.5 < adaptive.loader["doppler_hz"] < 2.5 * doppler
 
 
@@ -39,7 +44,7 @@ def test_packets_flow_again_after_a_drop_and_without_reports(frame_symbols):
 
 def test_a_drop_that_no_report_tells_of_ends_in_the_robust_mode():
     (frames, _), *_ = dry_spells((700_000, 2_900_000, 700_000), 3_000_000)
-    assert frames <= 8
+    assert frames <= 2 + 6 + 6  # The delay, the allocation's life, and one robust packet.
 
 
 @pytest.mark.parametrize(

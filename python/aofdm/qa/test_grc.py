@@ -65,7 +65,7 @@ def test_an_entry_makes_its_block_with_its_ports_and_callbacks(platform, name):
         for index, port in enumerate(streams):
             size = {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
             assert signature.sizeof_stream_item(index) == size
-        if name not in ("transmitter", "receiver", "transceiver"):  # The examples connect the others.
+        if name not in ("transmitter", "receiver", "transceiver"):  # The examples connect those.
             listed = {p.key for p in ports if p.domain == "message" and not p.hidden}
             assert listed == set(re.findall(r"\w+", str(messages))) - {"system"}
     assert len(ENTRIES[name]["documentation"]) > 100

@@ -28,7 +28,7 @@ class _Antenna(gr.sync_block):
         gr.sync_block.__init__(self, "antenna", [np.complex64], None)
         self._sample_rate = sample_rate
         self.busy_until = 0.0
-        self.echo = np.zeros(1, np.complex64)
+        self.echo: NDArray[Any] = np.zeros(1, np.complex64)
 
     def work(self, input_items: list[NDArray[Any]], output_items: list[NDArray[Any]]) -> int:
         (samples,) = input_items
