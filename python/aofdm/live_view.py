@@ -58,6 +58,9 @@ class live_view(gr.hier_block2):
                 scale = [blocks.multiply_const_ff(self._megasamples, size)] if is_history else []
                 self.connect((self._monitor, 4 * user + place), *scale, (sink, user))
             plot: Any = sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)
+            for part in plot.findChildren(QtWidgets.QWidget):
+                if users == 1 and part.inherits("QwtLegend"):
+                    part.setFixedWidth(0)
             grid.addWidget(plot, place % 2, place // 2)
         self._label = QtWidgets.QLabel()
         grid.addWidget(self._label, 2, 0, 1, 2)
