@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/front_end.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 
 namespace gr::aofdm::phy {
@@ -38,25 +40,14 @@ void front_end::clean(sample* samples, size_t count)
 
 void front_end::learn()
 {
-    // Even lanes are real parts, and odd ones imaginary.
-    constexpr size_t lanes = 8;
-    std::array<float, lanes> sums{}, squares{}, products{};
-    const auto* parts = reinterpret_cast<const float*>(d_block.data());
-    for (size_t first = 0; first < 2 * block; first += lanes)
-#pragma omp simd
-        for (size_t i = 0; i < lanes; i++) {
-            sums[i] += parts[first + i];
-            squares[i] += parts[first + i] * parts[first + i];
-            products[i] += parts[first + i] * parts[first + (i ^ 1)];
-        }
-    std::complex<double> mean = 0, square = 0;
-    double power = 0;
-    for (size_t i = 0; i < lanes; i += 2) {
-        mean += std::complex<double>(sums[i], sums[i + 1]) / double{ block };
-        square += std::complex<double>(squares[i] - squares[i + 1], 2 * products[i]) /
-                  double{ block };
-        power += (squares[i] + squares[i + 1]) / double{ block };
-    }
+    sample sum, squares, energy;
+    volk_32fc_accumulator_s32fc_u(&sum, d_block.data(), block);
+    volk_32fc_x2_dot_prod_32fc_u(&squares, d_block.data(), d_block.data(), block);
+    volk_32fc_x2_conjugate_dot_prod_32fc_u(
+        &energy, d_block.data(), d_block.data(), block);
+    const std::complex<double> mean = sum / float{ block },
+                               square = squares / float{ block };
+    const double power = energy.real() / float{ block };
     const double variance = std::max(power - std::norm(mean), 1e-6 * power) + 1e-36;
     learn_dc(mean, variance);
     learn_image((square - mean * mean) / variance);

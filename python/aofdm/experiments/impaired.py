@@ -6,6 +6,7 @@ import zlib
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 from scipy.signal import welch
@@ -20,21 +21,21 @@ from .table import Table
 _PACKET_BYTES = 1500
 
 
-def sent_samples(shape: Numerology, count: int, **shaping: Any) -> NDArray[np.complex64]:
+def _first_frame(shape: Numerology, symbols: int, **shaping: Any) -> NDArray[np.complex64]:
     sender = transmitter(shape, stream=True, fixed="4:3/4", epoch=1, **shaping)
-    sender.framer.set_sample_limit(count)
+    sender.framer.set_sample_limit(symbols * shape.symbol_samples)
     sink = blocks.vector_sink_c()
     run(connected(blocks.null_source(1), sender, sink))
-    return np.array(sink.data(), np.complex64)
+    return np.array(sink.data()[:pmt.to_long(sink.tags()[0].value)], np.complex64)
 
 
 def measure_spectrum(quick: bool, progress: Progress) -> Table:
     """The default numerology, oversampled 4 times. A channel is 64 carriers wide."""
-    shape, count = oversampled(Numerology(), 4), 200_000 if quick else 2_000_000
-    plain = sent_samples(shape, count)
+    shape, count = oversampled(Numerology(), 4), 400 if quick else 2048
+    plain = _first_frame(shape, count)
     rows = []
     for taper, peak_db in (0, 12), (2, 12), (4, 12), (8, 12), (2, 7), (2, 5):
-        samples = sent_samples(shape, count, taper_samples=4 * taper, peak_db=peak_db)
+        samples = _first_frame(shape, count, taper_samples=4 * taper, peak_db=peak_db)
         carriers, density = welch(samples, 256, "blackmanharris", 2048, return_onesided=False)
         own, adjacent = (density[abs(carriers - centre) < 32].sum() for centre in (0, 64))
         # The windows of whole payload symbols, counted back from the end.

@@ -111,7 +111,7 @@ def measure_recovery(quick: bool, progress: Progress) -> Table:
     """The worst of several runs, whose drops fall in different parts of a frame."""
     phases = "drop to 10 dB", "30% of reports lost", "no reports"
     rows = []
-    for name, symbols in ("frames as the loader likes", 0), ("frames of 200 symbols", 200):
+    for name, symbols in ("frames as the loader likes", 0), ("frames of 128 symbols", 128):
         drops = range(1_500_000, 1_660_000, 160_000 if quick else 20_000)
         runs = [
             dry_spells((drop, 3_000_000, 5_000_000), 6_500_000, frame_symbols=symbols)

@@ -35,7 +35,7 @@ def test_the_robust_mode_works_at_0_db():
     assert result.packets_sent > 300 and result.packet_error_rate <= 0.01
 
 
-@pytest.mark.parametrize("frame_symbols", [0, 200])
+@pytest.mark.parametrize("frame_symbols", [0, 128])
 def test_packets_flow_again_after_a_drop_and_without_reports(frame_symbols):
     spells = dry_spells((700_000, 1_600_000, 2_500_000), 4_000_000, frame_symbols=frame_symbols)
     frames, nominal = np.max(spells, axis=0)
