@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-aofdm VERSION 0.1.0 LANGUAGES C CXX)
+project(gr-aofdm VERSION 0.1.0 LANGUAGES C CXX
+    DESCRIPTION "Closed-loop adaptive OFDM with LDPC coding, for GNU Radio")
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -11,10 +12,14 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 option(BUILD_TESTING "Build the tests" ON)
+option(CORE_ONLY "Build only the C++ core, which needs neither GNU Radio nor Python" OFF)
+option(FUZZ "Build the libFuzzer targets, under ASan and UBSan; needs Clang" OFF)
 
-# GNU Radio comes first, because it picks the Python that has its modules.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
-find_package(pybind11 REQUIRED)
+if(NOT CORE_ONLY)
+    # GNU Radio comes first, because it picks the Python that has its modules.
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+    find_package(pybind11 REQUIRED)
+endif()
 find_package(Volk REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(Boost 1.72 REQUIRED)
@@ -26,6 +31,7 @@ find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
 include(cmake/UnityBuild.cmake)
+include(cmake/Library.cmake)
 
 if(BUILD_TESTING)
     enable_testing()
@@ -33,9 +39,16 @@ if(BUILD_TESTING)
 endif()
 
 add_subdirectory(lib)
-add_subdirectory(python/aofdm)
-
-install(DIRECTORY include/ TYPE INCLUDE)
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/aofdm)
 install(DIRECTORY docs/ TYPE DOC)
+if(FUZZ)
+    include(cmake/Fuzz.cmake)
+endif()
+if(NOT CORE_ONLY)
+    add_subdirectory(python/aofdm)
+    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/aofdm
+        REGEX "/(__pycache__|adaptive_link.py)$" EXCLUDE)
+    if(CMAKE_INSTALL_PREFIX STREQUAL /usr) # Where a .deb puts its files.
+        include(packaging/deb/Deb.cmake)
+    endif()
+endif()

@@ -1,20 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # The core is plain C++. It needs nothing from GNU Radio.
-add_library(aofdm-core OBJECT)
-target_include_directories(aofdm-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(aofdm-core
-    PUBLIC hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS} Threads::Threads)
-
-add_library(gnuradio-aofdm SHARED)
-target_link_libraries(gnuradio-aofdm
-    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE aofdm-core)
-target_include_directories(gnuradio-aofdm PUBLIC ${PROJECT_SOURCE_DIR}/include)
-set_target_properties(gnuradio-aofdm PROPERTIES
-    DEFINE_SYMBOL gnuradio_aofdm_EXPORTS
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-aofdm)
+add_public_library(aofdm-core)
+target_include_directories(aofdm-core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
+# No installed header needs these, so other projects don't have to find them.
+foreach(library hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS} Threads::Threads)
+    target_link_libraries(aofdm-core PUBLIC $<BUILD_INTERFACE:${library}>)
+endforeach()
+set_target_properties(aofdm-core PROPERTIES DEFINE_SYMBOL "")
 
 add_executable(print-thresholds EXCLUDE_FROM_ALL link/print_thresholds.cc)
 target_link_libraries(print-thresholds PRIVATE aofdm-core)
@@ -32,8 +25,16 @@ function(add_core_tests)
     endif()
 endfunction()
 
-foreach(folder support modulation fec loading ofdma channel convolutional design phy link blocks)
+foreach(folder support modulation fec loading ofdma channel convolutional design phy link)
     add_subdirectory(${folder})
 endforeach()
 build_by_folder(aofdm-core)
-build_by_folder(gnuradio-aofdm)
+
+if(NOT CORE_ONLY)
+    add_public_library(gnuradio-aofdm)
+    target_link_libraries(gnuradio-aofdm
+        PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec aofdm-core)
+    set_target_properties(gnuradio-aofdm PROPERTIES DEFINE_SYMBOL gnuradio_aofdm_EXPORTS)
+    add_subdirectory(blocks)
+    build_by_folder(gnuradio-aofdm)
+endif()

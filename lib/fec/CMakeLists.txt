@@ -5,6 +5,7 @@ target_sources(aofdm-core PRIVATE
     block_solver.cc
     code_file.cc
     code_library.cc
+    codec.cc
     decoder.cc
     encoder.cc
     hard_decision.cc

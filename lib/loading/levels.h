@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "loading/problem.h"
+#include "problem.h" // Beside this file, also where they are installed.
 
 namespace gr::aofdm::loading {
 

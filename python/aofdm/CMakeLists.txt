@@ -4,7 +4,7 @@
 set(stage ${PROJECT_BINARY_DIR}/python/gnuradio/aofdm)
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
 file(MAKE_DIRECTORY ${stage})
-foreach(source ${sources} cli experiments)
+foreach(source ${sources} cli experiments sweeps)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${stage}/${source} SYMBOLIC)
 endforeach()
 
@@ -23,7 +23,11 @@ if(Gnuradio_DIR MATCHES "^(.*)/lib/cmake/gnuradio$" AND EXISTS ${CMAKE_MATCH_1}/
     target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
 endif()
 
+# Under /usr, GNU Radio's CMake names a folder that Debian's Python doesn't search.
 set(root ${CMAKE_INSTALL_PREFIX})
+if(root STREQUAL /usr AND EXISTS /usr/lib/python3/dist-packages/gnuradio)
+    set(GR_PYTHON_DIR lib/python3/dist-packages)
+endif()
 get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${root})
 file(RELATIVE_PATH to_library ${packages}/gnuradio/aofdm ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(_native PROPERTIES
