@@ -10,11 +10,12 @@ import sys
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, link, load, profile, rx, tx
+from . import bench, doctor, link, load, profile, rx, sweep, tx
 from .console import say
 
 _COMMANDS = {
     "link": link, "tx": tx, "rx": rx, "load": load, "profile": profile, "bench": bench,
+    "sweep": sweep, "doctor": doctor,
 }
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -37,7 +38,8 @@ def _parser() -> argparse.ArgumentParser:
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
         module.add_options(command)
-        command.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
+        if module is not doctor:
+            command.add_argument("--plot", metavar="FILE", help="draw it: .png, .svg or .pdf")
         command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 

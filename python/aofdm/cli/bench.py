@@ -39,6 +39,7 @@ _SUITES = {
     "gain": measure_gain,
     "design": _later("designs", "measure_designs"),
     "construction": _later("designs", "measure_construction"),
+    "sweep": _later("sweep_speed", "measure_sweeps"),
     "memory": measure_memory,
     "bockelmann": _later("bockelmann", "measure_bockelmann"),
     "modes": _later("bockelmann", "measure_modes"),

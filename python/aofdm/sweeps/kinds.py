@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a trial of a link or of a code counts, and the figures that follow from the counts."""
+
+import inspect
+import os
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+
+from .. import ldpc
+from .._native import Numerology
+from ..experiments.coding_loss import noisy_words
+from ..experiments.simulation import simulate
+from ..files import read_json
+
+Counts = dict[str, Any]
+"""Of one trial. "errors" is what a point stops on."""
+Figures = dict[str, Optional[float]]
+
+_BITS_IN_A_TRIAL = 2_000_000
+
+
+@dataclass(frozen=True)
+class Kind:
+    trial: Callable[..., Counts]
+    """Takes a seed and a point's options."""
+    hands_on_to: Callable[..., Any]
+    """The function that takes the options which `trial` doesn't name."""
+    counts: tuple[str, ...]
+    figures: Callable[[Sequence[Counts]], Figures]
+    min_trials: int
+
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        both = {**inspect.signature(self.hands_on_to).parameters}
+        both.update(inspect.signature(self.trial).parameters)
+        return {name: each for name, each in both.items() if each.kind != each.VAR_KEYWORD}
+
+
+def _total(trials: Sequence[Counts], name: str) -> Any:
+    return sum(trial[name] for trial in trials)
+
+
+def _link_trial(
+    seed: int, fft_size: Optional[int] = None, numerology: Optional[str] = None, **options: Any
+) -> Counts:
+    if fft_size is not None and numerology is not None:
+        raise ValueError("give fft_size or numerology, not both")
+    if fft_size is not None:
+        options["numerology"] = Numerology(fft_size)
+    if numerology is not None:
+        options["numerology"] = read_json(numerology)
+        if not isinstance(options["numerology"], Numerology):
+            raise ValueError(f"{numerology} does not hold a numerology")
+    result = simulate(seed=seed, **options)
+    return {
+        "packets": result.packets_sent,
+        "errors": result.packets_sent - result.packets_ok,
+        "goodput": result.goodput,
+        "gap_db": result.gap_db,
+    }
+
+
+def _link_figures(trials: Sequence[Counts]) -> Figures:
+    """Each trial is one draw of the channel, so all weigh the same."""
+    goodput, gaps = ([trial[name] for trial in trials] for name in ("goodput", "gap_db"))
+    packets, lost = _total(trials, "packets"), _total(trials, "errors")
+    spread = float(np.std(goodput, ddof=1) / np.sqrt(len(trials))) if len(trials) > 1 else None
+    return {
+        "goodput": float(np.mean(goodput)),
+        "goodput_error": spread,
+        "gap_db": None if None in gaps else float(np.mean(gaps)),
+        "packet_error_rate": lost / packets if packets else None,
+        "packets": packets,
+        "packet_errors": lost,
+    }
+
+
+@lru_cache(maxsize=16)
+def _load(source: str, changed: int) -> ldpc.Code:
+    """A long code takes seconds to load. `changed` tells a file's versions apart."""
+    return ldpc.Code.load(source)
+
+
+def _code_trial(
+    seed: int,
+    ebn0: float,
+    code: str = "wifi-1944-1/2",
+    words: Optional[int] = None,
+    sent_bits: Optional[int] = None,
+    message_bits: Optional[int] = None,
+    **options: Any,
+) -> Counts:
+    loaded = _load(code, os.stat(code).st_mtime_ns if os.path.isfile(code) else 0)
+    known = inspect.signature(ldpc.Decoder).parameters
+    for name in options.keys() - known:
+        names = ", ".join(KINDS["code"].parameters())
+        raise ValueError(f"a code has no option {name}; choose from {names}")
+    if not -50 <= ebn0 <= 100:
+        raise ValueError(f"ebn0 is {ebn0}, outside -50..100")
+    if words is not None and not 1 <= words <= 10**9:
+        raise ValueError(f"words is {words}, outside 1..1000000000")
+    decoder, random = ldpc.Decoder(loaded, **options), np.random.default_rng(seed)
+    matcher = None
+    if sent_bits is not None:
+        matcher = ldpc.RateMatcher(loaded, sent_bits, message_bits)
+    elif message_bits is not None:
+        raise ValueError("message_bits needs sent_bits")
+
+    batch = max(_BITS_IN_A_TRIAL // max(loaded.n, sent_bits or 0), 1)
+    counts = dict.fromkeys(KINDS["code"].counts, 0)
+    while count := min(batch, (words or batch) - counts["frames"]):
+        if matcher:
+            bits = random.integers(0, 2, (count, matcher.message_bits), np.uint8)
+            mean = 4 * matcher.message_bits / len(matcher.places) * 10 ** (ebn0 / 10)
+            sent = matcher.encode(bits)
+            llr = matcher.restore(random.normal(mean * (2.0 * sent - 1), np.sqrt(2 * mean)))
+        else:
+            bits, llr = noisy_words(loaded, ebn0, count, random)
+        decoded = decoder.decode(llr)
+        wrong = decoded.bits[:, :bits.shape[1]] != bits
+        counts["frames"] += count
+        counts["errors"] += int(wrong.any(axis=1).sum())
+        counts["bits"] += bits.size
+        counts["bit_errors"] += int(np.count_nonzero(wrong))
+        counts["iterations"] += int(decoded.iterations.sum())
+    return counts
+
+
+def _code_figures(trials: Sequence[Counts]) -> Figures:
+    from scipy.special import betaincinv
+
+    frames, errors = _total(trials, "frames"), _total(trials, "errors")
+    intact = frames - errors
+    return {
+        "ber": _total(trials, "bit_errors") / _total(trials, "bits"),
+        "fer": errors / frames,
+        # Clopper and Pearson's interval, at 95%.
+        "fer_low": float(betaincinv(errors, intact + 1, 0.025)) if errors else 0.0,
+        "fer_high": float(betaincinv(errors + 1, intact, 0.975)) if intact else 1.0,
+        "mean_iterations": _total(trials, "iterations") / frames,
+        "frames": frames,
+        "frame_errors": errors,
+        "bit_errors": _total(trials, "bit_errors"),
+    }
+
+
+KINDS = {
+    "link": Kind(
+        _link_trial, simulate, ("packets", "errors", "goodput", "gap_db"), _link_figures, 20
+    ),
+    "code": Kind(
+        _code_trial,
+        ldpc.Decoder,
+        ("frames", "errors", "bits", "bit_errors", "iterations"),
+        _code_figures,
+        1,
+    ),
+}
