@@ -5,6 +5,7 @@
 #include "fec/word_coding.h"
 
 #include <cstdlib>
+#include <stdexcept>
 
 namespace {
 

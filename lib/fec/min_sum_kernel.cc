@@ -19,9 +19,11 @@ using full_tag = hn::RebindToSigned<byte_tag>;
 using half_tag = hn::CappedTag<int8_t, HWY_MAX(hn::MaxLanes(full_tag()) / 2, 16)>;
 
 /// Up to this degree a check has its own code, which keeps its inputs in registers.
-constexpr int most_unrolled = HWY_TARGET == HWY_SCALAR ? 0
-                              : HWY_TARGET == HWY_SSE4 ? 8
-                                                       : 22;
+/// Emulated vectors and sanitizers would take many minutes to compile them all.
+constexpr int most_unrolled = HWY_TARGET & (HWY_SCALAR | HWY_EMU128) ? 0
+                              : HWY_IS_ASAN                          ? 3
+                              : HWY_TARGET == HWY_SSE4               ? 8
+                                                                     : 22;
 
 /// The smallest sizes among a check's inputs, and the product of their signs.
 template <typename Tag>
