@@ -120,6 +120,13 @@ struct check_state {
             hn::IfThenElse(hn::Eq(size, hn::BitCast(Tag(), least)), to_least, message);
         return signed_as(input, message);
     }
+
+    HWY_INLINE values total_after(values input, int degree) const
+    {
+        const values total = hn::SaturatedAdd(input, message_to(input, degree));
+        return hn::Min(hn::Max(total, hn::Set(Tag(), -fixed_point::total_limit)),
+                       hn::Set(Tag(), fixed_point::total_limit));
+    }
 };
 
 template <typename Tag>
@@ -157,7 +164,7 @@ void update_unrolled(program::run run,
         // would wear it down, and cause an error floor.
 #pragma GCC unroll 32
         for (int e = degree - 1; e >= 0; e--) {
-            sums[e] = hn::SaturatedAdd(inputs[e], check.message_to(inputs[e], degree));
+            sums[e] = check.total_after(inputs[e], degree);
             hn::Store(sums[e], d, totals + edges[e].write);
             hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + e * step);
         }
@@ -194,7 +201,7 @@ void update_any(program::run run,
         check.conclude(degree);
         for (int e = 0; e < degree; e++) {
             const auto input = hn::Load(d, messages + e * step);
-            const auto total = hn::SaturatedAdd(input, check.message_to(input, degree));
+            const auto total = check.total_after(input, degree);
             hn::Store(total, d, totals + edges[e].write);
             hn::Store(hn::Sub(total, input), d, messages + e * step);
             if (left == 1 && run.repeat_at)

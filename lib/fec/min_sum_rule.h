@@ -26,9 +26,13 @@ constexpr bool combines_all(int degree)
 }
 
 /// Soft bits and check messages stop here, so that two checks outvote any soft bit. It is
-/// also low enough that a saturated total, less one message each way, still gives a full
-/// message. Otherwise a solved word would decay in further iterations.
+/// also low enough that the largest total, less a message, still gives a full message.
+/// Otherwise a solved word would decay in further iterations.
 inline constexpr int limit = 39;
+
+/// Totals stop here, so that taking a message back can't overflow. Each overflow would
+/// wear the total down, until a word that is nearly solved falls apart.
+inline constexpr int total_limit = 127 - limit;
 
 /// log(1 + exp(-x)), in steps. It is 0 beyond the table.
 alignas(16) inline constexpr uint8_t correction[16] = { 4, 4, 3, 3, 2, 2, 2, 2,

@@ -65,8 +65,6 @@ public:
     using plain_engine::plain_engine;
 
 private:
-    static int saturate(int value) { return std::clamp(value, -128, 127); }
-
     static int combine(int a, int b)
     {
         const auto correction = [](int x) {
@@ -90,7 +88,7 @@ private:
         int smallest[5] = { 128, 128, 128, 128, 128 };
         bool odd = false;
         for (size_t e = 0; e < row.size(); e++) {
-            const int input = d_totals[row[e]] = saturate(d_totals[row[e]] - messages[e]);
+            const int input = d_totals[row[e]] -= messages[e];
             odd ^= input < 0;
             smallest[4] = std::abs(input);
             for (int i = 4; i > 0 && smallest[i] < smallest[i - 1]; i--)
@@ -109,7 +107,8 @@ private:
                                       : std::abs(input) == second ? to_second
                                                                   : to_rest,
                                       fixed_point::limit);
-            d_totals[row[e]] = saturate(input + (odd != (input < 0) ? -size : size));
+            d_totals[row[e]] = std::clamp(
+                input + (odd != (input < 0) ? -size : size), -total_limit, total_limit);
             messages[e] = d_totals[row[e]] - input;
         }
     }

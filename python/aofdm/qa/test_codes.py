@@ -221,7 +221,8 @@ def test_rate_matching_follows_the_loops_of_the_standard(graph, data):
     code = Code.load(f"nr-bg{number}-6")
     bits = data.draw(st.integers(13, code.k))
     version, order = data.draw(st.integers(0, 3)), data.draw(st.sampled_from([1, 2, 4, 6, 8]))
-    sent, buffer = order * data.draw(st.integers(1, 300)), data.draw(st.integers(code.k, 6 * blocks))
+    sent = order * data.draw(st.integers(1, 300))
+    buffer = data.draw(st.integers(code.k, 6 * blocks))
     chosen, j = [], starts[version] * buffer // (6 * blocks) * 6
     while len(chosen) < sent:
         if not bits <= 12 + j % buffer < code.k:

@@ -73,11 +73,23 @@ def test_scaled_infinite_and_erased_soft_bits_decode(algorithm, name):
     assert Decoder(code, algorithm, 7, early_stop=False).decode(llr[0]).iterations == 7
 
 
-@pytest.mark.parametrize("name, ebn0_db", [("nr-bg2-52", 1.5), ("nr-bg1-24", 2), ("wifi-648-1/2", 3)])
+@pytest.mark.parametrize(
+    "name, ebn0_db", [("nr-bg2-52", 1.5), ("nr-bg1-24", 2), ("wifi-648-1/2", 3)]
+)
 def test_a_solved_word_stays_solved(name, ebn0_db):
     code = Code.load(name)
     decoder = Decoder(code, iterations=200, early_stop=False)
     assert frame_errors(decoder, *noisy_words(code, ebn0_db, 64)) == 0
+
+
+def test_a_word_that_is_nearly_solved_does_not_fall_apart():
+    code = Code.load("wifi-648-1/2")
+    bits, llr = noisy_words(code, 2, 6000)
+    wrong = (Decoder(code).decode(llr).bits != bits).sum(axis=1)
+    failed = wrong > 0
+    received_wrong = ((llr[:, :code.k] > 0) != bits).sum(axis=1)
+    assert failed.sum() > 20 and wrong[failed].mean() < received_wrong[failed].mean()
+    assert (wrong < 2 * received_wrong).all()
 
 
 def test_sum_product_is_the_tanh_rule_in_layers():
@@ -119,7 +131,9 @@ def test_hard_decoders_pass_mahmoods_messages(algorithm, votes, flip_at):
         assert np.array_equal(decoder.decode(2.0 * received - 1).bits, expected[:code.k])
 
 
-@pytest.mark.parametrize("degree, order, threshold", [(3, 0, 0.0395), (4, 1, 0.0475), (4, 0, 0.0077)])
+@pytest.mark.parametrize(
+    "degree, order, threshold", [(3, 0, 0.0395), (4, 1, 0.0475), (4, 0, 0.0077)]
+)
 def test_majority_decoding_has_its_known_threshold(degree, order, threshold):
     code = Code(regular_matrix(12000, degree, 2 * degree))
     decoder = Decoder(code, "majority", 60, votes=order)
@@ -144,7 +158,8 @@ def test_redundancy_versions_add_up():
     bits, llr, solved = random.integers(0, 2, (20, 1100)), 0, []
     for version in 0, 2:
         matcher = ldpc.RateMatcher(code, 1400, 1100, redundancy_version=version, modulation_bits=4)
-        llr = llr + matcher.restore(4 * (2.0 * matcher.encode(bits) - 1 + random.normal(0, 0.75, (20, 1400))))
+        heard = 2.0 * matcher.encode(bits) - 1 + random.normal(0, 0.75, (20, 1400))
+        llr = llr + matcher.restore(4 * heard)
         solved.append((Decoder(code).decode(llr).bits[:, :1100] == bits).all(axis=1).sum())
     assert solved == [0, 20]
 
