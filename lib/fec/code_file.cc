@@ -100,6 +100,7 @@ code_ptr parse_code(std::string content, const std::string& file)
 {
     reduce_to_ascii(content);
     number_reader in(content, file);
+    in.skip_titles();
     const bool is_qc = in.count_on_line() == 3;
     code_definition code = is_qc ? read_qc(in) : code_definition{ read_alist(in) };
     const bool columns_first = read_notes(in, file, code);

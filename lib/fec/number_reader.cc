@@ -13,7 +13,8 @@ bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
 bool starts_comment(std::string_view rest)
 {
-    return rest[0] == '#' || rest[0] == '%' || rest.substr(0, 2) == "//";
+    return rest[0] == '#' || rest[0] == '%' || rest.substr(0, 2) == "//" ||
+           rest.substr(0, 3) == "```";
 }
 
 /// Spreadsheets add commas, semicolons and quotes. DOS ends a file with 0x1a.
@@ -105,6 +106,26 @@ void number_reader::skip_zeros()
 {
     while (!at_end() && d_rest[0] == '0' && whole_number(word()) == 0.0)
         pass(word().size());
+}
+
+void number_reader::skip_titles()
+{
+    constexpr int most_words = 1000;
+    number_reader rest = *this;
+    for (int passed = 0; !rest.at_end() && passed < most_words;) {
+        if (whole_number(rest.word())) {
+            *this = std::move(rest);
+            return;
+        }
+        int words = 0, numbers = 0;
+        do {
+            numbers += whole_number(rest.word()).has_value();
+            rest.pass(rest.word().size());
+        } while (++words < most_words && rest.line_goes_on());
+        if (2 * numbers >= words || rest.line_goes_on())
+            return; // More likely the first line, with a slip in it.
+        passed += words;
+    }
 }
 
 size_t number_reader::count_on_line() const

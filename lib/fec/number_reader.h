@@ -9,8 +9,8 @@
 namespace gr::aofdm::fec {
 
 /// Reads the whole numbers of a text, however they are spaced, and knows their lines.
-/// A comment starts with #, % or //. Every failure \throws std::invalid_argument that
-/// starts with the file's name and the line.
+/// A comment starts with #, %, // or ```. Every failure \throws std::invalid_argument
+/// that starts with the file's name and the line.
 class number_reader
 {
 public:
@@ -27,6 +27,8 @@ public:
     int next(const char* what, int lowest, int highest);
     /// Passes over the next numbers for as long as they are 0.
     void skip_zeros();
+    /// Passes over lines that are mostly words, if numbers follow them.
+    void skip_titles();
     /// How many numbers the next line has, without moving on.
     size_t count_on_line() const;
 
