@@ -43,7 +43,10 @@ def test_pdus_of_any_length_come_back(capfd, code, sent_bits):
     options = {"sent_bits": sent_bits, "packed": True}
     pdus = [pmt.intern("junk"), *(rig.pdu(data, name=len(data)) for data in payloads)]
     coded = rig.through(aofdm.ldpc_encoder(code, **options), "pdus", "pdus", pdus, lambda n: n == 5)
-    soft = [pmt.cons(pmt.car(m), pmt.to_pmt(pmt.to_python(pmt.cdr(m)) * np.float32(16) - 8)) for m in coded]
+    soft = [
+        pmt.cons(pmt.car(m), pmt.to_pmt(pmt.to_python(pmt.cdr(m)) * np.float32(16) - 8))
+        for m in coded
+    ]
     soft.insert(0, pmt.cons(pmt.PMT_NIL, pmt.make_f32vector(7, 1)))
     back = rig.through(aofdm.ldpc_decoder(code, **options), "pdus", "pdus", soft, lambda n: n == 5)
     assert [bytes(pmt.u8vector_elements(pmt.cdr(m))) for m in back] == payloads
@@ -58,7 +61,9 @@ def test_pdus_of_any_length_come_back(capfd, code, sent_bits):
 def test_the_ber_curve_generator_shows_a_waterfall(algorithm):
     snrs_db = [-4.0, 0.0]
     encoders = [[aofdm.ldpc_encoder_def("wifi-648-1/2") for _ in "ab"] for _ in snrs_db]
-    decoders = [[aofdm.ldpc_decoder_def("wifi-648-1/2", algorithm=algorithm) for _ in "ab"] for _ in snrs_db]
+    decoders = [
+        [aofdm.ldpc_decoder_def("wifi-648-1/2", algorithm=algorithm) for _ in "ab"] for _ in snrs_db
+    ]
     generator = fec.bercurve_generator(encoders, decoders, snrs_db)
     graph, sinks = gr.top_block(), [blocks.vector_sink_b() for _ in range(4)]
     for port, sink in enumerate(sinks):

@@ -105,6 +105,7 @@ def test_a_killed_sweep_goes_on_to_the_same_numbers(sweep):
     assert sweep(LONG)["trials_reused"] == sum(point["trials"] for point in points)
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # Dask's own.
 def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(sweep):
     distributed = pytest.importorskip("distributed")
     sweep(LONG, output="local.csv")

@@ -67,7 +67,8 @@ def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
     named = len(curves) if 1 < len(curves) <= _COLOURS * len(_MARKERS) else 0
     height = 0.6 + 2.8 * len(_PANELS[kind]) + 0.11 * named
     figure = Figure(figsize=(9, height), layout="constrained")
-    figure.suptitle(_printable(textwrap.fill(f"{kind} {describe(held)}", 90, max_lines=3)))
+    heading = f"Sweep of a {kind}" + f", with {describe(held)}" * bool(held)
+    figure.suptitle(_printable(textwrap.fill(heading, 90, max_lines=3)))
     panels = figure.subplots(len(_PANELS[kind]), sharex=True)
     for axes, (quantity, title) in zip(panels, _PANELS[kind].items()):
         is_rate = quantity not in ("goodput", "gap_db")
@@ -82,6 +83,7 @@ def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
             )
         if is_rate and any(row[quantity] for row in rows):
             axes.set_yscale("log")
+            axes.set_ylim(top=min(axes.get_ylim()[1], 1.3))
         elif is_rate:
             axes.text(0.5, 0.5, "no errors", ha="center", transform=axes.transAxes)
             axes.set_yticks([])

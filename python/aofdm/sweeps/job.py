@@ -50,7 +50,7 @@ def _file_in(name: str, value: Any) -> Optional[str]:
 
 def _checked(name: str, value: Any, parameter: Optional[inspect.Parameter]) -> Any:
     """Holds a value to its parameter's type, where that is a plain one."""
-    wanted = parameter and parameter.annotation
+    wanted: Any = parameter and parameter.annotation
     if get_args(wanted)[1:] == (type(None),):
         if value is None:
             return None

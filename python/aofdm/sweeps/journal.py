@@ -75,7 +75,7 @@ class Journal:
             except (ValueError, RecursionError):
                 entries.append(None)  # A crash cut it short. That trial is run again.
         first = entries[0] if entries and isinstance(entries[0], dict) else {}
-        if first.get("format") != FORMAT or b'"format"' not in data:
+        if first.get("format") != FORMAT:
             raise ValueError(f"{self._path} is not the record of a sweep; move it away")
         if first.get("version") != VERSION:
             raise ValueError(

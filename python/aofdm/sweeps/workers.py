@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where trials run: in processes of this machine, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -8,6 +9,7 @@ import threading
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Callable, Iterator, Optional
 
 _CONNECT_SECONDS = 10
@@ -61,11 +63,12 @@ def local(count: Optional[int] = None) -> Iterator[Workers]:
 def cluster(address: str) -> Iterator[Workers]:
     """Dask runs a lost worker's trials again, on the others."""
     try:
-        from distributed import Client, KilledWorker
+        dask = import_module("distributed")
     except ImportError:
         raise ValueError("--scheduler needs Dask; install python3-distributed") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs whole tracebacks.
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise ValueError(f"--scheduler {address}: {error}") from None
 
@@ -74,7 +77,7 @@ def cluster(address: str) -> Iterator[Workers]:
             yield Workers(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
         except ImportError as error:
             raise ValueError(f"a worker of {address} lacks this module: {error}") from None
-        except KilledWorker:
+        except dask.KilledWorker:
             raise ValueError(f"one trial ended several workers in a row; {_RESUME}") from None
         except (Exception, CancelledError) as error:
             if client.status == "running" and not isinstance(error, CancelledError):
