@@ -22,6 +22,10 @@ using stripe = symbol_mapper::stripe;
 /// A sum of likelihoods: `mass` exp(-`cost`), where `cost` is that of its largest term.
 struct likelihood {
     floats cost, mass;
+
+    // GCC builds an implicit constructor without the instruction set that NEON's needs.
+    HWY_INLINE likelihood() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE likelihood(floats least, floats sum) : cost(least), mass(sum) {}
 };
 
 /// exp(x) to 4e-6, for x up to 0. It stops at exp(-40), which is nothing beside 1. That
