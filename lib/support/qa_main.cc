@@ -7,6 +7,8 @@
 #include <cppunit/ui/text/TestRunner.h>
 #include <hwy/targets.h>
 
+#include <iostream>
+
 namespace gr::aofdm::qa {
 
 void on_every_instruction_set(const std::function<void()>& test)
@@ -42,6 +44,8 @@ bytes random_bytes(random_source& random, size_t count, unsigned values)
 
 int main()
 {
+    for (const int64_t target : hwy::SupportedAndGeneratedTargets())
+        std::cout << "Instruction set: " << hwy::TargetName(target) << std::endl;
     CppUnit::TextUi::TestRunner runner;
     CppUnit::BriefTestProgressListener names;
     runner.eventManager().addListener(&names);
