@@ -9,6 +9,11 @@ namespace {
 
 // A frame's size is fixed, as for GNU Radio's own LDPC codes. Saying so makes its tagged
 // and asynchronous blocks take whole multiples of it.
+/// The input of `generic_work` is void* in GNU Radio 3.10.5, and const void* in 3.10.12.
+template <typename Coder, typename Input>
+Input input_of(void (Coder::*)(Input, void*));
+using fec_input = decltype(input_of(&gr::fec::generic_decoder::generic_work));
+
 class encoder_definition : public gr::fec::generic_encoder
 {
 public:
@@ -19,10 +24,10 @@ public:
     {
     }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(fec_input in, void* out) override
     {
         d_encoder->encode(
-            &d_size, 1, static_cast<uint8_t*>(in), static_cast<uint8_t*>(out));
+            &d_size, 1, static_cast<const uint8_t*>(in), static_cast<uint8_t*>(out));
     }
     double rate() override { return 1.0 * d_size.sent_bits / d_size.message_bits; }
     int get_input_size() override { return d_size.message_bits; }
@@ -45,10 +50,13 @@ public:
     {
     }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(fec_input in, void* out) override
     {
-        d_decoder->decode(
-            &d_size, 1, static_cast<float*>(in), static_cast<uint8_t*>(out), &d_last);
+        d_decoder->decode(&d_size,
+                          1,
+                          static_cast<const float*>(in),
+                          static_cast<uint8_t*>(out),
+                          &d_last);
     }
     /// The blocks multiply by it and cut off the fraction, so it must not be too small.
     double rate() override

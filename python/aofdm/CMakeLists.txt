@@ -19,7 +19,8 @@ build_by_folder(_native)
 
 # pybind11 shares classes only between modules whose ABI tags agree, and conda-forge's
 # GNU Radio is built with empty ones.
-if(Gnuradio_DIR MATCHES "^(.*)/lib/cmake/gnuradio$" AND EXISTS ${CMAKE_MATCH_1}/conda-meta)
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake has_empty_tags REGEX "PYBIND11_COMPILER_TYPE=\"\"")
+if(has_empty_tags)
     target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
 endif()
 
