@@ -25,6 +25,9 @@ _GNURADIO = """
 from gnuradio import gr
 prefs = gr.prefs()
 paths = [prefs.get_string("grc", f"{whose}_blocks_path", "") for whose in ("local", "global")]
+if not paths[1]:  # Later versions go by the prefix instead.
+    prefixes = [gr.prefix()] + ["/usr/local"] * (gr.prefix().rstrip("/") == "/usr")
+    paths += [prefix + "/share/gnuradio/grc/blocks" for prefix in prefixes]
 answer = {"version": gr.version(), "folder": gr.__path__[0], "block_paths": paths}
 """
 _MODULE = """
