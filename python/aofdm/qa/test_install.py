@@ -70,7 +70,9 @@ def test_doctor_works_without_gnu_radio(prefix, tmp_path):
 def test_another_project_links_the_core_and_the_blocks(prefix, tmp_path):
     plain = shutil.copytree(prefix, tmp_path / "prefix", symlinks=True)  # Make can't take a $.
     source, build = plain / "share/gnuradio/examples/aofdm/cmake_package", tmp_path / "build"
-    run("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={plain}")
+    cache = Path(os.environ["AOFDM_BUILD"], "CMakeCache.txt").read_text()
+    generator = re.search("^CMAKE_GENERATOR:INTERNAL=(.*)", cache, re.MULTILINE)[1]
+    run("cmake", "-S", source, "-B", build, "-G", generator, f"-DCMAKE_PREFIX_PATH={plain}")
     run("cmake", "--build", build, "--parallel", "2")
     # Each further bit on a carrier costs twice the last. The nine cheapest are these.
     assert run(build / "with-core").stdout == "bits: 5 3 1 0\nthe message is intact\n"
