@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from inspect import signature
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -27,7 +28,9 @@ BLOCKS = sorted(name for name in ENTRIES if name != "numerology" and "variable" 
 
 @pytest.fixture(scope="module")
 def platform():
-    companion = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    takes_prefix = "install_prefix" in signature(Platform.Config).parameters
+    newer = {"install_prefix": gr.prefix()} if takes_prefix else {}
+    companion = Platform(name="test", prefs=gr.prefs(), version=gr.version(), **newer)
     companion.build_library([*companion.config.block_paths, str(ROOT / "grc")])
     return companion
 
