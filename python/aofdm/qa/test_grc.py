@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC blocks, the example, and an installation away from the checkout."""
 
+import inspect
 import json
 import os
 import re
 import subprocess
 import sys
-from inspect import signature
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -28,7 +28,7 @@ BLOCKS = sorted(name for name in ENTRIES if name != "numerology" and "variable" 
 
 @pytest.fixture(scope="module")
 def platform():
-    takes_prefix = "install_prefix" in signature(Platform.Config).parameters
+    takes_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
     newer = {"install_prefix": gr.prefix()} if takes_prefix else {}
     companion = Platform(name="test", prefs=gr.prefs(), version=gr.version(), **newer)
     companion.build_library([*companion.config.block_paths, str(ROOT / "grc")])
