@@ -2,8 +2,10 @@
 // A libFuzzer target for the code readers: "./run fuzz". Whatever loads must encode,
 // decode, and come back the same from both formats.
 #include "fec/code_file.h"
+#include "fec/number_reader.h"
 #include "fec/word_coding.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <stdexcept>
 
@@ -49,13 +51,33 @@ void exercise(const code_ptr& code)
         require(parse_code(format_code(*code, code_format::qc), "")->k() == code->k());
 }
 
+/// A few bytes of .qc can be a valid code whose dense elimination takes half a minute.
+bool is_slow_to_load(const std::string& content)
+{
+    number_reader in(content, "");
+    in.skip_titles();
+    if (in.count_on_line() != 3)
+        return false;
+    try {
+        const int64_t first = in.next("", 1, max_columns),
+                      second = in.next("", 1, max_rows);
+        const int64_t n = std::max(first, second) * in.next("", 1, max_columns);
+        return n > 20000 && n <= max_columns;
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
+}
+
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     code_ptr code;
     try {
-        code = parse_code({ data, data + size }, "input");
+        const std::string content(data, data + size);
+        if (is_slow_to_load(content))
+            return 0;
+        code = parse_code(content, "input");
     } catch (const std::invalid_argument&) {
         return 0;
     }

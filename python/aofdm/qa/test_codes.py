@@ -129,6 +129,16 @@ def test_structure_is_found_wherever_the_rows_are():
     assert Code(broken).z == 1
 
 
+def test_a_rank_deficient_qc_file_with_a_wide_gap_encodes(tmp_path):
+    """The fuzzer's slowest input, at a smaller lifting size than its 26464."""
+    shifts = [[7, 9, 0, 21, -1], [5, 0, 8, 0, 0], [1, 4, -1, 2, 7], [0, 1, 0, 1, 1]]
+    code = read(tmp_path, '5 4 64\n7  9 0 21 -1\n5 -0"8 0 -0\n1 4 -1 2 7\n\n0 1 0 1 1\n')
+    matrix = lifted([(r, c, s) for (r, c), s in np.ndenumerate(shifts) if s >= 0], 64)
+    assert code.message_places.tolist() == message_places_by_elimination(matrix.toarray())
+    assert code.k > 64
+    require_code_of(matrix, code)
+
+
 def test_chosen_message_places_and_puncturing_are_kept(tmp_path):
     code = Code(SMALL_H, message_places=[2, 4, 5], punctured=[0, 3])
     require_code_of(np.array(SMALL_H), code)
