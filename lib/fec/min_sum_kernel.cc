@@ -19,9 +19,11 @@ using full_tag = hn::RebindToSigned<byte_tag>;
 using half_tag = hn::CappedTag<int8_t, HWY_MAX(hn::MaxLanes(full_tag()) / 2, 16)>;
 
 /// Up to this degree a check has its own code, which keeps its inputs in registers.
-constexpr int most_unrolled = HWY_TARGET == HWY_SCALAR ? 0
-                              : HWY_TARGET == HWY_SSE4 ? 8
-                                                       : 22;
+/// Emulated vectors and sanitizers would take many minutes to compile them all.
+constexpr int most_unrolled = HWY_TARGET & (HWY_SCALAR | HWY_EMU128) ? 0
+                              : HWY_IS_ASAN                          ? 3
+                              : HWY_TARGET == HWY_SSE4               ? 8
+                                                                     : 22;
 
 /// The smallest sizes among a check's inputs, and the product of their signs.
 template <typename Tag>
@@ -118,6 +120,13 @@ struct check_state {
             hn::IfThenElse(hn::Eq(size, hn::BitCast(Tag(), least)), to_least, message);
         return signed_as(input, message);
     }
+
+    HWY_INLINE values total_after(values input, int degree) const
+    {
+        const values total = hn::SaturatedAdd(input, message_to(input, degree));
+        return hn::Min(hn::Max(total, hn::Set(Tag(), -fixed_point::total_limit)),
+                       hn::Set(Tag(), fixed_point::total_limit));
+    }
 };
 
 template <typename Tag>
@@ -155,7 +164,7 @@ void update_unrolled(program::run run,
         // would wear it down, and cause an error floor.
 #pragma GCC unroll 32
         for (int e = degree - 1; e >= 0; e--) {
-            sums[e] = hn::SaturatedAdd(inputs[e], check.message_to(inputs[e], degree));
+            sums[e] = check.total_after(inputs[e], degree);
             hn::Store(sums[e], d, totals + edges[e].write);
             hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + e * step);
         }
@@ -192,7 +201,7 @@ void update_any(program::run run,
         check.conclude(degree);
         for (int e = 0; e < degree; e++) {
             const auto input = hn::Load(d, messages + e * step);
-            const auto total = hn::SaturatedAdd(input, check.message_to(input, degree));
+            const auto total = check.total_after(input, degree);
             hn::Store(total, d, totals + edges[e].write);
             hn::Store(hn::Sub(total, input), d, messages + e * step);
             if (left == 1 && run.repeat_at)

@@ -10,12 +10,13 @@ import sys
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
-from . import bench, design, link, load, profile, radio, reproduce, rx, tx
+from . import bench, design, doctor, link, load, profile, radio, reproduce, rx, sweep, tx
 from .console import say
 
 _COMMANDS = {
     "link": link, "tx": tx, "rx": rx, "radio": radio, "load": load,
-    "design": design, "profile": profile, "reproduce": reproduce, "bench": bench,
+    "design": design, "profile": profile, "sweep": sweep, "reproduce": reproduce, "bench": bench,
+    "doctor": doctor,
 }
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -38,7 +39,8 @@ def _parser() -> argparse.ArgumentParser:
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
         module.add_options(command)
-        command.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
+        if module is not doctor:
+            command.add_argument("--plot", metavar="FILE", help="draw it: .png, .svg or .pdf")
         command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 

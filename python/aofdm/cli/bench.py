@@ -47,6 +47,7 @@ _SUITES = {
     "soak": _later("impaired", "measure_soak"),
     "design": _later("designs", "measure_designs"),
     "construction": _later("designs", "measure_construction"),
+    "sweep": _later("sweep_speed", "measure_sweeps"),
     "memory": measure_memory,
     "methods": measure_methods,
     "auto": measure_auto,

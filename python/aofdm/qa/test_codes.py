@@ -129,6 +129,16 @@ def test_structure_is_found_wherever_the_rows_are():
     assert Code(broken).z == 1
 
 
+def test_a_rank_deficient_qc_file_with_a_wide_gap_encodes(tmp_path):
+    """The fuzzer's slowest input, at a smaller lifting size than its 26464."""
+    shifts = [[7, 9, 0, 21, -1], [5, 0, 8, 0, 0], [1, 4, -1, 2, 7], [0, 1, 0, 1, 1]]
+    code = read(tmp_path, '5 4 64\n7  9 0 21 -1\n5 -0"8 0 -0\n1 4 -1 2 7\n\n0 1 0 1 1\n')
+    matrix = lifted([(r, c, s) for (r, c), s in np.ndenumerate(shifts) if s >= 0], 64)
+    assert code.message_places.tolist() == message_places_by_elimination(matrix.toarray())
+    assert code.k > 64
+    require_code_of(matrix, code)
+
+
 def test_chosen_message_places_and_puncturing_are_kept(tmp_path):
     code = Code(SMALL_H, message_places=[2, 4, 5], punctured=[0, 3])
     require_code_of(np.array(SMALL_H), code)
@@ -163,6 +173,8 @@ def test_a_long_code_without_structure_loads_and_works(tmp_path):
         SMALL.replace("\n", " "),
         SMALL.replace(" ", ",").replace("\n", ",,\n"),
         SMALL.replace(" ", "\xa0"),
+        "sep=;\nMy code, try 2\n\n" + SMALL.replace(" ", ";"),
+        "```alist\n" + SMALL + "```\n",
         SMALL.replace(" ", ".0000000e+00 "),
         "3 6\n3 2\n2 3 3\n1 1 2 2 1 1\n3 1\n5 4 2\n3 4 6\n1\n2\n1 3\n2 3\n2\n3\n",
         "6 3 1\n0 -1 0 -1 -1 -1\n-1 0 -1 0 0 -1\n-1 -1 0 0 -1 0\n",
@@ -183,6 +195,7 @@ def test_a_file_as_people_save_it_gives_the_same_code(tmp_path, content):
         (SMALL.replace("1 3\n2 3", "1\n2 3"), "line 7: column 3 doesn't have the 2 entries"),
         (SMALL.replace("1 3\n2 3", "3 3\n2 3"), "line 7: column 3 lists row 3 twice"),
         (SMALL.replace("2 4 5", "2 x 5"), "line 12: column index 'x' is not a whole number"),
+        ("b" + SMALL, "line 1: the size 'b6' is not a whole number"),
         (SMALL + "7\n", "line 14: there is more after the last row"),
         (SMALL + "# aofdm 2 message 1 3\n", "line 14: .* needs a newer gr-aofdm"),
         (SMALL + "# aofdm 1 message 1 9\n", "a message place is 6, outside 0..5"),
@@ -221,7 +234,8 @@ def test_rate_matching_follows_the_loops_of_the_standard(graph, data):
     code = Code.load(f"nr-bg{number}-6")
     bits = data.draw(st.integers(13, code.k))
     version, order = data.draw(st.integers(0, 3)), data.draw(st.sampled_from([1, 2, 4, 6, 8]))
-    sent, buffer = order * data.draw(st.integers(1, 300)), data.draw(st.integers(code.k, 6 * blocks))
+    sent = order * data.draw(st.integers(1, 300))
+    buffer = data.draw(st.integers(code.k, 6 * blocks))
     chosen, j = [], starts[version] * buffer // (6 * blocks) * 6
     while len(chosen) < sent:
         if not bits <= 12 + j % buffer < code.k:

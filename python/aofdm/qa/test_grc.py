@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC blocks, the example, and an installation away from the checkout."""
 
+import inspect
 import json
 import os
 import re
@@ -28,7 +29,9 @@ CODED = ["bockelmann", "bockelmann-3"]
 
 @pytest.fixture(scope="module")
 def platform():
-    companion = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    takes_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
+    newer = {"install_prefix": gr.prefix()} if takes_prefix else {}
+    companion = Platform(name="test", prefs=gr.prefs(), version=gr.version(), **newer)
     companion.build_library([*companion.config.block_paths, str(ROOT / "grc")])
     return companion
 
