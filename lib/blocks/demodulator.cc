@@ -28,6 +28,9 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         set_min_noutput_items(2); // A mark, and a frame without payload.
         enlarge_buffers(*this);
+        // The only way to a larger input buffer. It wakes less often, and outlasts more
+        // stalls.
+        set_relative_rate(1, 16384);
     }
 
     void ignore(int source, int epoch) override

@@ -53,9 +53,10 @@ struct check_state {
     /// The size of the sum-product of two messages, for `low` <= `high`.
     static HWY_INLINE sizes combine(sizes low, sizes high)
     {
-        const sizes past_table = all(128 - 16);
-        const sizes sum = hn::SaturatedAdd(hn::Add(low, past_table), high);
-        const sizes difference = hn::Add(hn::Sub(high, low), past_table);
+        // An index of 128 or more is past the table.
+        const sizes shifted = hn::Add(high, all(128 - 16));
+        const sizes sum = hn::SaturatedAdd(shifted, low),
+                    difference = hn::Sub(shifted, low);
         return hn::SaturatedSub(
             hn::Add(low, look_up(size_tag(), fixed_point::correction, sum)),
             look_up(size_tag(), fixed_point::correction, difference));
@@ -68,6 +69,10 @@ struct check_state {
 
     static HWY_INLINE values signed_as(values sign, values v)
     {
+#if HWY_TARGET == HWY_AVX2 // Its blend is slower than this.
+        if constexpr (hn::MaxLanes(Tag()) == 32)
+            return values{ _mm256_sign_epi8(v.raw, hn::Or(sign, hn::Set(Tag(), 1)).raw) };
+#endif
         return hn::IfNegativeThenElse(sign, hn::Neg(v), v);
     }
 
@@ -109,7 +114,9 @@ struct check_state {
                         : to_rest;
     }
 
-    HWY_INLINE values message_to(values input, int degree) const
+    /// It works on the input's size, which only a message of the same sign can take too
+    /// far.
+    HWY_INLINE values total_after(values input, int degree) const
     {
         const values size = hn::Abs(input);
         values message = to_rest;
@@ -118,14 +125,9 @@ struct check_state {
                 hn::Eq(size, hn::BitCast(Tag(), second)), to_second, message);
         message =
             hn::IfThenElse(hn::Eq(size, hn::BitCast(Tag(), least)), to_least, message);
-        return signed_as(input, message);
-    }
-
-    HWY_INLINE values total_after(values input, int degree) const
-    {
-        const values total = hn::SaturatedAdd(input, message_to(input, degree));
-        return hn::Min(hn::Max(total, hn::Set(Tag(), -fixed_point::total_limit)),
-                       hn::Set(Tag(), fixed_point::total_limit));
+        return signed_as(input,
+                         hn::Min(hn::SaturatedAdd(size, message),
+                                 hn::Set(Tag(), fixed_point::total_limit)));
     }
 };
 
@@ -238,11 +240,16 @@ void run_min_sum(const program& steps,
     }
 }
 
+HWY_INLINE floats scaled(const float* llr, floats factor)
+{
+    const floats x = hn::Mul(load(llr), factor);
+    return clamp(hn::IfThenElseZero(hn::Eq(x, x), x), all(fixed_point::limit));
+}
+
 HWY_INLINE void quantise_vector(const float* llr, floats factor, int8_t* totals)
 {
     const hn::Rebind<uint8_t, float_tag> narrow;
-    floats x = hn::Mul(load(llr), factor);
-    x = clamp(hn::IfThenElseZero(hn::Eq(x, x), x), all(fixed_point::limit));
+    const floats x = scaled(llr, factor);
     // At this size a float's last bit is worth 1, so the sum is rounded, and ends in x.
     const auto sum =
         hn::BitCast(hn::RebindToUnsigned<float_tag>(), hn::Add(x, all(0x1.8p23F)));
@@ -253,6 +260,18 @@ void quantise(const float* llr, size_t count, float scale, int8_t* totals)
 {
     const floats factor = all(-fixed_point::steps_per_llr * scale);
     size_t i = 0;
+#if HWY_TARGET == HWY_AVX2 // Four vectors narrow in as many steps as one does.
+    for (; i + 32 <= count; i += 32) {
+        const auto part = [&](size_t first) HWY_ATTR {
+            return _mm256_cvtps_epi32(scaled(llr + i + first, factor).raw);
+        };
+        const __m256i mixed = _mm256_packs_epi16(_mm256_packs_epi32(part(0), part(8)),
+                                                 _mm256_packs_epi32(part(16), part(24)));
+        _mm256_storeu_si256(reinterpret_cast<__m256i*>(totals + i),
+                            _mm256_permutevar8x32_epi32(
+                                mixed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
+    }
+#endif
     for (; i + lanes() <= count; i += lanes())
         quantise_vector(llr + i, factor, totals + i);
     if (i < count) {

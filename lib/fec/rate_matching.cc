@@ -147,9 +147,14 @@ void rate_matcher::restore(codeword_size size, const float* sent, float* word, i
             left -= count;
         }
         const size_t count = std::min(d_places.size(), left);
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; i++)
-            word[places[i]] += sent[i];
+        if (before == static_cast<size_t>(size.sent_bits)) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < count; i++)
+                word[places[i]] = sent[i];
+        } else {
+            for (size_t i = 0; i < count; i++)
+                word[places[i]] += sent[i];
+        }
         sent += count;
         left -= count;
     }

@@ -80,9 +80,23 @@ HWY_EXPORT(add_doubt);
 
 float find_scale(const float* llr, int n, int k, uint8_t* scratch)
 {
-    const auto count = round_up<int64_t>(n, widest_vector);
-    const int64_t erased = HWY_DYNAMIC_DISPATCH(measure_levels)(llr, n, scratch);
-    const auto heard = static_cast<double>(count - erased);
+    // Of a long word at a low rate, evenly spread pieces tell enough, unless much is
+    // erased.
+    constexpr int64_t piece = 128, pieces = 32;
+    int64_t count = piece * pieces, erased = 0;
+    bool is_sampled = n >= 2 * count && n > 2 * k;
+    for (int64_t i = 0; is_sampled && i < pieces; i++) {
+        const int64_t first = (2 * i + 1) * (n - piece) / (2 * pieces);
+        erased +=
+            HWY_DYNAMIC_DISPATCH(measure_levels)(llr + first, piece, scratch + i * piece);
+        is_sampled = erased < count / 8;
+    }
+    if (!is_sampled) {
+        count = round_up<int64_t>(n, widest_vector);
+        erased = HWY_DYNAMIC_DISPATCH(measure_levels)(llr, n, scratch);
+    }
+    const auto seen = static_cast<double>(count - erased);
+    const double heard = is_sampled ? seen * n / static_cast<double>(count) : seen;
     if (heard <= k)
         return 1;
     // A code needs more information from each bit than its rate. The margin is fitted to
@@ -92,7 +106,7 @@ float find_scale(const float* llr, int n, int k, uint8_t* scratch)
         std::sqrt(rate * (1 - rate)) * (0.09 + 3.6 / std::sqrt(heard)), 0.6 * (1 - rate));
     const auto margins_at = [&](int half) {
         const int64_t doubt = HWY_DYNAMIC_DISPATCH(add_doubt)(scratch, count, half);
-        const double each = static_cast<double>(doubt - erased * doubt_at[0]) / heard;
+        const double each = static_cast<double>(doubt - erased * doubt_at[0]) / seen;
         return (1 - each / one_bit - rate) / margin;
     };
     if (const double claimed = margins_at(level_of_a_half);

@@ -22,10 +22,11 @@ void front_end::clean(sample* samples, size_t count)
     while (count > 0) {
         const size_t size = std::min(count, block - d_filled);
         auto* parts = reinterpret_cast<float*>(samples);
-        auto* kept = reinterpret_cast<float*>(&d_block[d_filled]);
 #pragma omp simd
         for (size_t i = 0; i < 2 * size; i++)
-            kept[i] = parts[i] = std::abs(parts[i]) <= largest_sample ? parts[i] : 0;
+            parts[i] = std::abs(parts[i]) <= largest_sample ? parts[i] : 0;
+        if (d_skips == 0)
+            std::copy_n(samples, size, &d_block[d_filled]);
         if (const sample dc = d_dc, image = d_image;
             dc != sample(0) || image != sample(0))
             for (size_t i = 0; i < size; i++)
@@ -33,7 +34,7 @@ void front_end::clean(sample* samples, size_t count)
         samples += size;
         count -= size;
         d_filled = (d_filled + size) % block;
-        if (d_filled == 0)
+        if (d_filled == 0 && d_skips-- == 0)
             learn();
     }
 }
@@ -51,6 +52,8 @@ void front_end::learn()
     const double variance = std::max(power - std::norm(mean), 1e-6 * power) + 1e-36;
     learn_dc(mean, variance);
     learn_image((square - mean * mean) / variance);
+    // Once all is calm, one block in four is enough.
+    d_skips = d_blocks > 128 && std::norm(d_surprise) < 1 ? 3 : 0;
 }
 
 /// Each block counts by its precision, so pauses tell the most and pulses nothing.
@@ -59,7 +62,8 @@ void front_end::learn_dc(std::complex<double> mean, double variance)
     const double precision = block / variance;
     const auto deviations = (mean - d_mean) * std::sqrt(precision);
     d_surprise +=
-        (deviations / std::max(std::abs(deviations) / 16, 1.0) - d_surprise) / 8.0;
+        (deviations / std::max(std::sqrt(std::norm(deviations)) / 16, 1.0) - d_surprise) /
+        8.0;
     if (std::norm(d_surprise) > 8) // It has stepped, as it does with the gain.
         d_surprise = d_precision = 0;
     d_precision += precision - d_precision / front_end_memory;

@@ -26,6 +26,7 @@ private:
 
     std::array<sample, block> d_block;
     size_t d_filled = 0;
+    int d_skips = 0;
     sample d_dc = 0, d_image = 0; ///< What is taken away.
 
     std::complex<double> d_mean = 0, d_surprise = 0, d_ratio = 0;
