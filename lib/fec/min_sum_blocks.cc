@@ -150,6 +150,7 @@ private:
         auto uses_left = graph.column_degrees();
         auto current = d_homes;
         std::vector<int> spares;
+        spares.reserve(uses_left.size());
         for (const int degree : uses_left)
             spares.push_back(degree > 1 ? reserve_column() : 0);
         for (const auto& layer : with_freshest_last(graph)) {

@@ -33,6 +33,7 @@ HWY_INLINE float from_llr(float llr, float scale)
 HWY_INLINE float error_chance(float size)
 {
     const float octaves = lesser(size, surest) * (1 / log_2);
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is positive, and this vectorises.
     const auto whole = static_cast<int32_t>(octaves + 0.5F);
     const float x = (octaves - static_cast<float>(whole)) * log_2;
     const int32_t pattern = (whole + 127) << 23;

@@ -21,8 +21,9 @@ constexpr int lowest_db = -40, highest_db = 70,
 
 int half_decibel_of(float db)
 {
+    // A quarter of a decibel more makes the cast round, far faster than lround does.
     return static_cast<int>(
-        2 * (std::clamp<float>(db, lowest_db, highest_db) - lowest_db) + 0.5F);
+        2 * (std::clamp<float>(db, lowest_db, highest_db) - (lowest_db - 0.25F)));
 }
 
 float ratio_of(float db) { return std::exp2(db * 0.33219281F); }

@@ -132,7 +132,8 @@ std::optional<phy::frame> station::next_frame(double now, bytes& payload)
     const bool must_pass_turn = d_turns && d_turns->is_sending() && !with_data;
     const bool with_note =
         must_pass_turn ||
-        (may_note && (d_owes_answer || (with_data ? d_has_news || opens_turn || !is_connected() : asks)));
+        (may_note && (d_owes_answer ||
+                      (with_data ? d_has_news || opens_turn || !is_connected() : asks)));
     if (!with_data && !with_note)
         return {};
 
@@ -142,8 +143,10 @@ std::optional<phy::frame> station::next_frame(double now, bytes& payload)
     const auto plan = with_data ? d_loader.plan(start, patience) : d_note_plan;
     const bool wants_answer = with_data || needs_answer();
     const bytes wire = with_note ? make_note() : bytes();
-    if (with_data)
+    if (with_data) {
         fill_builder(d_builder.capacity(plan, 0));
+        d_idle_turns = 0;
+    }
     const uint64_t finished = d_builder.pdus_sent();
     phy::frame next = d_builder.build(plan, payload, wire);
 
@@ -263,8 +266,14 @@ station::news station::hear(const phy::header& head, const bytes& payload, doubl
         heard.bytes += size;
         d_has_news = true;
     }
-    if (d_turns)
+    if (d_turns) {
         d_turns->hear(now, head.turn, d_identity >> 8 > head.run());
+        // Data often calls forth more, and an end that has no turn must wait for a
+        // time-out.
+        constexpr int turns_kept_moving = 3;
+        d_idle_turns = is_bare_note ? d_idle_turns + 1 : 0;
+        d_owes_answer = d_owes_answer || d_idle_turns <= turns_kept_moving;
+    }
 
     result.incoming = { 0,          head.number, std::llround(now), count.delivered,
                         count.lost, size };

@@ -83,8 +83,9 @@ private:
     std::optional<uint32_t> d_last_run;
 
     bool d_owes_answer = false, d_has_news = false;
-    double d_air_end = 0;   ///< When the last frame will have left.
-    double d_next_note = 0; ///< Earlier ones would exceed their share of the air.
+    int64_t d_idle_turns = 0; ///< Of the other end, since the last data.
+    double d_air_end = 0;     ///< When the last frame will have left.
+    double d_next_note = 0;   ///< Earlier ones would exceed their share of the air.
     double d_note_period = 0;
     transceiver_counters d_counters;
 };

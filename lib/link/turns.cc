@@ -41,8 +41,8 @@ bool turn_taking::send(double start, double end, bool has_more, bool wants_answe
     }
     d_has_asked = d_has_asked || wants_answer;
     d_asked_at.reset();
- d_is_confirmed = false;
- if (has_more && end - *d_began < turn_length())
+    d_is_confirmed = false;
+    if (has_more && end - *d_began < turn_length())
         return false;
     d_began.reset();
     d_awaits_answer = d_has_asked;
@@ -63,7 +63,7 @@ void turn_taking::hear(double now, bool passes_turn, bool outranks)
 void turn_taking::confirm(double now, double length)
 {
     d_is_confirmed = true;
- if (!d_asked_at)
+    if (!d_asked_at)
         return;
     const double measured =
         std::clamp(now - length - *d_asked_at, 0.0, 2 * d_sample_rate);

@@ -26,8 +26,8 @@ public:
 
     /// For each frame of the other end, once it is whole.
     ///
-    /// If both ends passed the turn at once, each would now take it. So without a word that
-    /// its own last frame was heard, only the end that `outranks` the other does.
+    /// If both ends passed the turn at once, each would now take it. So without a word
+    /// that its own last frame was heard, only the end that `outranks` the other does.
     void hear(double now, bool passes_turn, bool outranks);
     /// That frame, of this `length`, has also said that the last own one was heard.
     void confirm(double now, double length);
@@ -42,7 +42,7 @@ private:
     random_source d_random;
     double d_turnaround; ///< From passing the turn to the start of the answer.
     bool d_is_measured = false, d_has_asked = false, d_awaits_answer = false;
- bool d_is_confirmed = true;
+    bool d_is_confirmed = true;
     std::optional<double> d_began, d_asked_at;
     double d_free_at = 0;
     int d_failures = 0;

@@ -48,9 +48,13 @@ configure_file(${PROJECT_SOURCE_DIR}/apps/aofdm.in aofdm @ONLY)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/aofdm TYPE BIN)
 
 if(BUILD_TESTING)
-    add_test(NAME python
-        COMMAND ${PYTHON_EXECUTABLE} -m pytest --import-mode=importlib -q
-        WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/qa)
-    set_tests_properties(python PROPERTIES TIMEOUT 900
-        ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;AOFDM_BUILD=${PROJECT_BINARY_DIR}")
+    file(GLOB tests CONFIGURE_DEPENDS qa/test_*.py)
+    foreach(test ${tests})
+        get_filename_component(name ${test} NAME_WE)
+        add_test(NAME ${name}
+            COMMAND ${PYTHON_EXECUTABLE} -m pytest --import-mode=importlib -q -rs ${test}
+            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/qa)
+        set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+            "PYTHONPATH=${PROJECT_BINARY_DIR}/python;AOFDM_BUILD=${PROJECT_BINARY_DIR}")
+    endforeach()
 endif()

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A `monitor` with its plots, as one widget. Qt is loaded only when one is made."""
 
+from importlib import import_module
 from typing import Any
 
 from gnuradio import gr
@@ -23,7 +24,7 @@ class live_view(gr.hier_block2):
         self, numerology: Numerology = Numerology(), users: int = 1, sample_rate: float = 20e6
     ) -> None:
         from gnuradio import blocks, qtgui
-        from PyQt5 import QtCore, QtWidgets, sip
+        from PyQt5 import QtCore, QtWidgets
 
         if users not in range(1, len(_COLOURS) + 1):
             raise ValueError(f"users is {users}, outside 1..{len(_COLOURS)}")
@@ -57,7 +58,7 @@ class live_view(gr.hier_block2):
                     sink.set_line_marker(user, 0)
                 scale = [blocks.multiply_const_ff(self._megasamples, size)] if is_history else []
                 self.connect((self._monitor, 4 * user + place), *scale, (sink, user))
-            plot: Any = sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)
+            plot = import_module("PyQt5.sip").wrapinstance(sink.qwidget(), QtWidgets.QWidget)
             for part in plot.findChildren(QtWidgets.QWidget):
                 if users == 1 and part.inherits("QwtLegend"):
                     part.setFixedWidth(0)

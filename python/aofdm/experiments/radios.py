@@ -75,7 +75,7 @@ def measure_radios(quick: bool, progress: Progress) -> Table:
     pluto = f"{fading} --latency 0.05 --impair sample_bits=12 --impair dc_db=-20"
     cases = {
         "full duplex": (20, fading, 20e3, 10),
-        "half duplex": (10, f"{fading} --duplex half", 20e3, 10),
+        "half duplex": (20, f"{fading} --duplex half", 20e3, 10),
         "Plutos at 2.4 GHz": (5, pluto, 120e3, 50),
         "Plutos at 5.8 GHz": (5, pluto, 290e3, 50),
         "Plutos at 2.4 GHz, half duplex": (5, f"{pluto} --duplex half", 120e3, 50),
