@@ -86,7 +86,8 @@ public:
             if (bands[i].carriers.empty())
                 continue;
             const claim& c = d_claims[i];
-            const auto own = d_loader.load_band(c.channel, bands[i], c.trim_db, symbols);
+            const double extra_db = c.trim_db + narrow_band_db(bands[i]);
+            const auto own = d_loader.load_band(c.channel, bands[i], extra_db, symbols);
             d_result.plan.users[c.user] = own.plan.users[0];
             d_result.losses[i] = own.expected_loss;
             for (size_t j = 0; j < bands[i].carriers.size(); j++)
@@ -137,6 +138,14 @@ private:
     {
         for (size_t i = 0; i < d_users.size(); i++)
             d_users[i].levels = levels_for(code, d_options.loading, d_margins[i].db);
+    }
+
+    /// The errors of a report average out less over a few carriers than over all.
+    double narrow_band_db(const band& own) const
+    {
+        const double parts =
+            static_cast<double>(d_carriers) / static_cast<double>(own.carriers.size());
+        return std::min(0.25 * (std::sqrt(parts) - 1), 0.5);
     }
 
     void put(size_t carrier, int user, int bits, double power)

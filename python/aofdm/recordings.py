@@ -18,7 +18,7 @@ from .experiments.running import Progress, run
 from .files import AnyPath
 from .sample_files import Input, Recording, Samples
 
-OPEN_LOOP_MARGIN_DB = 0.3
+OPEN_LOOP_MARGIN_DB = 0.7
 """No outcomes trim the margin of a file, and one lost packet spoils it."""
 
 _CHUNK = 1 << 20

@@ -44,7 +44,8 @@ def test_packets_flow_again_after_a_drop_and_without_reports(frame_symbols):
 
 def test_a_drop_that_no_report_tells_of_ends_in_the_robust_mode():
     (frames, _), *_ = dry_spells((700_000, 2_900_000, 700_000), 3_000_000)
-    assert frames <= 2 + 6 + 6  # The delay, the allocation's life, and one robust packet.
+    # The delay, the allocation's life, the frame under way, and one robust packet.
+    assert frames <= 2 + 6 + 1 + 6
 
 
 @pytest.mark.parametrize(

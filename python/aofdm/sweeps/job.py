@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, Optional, get_args
 
 from .. import _native, ldpc
+from ..experiments.simulation import ForEach
 from .grid import Point, describe, label
 from .kinds import KINDS, Counts
 
@@ -55,6 +56,8 @@ def _checked(name: str, value: Any, parameter: Optional[inspect.Parameter]) -> A
         if value is None:
             return None
         wanted = get_args(wanted)[0]
+    if wanted == ForEach and not isinstance(value, list):
+        wanted = float
     if wanted is str:
         return label(value)
     if wanted in _NOUNS and type(value) not in (wanted, int if wanted is float else wanted):
