@@ -70,10 +70,14 @@ void forecaster::check_predictions(const snapshot& now)
             squares += error * error;
         }
         const auto count = static_cast<double>(now.values.size());
+        // A variance that falls along the frame must not be followed below zero.
         const double expected =
-            start.variance + along * (end.variance - start.variance) + now.variance;
+            std::max(start.variance + along * (end.variance - start.variance),
+                     std::min(start.variance, end.variance)) +
+            now.variance;
         const double most = 8 * d_seen;
         d_seen += (std::min(squares / count / expected, most) - d_seen) / 24;
+        d_seen = std::max(d_seen, 1e-6); // From zero it could never rise again.
         d_seen_common +=
             (std::min(sum * sum / (count * count * expected), most) - d_seen_common) / 48;
         d_predictions.pop_front();

@@ -18,8 +18,10 @@ public:
 
     float operator()(int bits, float snr_db) const
     {
-        const float place =
-            steps_per_db * (std::clamp<float>(snr_db, lowest_db, highest_db) - lowest_db);
+        // Unlike std::clamp, this order keeps NaN from becoming an index.
+        const float within =
+            std::min<float>(highest_db, std::max<float>(lowest_db, snr_db));
+        const float place = steps_per_db * (within - lowest_db);
         const auto index = static_cast<int>(place);
         const float* entry = &d_values[bits][index];
         return entry[0] + (place - static_cast<float>(index)) * (entry[1] - entry[0]);

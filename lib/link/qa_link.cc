@@ -8,6 +8,7 @@
 #include "support/qa.h"
 
 #include <numeric>
+#include <random>
 
 namespace gr::aofdm::link {
 namespace {
@@ -121,6 +122,34 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
     for (int i = 0; i < 120; i++) // As many more as make those losses 1% of all.
         controller.update(outcome{ 0, 0, 0, 100, 0 });
     CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 3);
+}
+
+QA(a_forecast_has_a_positive_variance_however_the_reports_jump)
+{
+    std::mt19937 random(1);
+    const auto decades = [&](double lowest, double highest) {
+        return std::pow(10, std::uniform_real_distribution(lowest, highest)(random));
+    };
+    std::normal_distribution<double> normal;
+    forecaster channel;
+    report csi = flat_report(0, 1);
+    for (int spell = 0; spell < 10000; spell++) {
+        const double size = decades(-1.5, 0.5), doppler = decades(-8, -4),
+                     gap = decades(2, 5.5);
+        for (int i = 0; i < 10; i++) {
+            csi.time += std::llround(gap * decades(-0.7, 0.3));
+            csi.doppler = doppler * decades(-0.5, 0.5);
+            csi.gain.resize(4);
+            for (auto& gain : csi.gain)
+                gain = { size * normal(random), size * normal(random) };
+            channel.add(csi);
+            const double start = gap * decades(-1, 0.5);
+            const outlook next = channel.predict(start, start + gap * decades(-1, 0.5));
+            CPPUNIT_ASSERT(next.absolute > 0 &&
+                           std::isfinite(next.absolute + next.cnr[0]));
+            CPPUNIT_ASSERT(next.absolute_common >= 0);
+        }
+    }
 }
 
 QA(an_allocation_applies_from_its_time_until_it_lapses)

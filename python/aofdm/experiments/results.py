@@ -45,7 +45,8 @@ class LinkResult:
     samples: int
     users: tuple[UserResult, ...]
     loader: dict[str, Any] = field(compare=False)
-    """The loader's or scheduler's `status()` at the end; empty for a fixed mode."""
+    """The loader's or scheduler's `status()` at the end, with or without the very last report.
+    It is empty for a fixed mode."""
     gains: NDArray[np.float64] = field(repr=False, compare=False)
     """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times.
     With several users it is that of the best, relative to the first user's SNR."""
@@ -55,13 +56,12 @@ class LinkResult:
         """The numbers that `aofdm link --json` prints."""
         fields = {key: value for key, value in vars(self).items() if key not in ("gains", "trace")}
         fields["users"] = [asdict(user) for user in self.users]
-        # Without a profile, these come from the clock, and one seed must give one result.
-        timed = () if self.loader.get("instruction_set") else ("seconds", "missed_deadlines")
-        fields["loader"] = {
-            key: None if value == np.inf else value
-            for key, value in self.loader.items()
-            if key not in (*timed, "reports")
-        }
+        # One seed must give one result. The rest of the status depends on whether the last
+        # report came before the stop; and without a profile, the times come from the clock.
+        kept = ["method", "group", "precision_db", "instruction_set", "is_optimal"]
+        if self.loader.get("instruction_set"):
+            kept += ["seconds", "missed_deadlines"]
+        fields["loader"] = {key: self.loader[key] for key in kept if key in self.loader}
         return fields
 
 
