@@ -17,6 +17,9 @@ constexpr int longest_segment = 16;
 /// then remembers some 50 symbols, which costs a still channel under 0.1 dB.
 constexpr float wander = 0.0015F;
 
+/// Of the gains' energy in a frame. Symbols are erased as pulses long before that.
+constexpr float runaway_growth = 100;
+
 // Noise powers in lattice units. Below the first, decisions are so sure that their
 // residual is the noise. Above the second, they say nothing about a dense constellation,
 // and in a fast fade they would only confirm a phase that is already wrong.
@@ -58,6 +61,7 @@ void equaliser::begin(const received_frame& f)
     d_measured.assign(d_used, {});
     d_gain = f.gain;
     d_smoother.fit(d_gain.data(), d_noise.data(), symbols);
+    d_trained_gain = d_gain;
     d_end_time = f.time;
     d_behind = symbols / 2;
     for (carrier& c : d_carriers)
@@ -116,7 +120,23 @@ void equaliser::move_on(float symbols)
         c.variance += symbols * wander;
     if (d_is_fast) {
         d_tracker.move_on(symbols, d_gain);
+        catch_runaway();
         set_coefficients();
+    }
+}
+
+/// After a break in the samples the agile filter may diverge. That frame is lost, but
+/// its report and the Doppler estimate must stay sane.
+void equaliser::catch_runaway()
+{
+    float energy = 0, expected = 0;
+    for (size_t k = 0; k < d_used; k++) {
+        energy += std::norm(d_gain[k]);
+        expected += std::norm(d_trained_gain[k]) + d_noise[k];
+    }
+    if (!(energy <= runaway_growth * expected)) {
+        d_gain = d_trained_gain;
+        d_is_fast = false;
     }
 }
 
@@ -200,6 +220,7 @@ void equaliser::correct(bool is_for_all)
         d_carriers[k].variance /= 1 + d_carriers[k].variance * d_information[k];
     if (d_is_fast) {
         d_tracker.correct(d_pull, d_information, d_noise, d_gain);
+        catch_runaway();
     } else {
         for (size_t k = 0; k < d_used; k++)
             d_pull[k] *= d_carriers[k].variance;

@@ -59,6 +59,7 @@ private:
     void learn_from_data(size_t symbols);
     void learn_from_training(const sample* cells);
     void correct(bool is_for_all);
+    void catch_runaway();
     void set_coefficients();
 
     size_t d_count, d_used; ///< The data carriers, and with the pilots.
@@ -75,7 +76,7 @@ private:
     bool d_is_fast = false;
     float d_behind = 0; ///< How many symbols before the next segment the gains hold.
     std::vector<carrier> d_carriers;
-    std::vector<sample> d_gain, d_inverse, d_rows;
+    std::vector<sample> d_gain, d_trained_gain, d_inverse, d_rows;
     /// The error that the last symbols show, times their information.
     std::vector<sample> d_pull, d_pilot_sums;
     std::vector<float> d_information;
