@@ -145,6 +145,19 @@ QA(a_forecast_has_a_positive_variance_however_the_reports_are_spaced)
     }
 }
 
+QA(a_broken_measurement_leaves_the_doppler_estimate_alone)
+{
+    phy::motion_meter clean, hurt;
+    for (int64_t step = 0; step < 20; step++) {
+        for (const float broken : { NAN, HUGE_VALF, 1e30F })
+            hurt.add({ broken, 1 }, 1000 * step, 0.01);
+        hurt.add({ 5, 1 }, 1000 * step, NAN);
+        for (auto* meter : { &clean, &hurt })
+            meter->add({ 10 + static_cast<float>(step), 10 }, 1000 * step + 1, 0.01);
+    }
+    CPPUNIT_ASSERT(clean.doppler() > 0 && hurt.doppler() == clean.doppler());
+}
+
 QA(an_allocation_applies_from_its_time_until_it_lapses)
 {
     const auto plan = [](const char* mode) {

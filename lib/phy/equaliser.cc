@@ -125,7 +125,7 @@ void equaliser::move_on(float symbols)
     }
 }
 
-/// After a break in the samples the agile filter may diverge. That frame is lost, but
+/// After a break in the samples a filter may diverge. That frame is lost, but
 /// its report and the Doppler estimate must stay sane.
 void equaliser::catch_runaway()
 {
@@ -220,7 +220,6 @@ void equaliser::correct(bool is_for_all)
         d_carriers[k].variance /= 1 + d_carriers[k].variance * d_information[k];
     if (d_is_fast) {
         d_tracker.correct(d_pull, d_information, d_noise, d_gain);
-        catch_runaway();
     } else {
         for (size_t k = 0; k < d_used; k++)
             d_pull[k] *= d_carriers[k].variance;
@@ -229,6 +228,7 @@ void equaliser::correct(bool is_for_all)
             if (is_for_all || k >= d_count || d_carriers[k].amplitude > 0)
                 d_gain[k] += d_pull[k];
     }
+    catch_runaway();
     set_coefficients();
 }
 

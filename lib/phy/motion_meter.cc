@@ -4,6 +4,7 @@
 #include "support/numbers.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::aofdm::phy {
 namespace {
@@ -15,10 +16,18 @@ constexpr double least_change = 0.004;
 /// the level doesn't pass for motion.
 constexpr double largest_step = 3;
 
+/// An SNR of 200 dB. Sums of the squares of far more would overflow.
+constexpr float largest_size = 1e10F;
+
 } // namespace
 
 void motion_meter::add(const std::vector<float>& sizes, int64_t time, double chance)
 {
+    // One broken frame must not spoil the estimate for good.
+    const auto is_sane = [](float size) { return size < largest_size; };
+    if (!std::all_of(sizes.begin(), sizes.end(), is_sane) ||
+        !(chance > 0 && std::isfinite(chance)))
+        return;
     if (d_anchor.size() != sizes.size() || time <= d_anchor_time) {
         d_anchor = sizes;
         d_anchor_time = time;
@@ -50,7 +59,8 @@ void motion_meter::add(const std::vector<float>& sizes, int64_t time, double cha
         return;
     }
     const double weight = 1.0 / std::min(++d_events, 8);
-    const double measured = doppler_for(real), known = d_doppler.value_or(measured);
+    const double measured = doppler_for(real),
+                 known = d_doppler > 0 ? *d_doppler : measured;
     d_doppler = known * std::min(1 + weight * (measured / known - 1), largest_step);
     d_power += weight * (std::min(power / count + chance, 30 * d_power) - d_power);
     d_anchor = sizes;
