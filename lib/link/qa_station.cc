@@ -4,6 +4,8 @@
 #include "support/check.h"
 #include "support/qa.h"
 
+#include <algorithm>
+
 
 namespace gr::aofdm::link {
 namespace {
