@@ -41,7 +41,7 @@ templates:
             lockstep=${lockstep})
 
 documentation: |-
-    Finds frames, reads their header and map, and corrects timing, frequency and phase. It puts out the payload's data carriers, for the Channel Estimator.
+    Finds frames, reads their header and map, and corrects timing, frequency and phase. It puts out each payload symbol's data carriers and then its pilots, for the Channel Estimator.
 
     User: whose packets to decode, 0 to 63.
 

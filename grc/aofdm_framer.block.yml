@@ -11,7 +11,7 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
--   id: users
+-   id: streams
     label: Byte streams
     dtype: int
     default: '1'
@@ -79,7 +79,7 @@ parameters:
 inputs:
 -   domain: stream
     dtype: byte
-    multiplicity: ${ users }
+    multiplicity: ${ streams }
     hide: ${ not stream }
 -   domain: message
     id: pdus
@@ -96,6 +96,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 1 <= streams <= 64 }
 - ${ 0 <= frame_symbols <= 2048 }
 - ${ 1 <= packet_bytes <= 65535 }
 - ${ 0 <= source <= 255 }

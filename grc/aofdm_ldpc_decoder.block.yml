@@ -29,7 +29,7 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if code else 'all' }
--   id: custom
+-   id: custom_code
     label: Custom code
     dtype: file_open
     default: ''
@@ -77,12 +77,12 @@ templates:
     make: |-
         aofdm.ldpc_decoder(
             ${code},
-            sent_bits=${ sent_bits if code else 0 },
-            packed=${ packed if code else False },
-            custom_code=${ None if code else custom },
+            sent_bits=${ sent_bits if code() else 0 },
+            packed=${ packed if code() else False },
+            custom_code=${ None if code() else custom_code },
             algorithm=${algorithm},
             iterations=${iterations},
-            votes=${ votes if algorithm in ('gallager-b', 'majority') else 0 })
+            votes=${ votes if algorithm() in ('gallager-b', 'majority') else 0 })
 
 documentation: |-
     Decodes soft bits. Positive means 1, and 0 is an erasure. Given a code, it works alone on a stream or on PDUs. Otherwise it follows the frame tags.

@@ -53,8 +53,8 @@ templates:
     make: |-
         aofdm.ldpc_encoder(
             ${code},
-            sent_bits=${ sent_bits if code else 0 },
-            packed=${ packed if code else False })
+            sent_bits=${ sent_bits if code() else 0 },
+            packed=${ packed if code() else False })
 
 documentation: |-
     Encodes bits, one to a byte. Given a code, it works alone on a stream or on PDUs. Otherwise it follows the Framer's tags.

@@ -12,7 +12,7 @@ parameters:
 -   id: prefix
     label: Prefix
     dtype: int
-    default: '16'
+    default: '-1'
 -   id: data_carriers
     label: Data carriers
     dtype: raw
@@ -26,7 +26,7 @@ parameters:
 
 asserts:
 - ${ 16 <= fft_size <= 8192 }
-- ${ 0 <= prefix <= fft_size // 2 }
+- ${ -1 <= prefix <= fft_size // 2 }
 
 templates:
     imports: from gnuradio import aofdm
@@ -35,7 +35,7 @@ templates:
 documentation: |-
     The shape of an OFDM symbol. Put this block's ID into the Numerology field of the other blocks, at both ends.
 
-    FFT size: 16 to 8192. Prefix: up to half of that.
+    FFT size: 16 to 8192. Prefix: up to half of that; -1 is a quarter.
 
     Carriers are numbered from -FFT size / 2, so 0 is DC. Those in neither list stay silent. With both lists empty, 52/64 of the band is used: for 64, the 48 + 4 carriers of 802.11a.
 

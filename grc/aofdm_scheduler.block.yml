@@ -133,6 +133,12 @@ templates:
         configure(**{'margin_db': ${margin_db}})
     - |-
         configure(**{'mask': ${mask}})
+    - |-
+        configure(**{'max_bits': ${max_bits}})
+    - |-
+        configure(**{'sizes': ${sizes}})
+    - |-
+        configure(**{'frame_symbols': ${frame_symbols}})
 
 documentation: |-
     Shares the carriers among several users, and picks each one's bits, power and code rate. Connect csi and outcome of every Receiver, each through its own Feedback Delay. A user who stops reporting gets nothing.

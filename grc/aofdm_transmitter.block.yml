@@ -11,11 +11,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
--   id: users
+-   id: streams
     label: Byte streams
     dtype: int
     default: '1'
-    hide: ${ 'none' if stream and users > 1 else 'part' if stream else 'all' }
+    hide: ${ 'none' if stream and streams > 1 else 'part' if stream else 'all' }
 -   id: numerology
     label: Numerology
     dtype: raw
@@ -89,7 +89,7 @@ parameters:
 inputs:
 -   domain: stream
     dtype: byte
-    multiplicity: ${ users }
+    multiplicity: ${ streams }
     hide: ${ not stream }
 -   domain: message
     id: pdus
@@ -108,7 +108,7 @@ outputs:
 asserts:
 - ${ 0 <= frame_symbols <= 2048 }
 - ${ 1 <= packet_bytes <= 65535 }
-- ${ 1 <= users <= 64 }
+- ${ 1 <= streams <= 64 }
 - ${ 0 <= source <= 255 }
 - ${ -1 <= epoch <= 65535 }
 
@@ -117,7 +117,7 @@ templates:
     make: |-
         aofdm.transmitter(
             ${numerology},
-            stream=(${users}) if ${stream} else 0,
+            stream=(${streams}) if ${stream} else 0,
             taper_samples=${taper_samples},
             peak_db=${peak_db},
             fixed=${fixed},

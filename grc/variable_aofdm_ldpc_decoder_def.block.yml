@@ -59,7 +59,7 @@ value: ${ aofdm.ldpc_decoder_def(code, sent_bits=sent_bits, algorithm=algorithm,
 templates:
     imports: from gnuradio import aofdm
     var_make: |-
-        self.${id} = ${id} = ${ '[' * int(ndim) }aofdm.ldpc_decoder_def(${code}, sent_bits=${sent_bits}, algorithm=${algorithm}, iterations=${iterations}, votes=${ votes if algorithm in ('gallager-b', 'majority') else 0 })\
+        self.${id} = ${id} = ${ '[' * int(ndim) }aofdm.ldpc_decoder_def(${code}, sent_bits=${sent_bits}, algorithm=${algorithm}, iterations=${iterations}, votes=${ votes if algorithm() in ('gallager-b', 'majority') else 0 })\
         % if int(ndim) == 2:
          for _ in range(${dim2})]\
         % endif

@@ -36,15 +36,20 @@ def platform():
     return companion
 
 
-def make(platform, name, **values):
-    """The block as GRC sees it, and the one that GRC's code for it makes."""
+def placed(platform, key, values):
     graph = platform.make_flow_graph()
-    block = graph.new_block(f"aofdm_{name}")
-    for key, value in {"id": "it", **values}.items():
-        block.params[key].set_value(value)
+    block = graph.new_block(key)
+    for field, value in {"id": "it", **values}.items():
+        block.params[field].set_value(value)
     graph.rewrite()
     graph.validate()
     assert [str(error) for p in block.params.values() for error in p.get_error_messages()] == []
+    return block
+
+
+def make(platform, name, **values):
+    """The block as GRC sees it, and the one that GRC's code for it makes."""
+    block = placed(platform, f"aofdm_{name}", values)
     return block, eval(block.templates.render("make"), {"aofdm": aofdm})
 
 
@@ -101,14 +106,58 @@ def test_menu_choices_and_file_names_reach_the_block_as_text(platform, tmp_path)
     make(platform, "loader", goal="min_ber", ber_method="isr", tags="True")
 
 
+def code_for(platform, key, values):
+    templates = placed(platform, key, values).templates
+    return str([templates.render(name) for name in ("make", "var_make")])
+
+
+# What must be chosen for a field to count, where the defaults don't do that.
+UNCOVERS = {
+    "code": ["wifi-648-1/2"], "algorithm": ["majority"], "profile": ["taps", "file"],
+    "goal": ["min_power", "min_ber"], "ndim": ["2"],
+}
+ONLY_FOR_PORTS_AND_LAYOUT = {
+    ("framer", "stream"), ("framer", "streams"), ("deframer", "stream"), ("loader", "tags"),
+}
+
+
+@pytest.mark.parametrize("name", sorted({*ENTRIES} - {"live_view"}))
+def test_every_field_reaches_the_code(platform, name):
+    fields = {each["id"]: each for each in ENTRIES[name].get("parameters", ())}
+    settings = [{}] + [
+        {key: value} for key in UNCOVERS if "options" in fields.get(key, ())
+        for value in UNCOVERS[key] if value in fields[key]["options"]
+    ]
+    fields.pop("value", None)  # GRC wants one of every variable.
+    for key, field in fields.items():
+        others = [each for each in field.get("options", ()) if each != field.get("default")]
+        other = str(others[-1] if others else "()" if "vector" in field["dtype"] else 17)
+        reaches = any(
+            code_for(platform, ENTRIES[name]["id"], {**setting, key: other})
+            != code_for(platform, ENTRIES[name]["id"], setting)
+            for setting in settings
+        )
+        assert reaches or (name, key) in ONLY_FOR_PORTS_AND_LAYOUT, key
+
+
+def test_a_hidden_field_has_no_effect(platform):
+    for name in "ldpc_encoder", "ldpc_decoder":
+        make(platform, name, code="", packed="True", sent_bits="100")
+    make(platform, "ldpc_decoder", code="wifi-648-1/2", custom_code="gone.alist", votes="2")
+
+
+def test_the_default_prefix_follows_the_fft_size(platform):
+    names = {"aofdm": aofdm, "self": SimpleNamespace()}
+    block = placed(platform, "aofdm_numerology", {"fft_size": "1024"})
+    exec(block.templates.render("var_make"), names)
+    assert names["it"].prefix == aofdm.Numerology(1024).prefix == 256
+
+
 @pytest.mark.parametrize("side", ["encoder", "decoder"])
 @pytest.mark.parametrize("dimensions, shape", [("0", ()), ("1", (3,)), ("2", (3, 2))])
 def test_definitions_have_the_parallelism_that_is_asked(platform, side, dimensions, shape):
-    graph = platform.make_flow_graph()
-    block = graph.new_block(f"variable_aofdm_ldpc_{side}_def")
-    for key, value in {"id": "it", "ndim": dimensions, "dim1": "3", "dim2": "2"}.items():
-        block.params[key].set_value(value)
-    graph.rewrite()
+    values = {"ndim": dimensions, "dim1": "3", "dim2": "2"}
+    block = placed(platform, f"variable_aofdm_ldpc_{side}_def", values)
     names = {"aofdm": aofdm, "self": SimpleNamespace()}
     exec(block.templates.render("var_make"), names)
     made = np.array(names["it"])
