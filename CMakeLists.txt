@@ -16,6 +16,7 @@ option(CORE_ONLY "Build only the C++ core, which needs neither GNU Radio nor Pyt
 option(FUZZ "Build the libFuzzer targets, under ASan and UBSan; needs Clang" OFF)
 
 if(NOT CORE_ONLY)
+    set(chosen_python_dir "${GR_PYTHON_DIR}")
     # GNU Radio comes first, because it picks the Python that has its modules.
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
     find_package(pybind11 REQUIRED)
@@ -48,7 +49,7 @@ if(NOT CORE_ONLY)
     install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
     install(DIRECTORY examples/ apps/
         DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/aofdm
-        REGEX "/(__pycache__|adaptive_link.py|downlink.py|radio_.*py|aofdm.in)$" EXCLUDE)
+        REGEX "/(__pycache__|adaptive_link.py|downlink.py|radio_[^/]*py|aofdm.in)$" EXCLUDE)
     if(CMAKE_INSTALL_PREFIX STREQUAL /usr) # Where a .deb puts its files.
         include(packaging/deb/Deb.cmake)
     endif()

@@ -30,5 +30,3 @@ if(CORE_ONLY)
     set(without_blocks REGEX "/gnuradio/aofdm/[^/]*\\.h$" EXCLUDE)
 endif()
 install(DIRECTORY include/ TYPE INCLUDE ${without_blocks})
-install(FILES lib/loading/levels.h lib/loading/methods.h lib/loading/problem.h
-    DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/gnuradio/aofdm/loading)

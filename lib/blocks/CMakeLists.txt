@@ -27,4 +27,5 @@ target_sources(gnuradio-aofdm PRIVATE
     station_deframer.cc
     station_framer.cc
     station_gate.cc
+    tally_taps.cc
     transceiver.cc)

@@ -45,9 +45,21 @@ allocator_block::allocator_block(phy::numerology shape,
                     }));
 }
 
+bool allocator_block::start()
+{
+    d_ends.discard(*this);
+    return true;
+}
+
 link::report allocator_block::read_report(const pmt::pmt_t& message) const
 {
     return messages::read_report(message);
+}
+
+std::string allocator_block::last_failure() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_last_error;
 }
 
 void allocator_block::require_same_feedback(const link::loader_options& options) const

@@ -14,6 +14,9 @@ namespace gr::aofdm {
 /// The base of the loader and the scheduler: `csi` and `outcome` in, `allocation` out.
 class allocator_block : virtual public gr::block
 {
+public:
+    bool start() override;
+
 protected:
     /// Without `users`, it takes any user's messages for those of its only one.
     allocator_block(phy::numerology shape,
@@ -33,12 +36,14 @@ protected:
     /// \throws std::invalid_argument if the options would change what it waits for.
     void require_same_feedback(const link::loader_options& options) const;
 
+    /// What `answer` last threw.
+    std::string last_failure() const;
+
     bool is_in_lockstep() const { return d_order.is_in_lockstep(); }
 
     const phy::numerology d_shape;
     std::function<void(const pmt::pmt_t&)> d_take_csi;
     mutable std::recursive_mutex d_mutex; ///< A user's method may call this block.
-    std::string d_last_error;
 
 private:
     template <typename Value, typename Read>
@@ -49,8 +54,9 @@ private:
     const bool d_has_users;
     link::feedback_order d_order;
     int64_t d_marked = -1;
+    stale_ends d_ends;
     trouble_log d_overflows, d_failures, d_shortfalls;
-    std::string d_shortfall;
+    std::string d_shortfall, d_last_error;
 };
 
 } // namespace gr::aofdm

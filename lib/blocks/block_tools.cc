@@ -61,6 +61,13 @@ void discard_input(gr::block& block)
     }
 }
 
+void stale_ends::discard(gr::block& block)
+{
+    if (std::exchange(d_has_run, true))
+        while (block.delete_head_nowait(ports::system))
+            ;
+}
+
 bool has_listener(gr::basic_block& block, const pmt::pmt_t& port)
 {
     return !pmt::is_null(block.message_subscribers(port));

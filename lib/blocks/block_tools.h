@@ -70,6 +70,17 @@ bool has_streams(const gr::block& block);
 /// buffers. Every later tag would then be read on the wrong item.
 void discard_input(gr::block& block);
 
+/// For `start`. In a loop, news that a sender has ended may come after the block's own
+/// end. It would end the next run at once.
+class stale_ends
+{
+public:
+    void discard(gr::block& block);
+
+private:
+    bool d_has_run = false;
+};
+
 bool has_listener(gr::basic_block& block, const pmt::pmt_t& port);
 
 /// Sleeps until a message or input arrives, or for so long.

@@ -45,10 +45,10 @@ public:
         d_model.set_doppler_hz(doppler_hz);
     }
 
-    void set_carrier_offset_hz(double offset_hz) override
+    void set_carrier_offset_hz(double carrier_offset_hz) override
     {
         const std::lock_guard lock(d_mutex);
-        d_model.set_carrier_offset_hz(offset_hz);
+        d_model.set_carrier_offset_hz(carrier_offset_hz);
     }
 
     void set_impairments(const channels::impairments& options) override

@@ -23,6 +23,16 @@ int64_t nanoseconds_now()
     return std::chrono::nanoseconds(wall_clock::now().time_since_epoch()).count();
 }
 
+/// Other modules' messages may have a `time` that is no count of samples.
+std::optional<int64_t> due_of(const pmt::pmt_t& message)
+{
+    try {
+        return messages::read_due(message);
+    } catch (const std::invalid_argument&) {
+        return {};
+    }
+}
+
 class feedback_delay_impl : public feedback_delay
 {
 public:
@@ -62,6 +72,7 @@ public:
 
     bool start() override
     {
+        d_ends.discard(*this);
         d_stopping = false;
         d_timer = std::thread([this] { run_timer(); });
         return true;
@@ -114,7 +125,7 @@ private:
         }
 
         auto message = quantised(received);
-        const auto due = messages::read_due(message);
+        const auto due = due_of(message);
         if (due) // It tells the loader how old a report is.
             message =
                 pmt::dict_add(message, pmt::intern("due"), pmt::from_long(delayed(*due)));
@@ -161,6 +172,7 @@ private:
     random_source d_random;
     std::atomic<uint64_t> d_lost = 0;
     trouble_log d_overflows;
+    stale_ends d_ends;
 
     std::mutex d_mutex;
     std::condition_variable d_wake;

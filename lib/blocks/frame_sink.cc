@@ -13,12 +13,12 @@ frame_sink::frame_sink() : frame_block(tagging::consumed)
 bool frame_sink::begin(const tags::frame_info& frame)
 {
     d_frame = frame;
-    d_payload.resize(frame.message_bits(frame.user) / 8);
+    d_payload.resize(payload_bytes(frame));
     d_filled = 0;
     d_intact.clear();
-    if (!frame.has_payload())
+    if (d_payload.empty())
         unpack(d_frame, d_payload);
-    return frame.has_payload();
+    return !d_payload.empty();
 }
 
 std::optional<frame_block::piece> frame_sink::next()

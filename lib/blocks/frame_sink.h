@@ -12,6 +12,12 @@ class frame_sink : public frame_block
 protected:
     frame_sink();
 
+    /// By default, this receiver's share.
+    virtual size_t payload_bytes(const tags::frame_info& frame) const
+    {
+        return frame.message_bits(frame.user) / 8;
+    }
+
     /// `payload` is empty if the frame had none for this receiver, or no map.
     virtual void unpack(const tags::frame_info& frame, const bytes& payload) = 0;
 

@@ -32,6 +32,12 @@ const pmt::pmt_t& mark_key()
     return key;
 }
 
+const pmt::pmt_t& length_key()
+{
+    static const pmt::pmt_t key = pmt::intern("packet_len");
+    return key;
+}
+
 pmt::pmt_t to_pmt(const frame_info& frame)
 {
     const bytes head = phy::encode_header(frame.head);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The tags between this module's blocks. They are private, and may change.
+// The tags between this module's blocks. All but the length are private, and may change.
 #pragma once
 
 #include "phy/received_frame.h"
@@ -13,6 +13,9 @@ const pmt::pmt_t& frame_key();
 
 /// On a filler item between frames. Its value is the progress mark to pass on.
 const pmt::pmt_t& mark_key();
+
+/// On a frame's first sample, with its length. The radios' sinks read it.
+const pmt::pmt_t& length_key();
 
 struct frame_info : phy::received_frame {
     size_t carriers = 0;

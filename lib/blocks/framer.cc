@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/packet_cutter.h"
 #include "link/plan_schedule.h"
+#include "phy/frame_builder.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/framer.h>
@@ -87,6 +88,7 @@ public:
             d_schedule.restart();
         d_time = 0;
         abandon_frame();
+        d_ends.discard(*this);
         d_sender_is_done = d_is_done = d_has_given_up = false;
         d_waiting_since.reset();
         return true;
@@ -138,11 +140,11 @@ private:
             d_waiting_since.reset();
             return;
         }
-        d_schedule.add({ messages::read_allocation(message), d_shape },
-                       d_options.lockstep && !d_has_given_up
-                           ? messages::read_due(message).value_or(0)
-                           : 0,
-                       dictionary(message).int_or(0, "lifetime_frames"));
+        const bool is_timed = d_options.lockstep && !d_has_given_up;
+        if (!d_schedule.add({ messages::read_allocation(message), d_shape },
+                            is_timed ? messages::read_due(message).value_or(0) : 0,
+                            dictionary(message).int_or(0, "lifetime_frames")))
+            refuse("too many allocations are waiting for their time");
         d_schedule.advance(d_time);
     }
 
@@ -294,6 +296,7 @@ private:
 
     std::vector<packet_cutter> d_streams; ///< One for each user.
     std::vector<supply> d_supplies;
+    stale_ends d_ends;
     bool d_sender_is_done = false, d_is_done = false;
     std::optional<wall_clock::time_point> d_waiting_since;
     bool d_has_given_up = false;

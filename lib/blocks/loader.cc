@@ -40,11 +40,7 @@ public:
         return d_controller.status();
     }
 
-    std::string last_error() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_last_error;
-    }
+    std::string last_error() const override { return last_failure(); }
 
     void forecast(int /* noutput_items */, gr_vector_int& required) override
     {

@@ -2,13 +2,18 @@
 #include "blocks/messages.h"
 
 #include "blocks/dictionary.h"
-#include "support/check.h"
+#include "support/names.h"
 
 namespace gr::aofdm::messages {
 namespace {
 
 /// Doubles count exactly up to here: 14 years at 20 MS/s.
 constexpr double latest = 9e15;
+
+/// No message of another module has this key.
+constexpr char mark_key[] = "aofdm_progress";
+
+constexpr const char* placement_names[] = { "shuffled", "in-order", "by-carrier" };
 
 pmt::pmt_t ints(const std::vector<int>& values)
 {
@@ -24,10 +29,21 @@ phy::user_coding read_coding(const dictionary& entry)
     return { entry.symbol("code"),
              entry.int_or(0, "message_bits"),
              entry.int_or(0, "sent_bits"),
-             static_cast<phy::bit_placement>(entry.whole_or(0, "placement", 0, 2)) };
+             entry.has("placement") ? placement_named(entry.symbol("placement"))
+                                    : phy::bit_placement::shuffled };
 }
 
 } // namespace
+
+const char* name_of(phy::bit_placement placement)
+{
+    return placement_names[static_cast<int>(placement)];
+}
+
+phy::bit_placement placement_named(const std::string& name)
+{
+    return phy::bit_placement{ place_of("placement", name, placement_names) };
+}
 
 pmt::pmt_t to_pmt(const backlog& queue)
 {
@@ -144,8 +160,7 @@ pmt::pmt_t to_pmt(const phy::allocation& plan)
             make_dictionary({ { "code", pmt::intern(coding.code) },
                               { "message_bits", pmt::from_long(coding.message_bits) },
                               { "sent_bits", pmt::from_long(coding.sent_bits) },
-                              { "placement",
-                                pmt::from_long(static_cast<long>(coding.placement)) } }));
+                              { "placement", pmt::intern(name_of(coding.placement)) } }));
     }
     auto message =
         make_dictionary({ { "bits", ints(plan.bits) },
@@ -184,15 +199,15 @@ phy::allocation read_allocation(const pmt::pmt_t& message)
 pmt::pmt_t make_mark(int64_t time, int user)
 {
     return make_dictionary(
-        { { "progress", pmt::from_long(time) }, { "user", pmt::from_long(user) } });
+        { { mark_key, pmt::from_long(time) }, { "user", pmt::from_long(user) } });
 }
 
 std::optional<int64_t> read_mark(const pmt::pmt_t& message)
 {
     const dictionary fields(message);
-    if (!fields.has("progress"))
+    if (!fields.has(mark_key))
         return {};
-    return fields.whole("progress", 0, latest);
+    return fields.whole(mark_key, 0, latest);
 }
 
 std::optional<int64_t> read_due(const pmt::pmt_t& message)

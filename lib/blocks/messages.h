@@ -22,6 +22,9 @@ struct backlog {
     int64_t dropped = 0;
 };
 
+const char* name_of(phy::bit_placement placement);
+phy::bit_placement placement_named(const std::string& name);
+
 pmt::pmt_t to_pmt(const backlog& queue);
 pmt::pmt_t to_pmt(const link::report& csi);
 pmt::pmt_t to_pmt(const link::outcome& result);

@@ -28,7 +28,7 @@ private:
         d_symbols_left = frame.head.symbols;
         const int64_t samples =
             phy::frame_samples(d_shape, frame.head) + frame.padding_samples;
-        tag_output(pmt::intern("packet_len"), pmt::from_long(samples));
+        tag_output(tags::length_key(), pmt::from_long(samples));
         return true;
     }
 

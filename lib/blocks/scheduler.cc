@@ -45,11 +45,7 @@ public:
         return d_controller.status();
     }
 
-    std::string last_error() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_last_error;
-    }
+    std::string last_error() const override { return last_failure(); }
 
 private:
     static constexpr size_t most_backlogs = 16384;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_tag.h"
 #include "blocks/station_blocks.h"
 
 namespace gr::aofdm {
@@ -47,7 +48,7 @@ public:
         d_left -= count;
         d_shared->pending -= count;
         if (d_left == 0)
-            tag(count - 1, "tx_eob", pmt::PMT_T);
+            tag(count - 1, pmt::intern("tx_eob"), pmt::PMT_T);
         consume_each(count);
         return count;
     }
@@ -58,20 +59,20 @@ private:
         return d_shared->options.continuous && d_left == 0 && d_shared->pending <= 0;
     }
 
-    void tag(int item, const char* key, const pmt::pmt_t& value)
+    void tag(int item, const pmt::pmt_t& key, const pmt::pmt_t& value)
     {
         if (!d_shared->options.continuous)
-            add_item_tag(0, nitems_written(0) + item, pmt::intern(key), value);
+            add_item_tag(0, nitems_written(0) + item, key, value);
     }
 
     bool open_frame()
     {
-        get_tags_in_window(d_tags, 0, 0, 1, pmt::intern("packet_len"));
+        get_tags_in_window(d_tags, 0, 0, 1, tags::length_key());
         if (d_tags.empty())
             return false;
         d_left = pmt::to_long(d_tags[0].value);
-        tag(0, "packet_len", d_tags[0].value);
-        tag(0, "tx_sob", pmt::PMT_T);
+        tag(0, tags::length_key(), d_tags[0].value);
+        tag(0, pmt::intern("tx_sob"), pmt::PMT_T);
         return true;
     }
 

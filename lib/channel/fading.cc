@@ -5,7 +5,6 @@
 #include "support/check.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::channels {
 namespace {
@@ -38,7 +37,7 @@ fading::fading(const std::vector<path>& paths, uint64_t seed)
             r.waves.push_back(std::polar(amplitude, two_pi * random.uniform()));
         }
         if (p.first_gain) {
-            const auto miss = *p.first_gain - std::reduce(r.waves.begin(), r.waves.end());
+            const auto miss = *p.first_gain - sum_of(r.waves);
             for (auto& wave : r.waves)
                 wave += miss / double{ waves_per_path };
         }

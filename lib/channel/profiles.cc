@@ -3,7 +3,7 @@
 
 #include "channel/fading.h"
 #include "channel/uwb.h"
-#include "support/check.h"
+#include "support/names.h"
 #include "support/numbers.h"
 
 #include <functional>
@@ -175,21 +175,11 @@ const std::vector<profile>& profiles()
 
 } // namespace
 
-std::vector<std::string> profile_names()
-{
-    std::vector<std::string> names;
-    for (const auto& entry : profiles())
-        names.emplace_back(entry.name);
-    return names;
-}
+std::vector<std::string> profile_names() { return names_of(profiles()); }
 
 std::vector<path> load_profile(const settings& options)
 {
-    const std::string& name = options.profile;
-    for (const auto& entry : profiles())
-        if (name == entry.name)
-            return entry.paths(options);
-    refuse("channel '", name, "' is unknown; choose from ", names_in(profiles()));
+    return profiles()[place_of("channel", options.profile, profiles())].paths(options);
 }
 
 std::vector<path> paths_from_taps(const std::vector<std::complex<double>>& taps)

@@ -21,9 +21,9 @@ bisection::bisection(const loading::problem& channel, const std::vector<mode>& m
             d_hulls.back().add(next);
         }
 
-    constexpr double most_power = 1e290; // Beyond this, sums of powers could overflow.
     for (size_t k = 0; k < channel.size(); k++) {
-        const double limit = std::min(loading::mask_at(channel.mask, k), most_power);
+        const double limit =
+            std::min(loading::mask_at(channel.mask, k), loading::most_power);
         size_t index = d_cnr[k] > 0 ? d_hulls.size() - 1 : 0;
         while (index > 0 && d_hulls[index].modes.back().snr / d_cnr[k] > limit)
             index--;

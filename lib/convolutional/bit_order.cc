@@ -39,6 +39,7 @@ std::vector<uint32_t> punctured(const code& c, fec::codeword_size size)
     return places;
 }
 
+/// Unlike `shuffle` it runs forwards, and the air format depends on that.
 void interleave(std::vector<uint32_t>& places)
 {
     random_source random(interleaver_seed);

@@ -6,7 +6,6 @@
 #include "support/numbers.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::convolutional {
 namespace {
@@ -130,7 +129,7 @@ coded_solution most_bits(const two_steps& loader, loading::demand wanted)
     while (high - low > 1) {
         const int64_t middle = (low + high) / 2;
         coded_solution next = loader.run(std::min(middle * parts_of_a_bit, most));
-        if (wanted.allows(0, std::reduce(next.power.begin(), next.power.end()))) {
+        if (wanted.allows(0, sum_of(next.power))) {
             low = middle;
             best = std::move(next);
         } else

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "convolutional/codes.h"
 
-#include "support/check.h"
+#include "support/names.h"
 
 #include <algorithm>
 
@@ -36,13 +36,7 @@ const std::array<code, 11>& codes()
     return table;
 }
 
-std::vector<std::string> code_names()
-{
-    std::vector<std::string> names;
-    for (const auto& each : codes())
-        names.emplace_back(each.name);
-    return names;
-}
+std::vector<std::string> code_names() { return names_of(codes()); }
 
 std::vector<const code*> family(int constraint_length)
 {
@@ -57,10 +51,7 @@ std::vector<const code*> family(int constraint_length)
 
 const code& code_named(const std::string& name)
 {
-    for (const auto& each : codes())
-        if (name == each.name)
-            return each;
-    refuse("code '", name, "' is unknown; choose from ", names_in(codes()));
+    return codes()[place_of("code", name, codes())];
 }
 
 double rate_of(const std::string& name)

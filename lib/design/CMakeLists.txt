@@ -9,6 +9,7 @@ target_sources(aofdm-core PRIVATE
     greedy_irregularity.cc
     hard_thresholds.cc
     lifting.cc
+    limits.cc
     placement.cc
     profile.cc
     protograph_search.cc

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "design/graph.h"
+#include "design/limits.h"
 #include "design/progress.h"
 
 namespace gr::aofdm::design {

@@ -28,10 +28,19 @@ double next_mean(const ensemble& codes, double channel_mean, double mean)
     return next;
 }
 
-double mean_of(const std::vector<int>& degrees)
+bool converges(const ensemble& codes, double ebn0_db)
 {
-    return std::accumulate(degrees.begin(), degrees.end(), 0.0) /
-           static_cast<double>(degrees.size());
+    // The map only rises, so it has no fixed point between a mean and its image. Where
+    // the two are close, the walk goes on in small steps.
+    constexpr double certain = 60, least_step = 1.04;
+    const double channel_mean = soft_mean(ebn0_db, codes.rate);
+    for (double mean = 1e-8; mean < certain;) {
+        const double next = next_mean(codes, channel_mean, mean);
+        if (next <= mean)
+            return false;
+        mean = std::max(next, mean * least_step);
+    }
+    return true;
 }
 
 } // namespace
@@ -91,21 +100,6 @@ double message_error_rate(const ensemble& codes, double ebn0_db, int iterations)
             message += bits.share;
         }
     return errors / message;
-}
-
-bool converges(const ensemble& codes, double ebn0_db)
-{
-    // The map only rises, so it has no fixed point between a mean and its image. Where
-    // the two are close, the walk goes on in small steps.
-    constexpr double certain = 60, least_step = 1.04;
-    const double channel_mean = soft_mean(ebn0_db, codes.rate);
-    for (double mean = 1e-8; mean < certain;) {
-        const double next = next_mean(codes, channel_mean, mean);
-        if (next <= mean)
-            return false;
-        mean = std::max(next, mean * least_step);
-    }
-    return true;
 }
 
 double threshold_db(const ensemble& codes, double highest_db)

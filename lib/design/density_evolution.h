@@ -41,10 +41,8 @@ ensemble ensemble_of(const std::vector<int>& degrees,
 /// The error rate of the message bits after so many flooding iterations: equation 24.
 double message_error_rate(const ensemble& codes, double ebn0_db, int iterations);
 
-/// Whether the checks' messages grow without bound.
-bool converges(const ensemble& codes, double ebn0_db);
-
-/// The least Eb/N0 at which they do, or infinity if that is above `highest_db`.
+/// The least Eb/N0 at which the checks' messages grow without bound, or infinity if that
+/// is above `highest_db`.
 double threshold_db(const ensemble& codes, double highest_db = highest_ebn0_db);
 
 } // namespace gr::aofdm::design

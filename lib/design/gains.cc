@@ -47,12 +47,12 @@ void require_live_bits(const bit_gains& gains, int k)
                std::floor(1000 * live / n) / 1000);
 }
 
-std::vector<int> by_strength(const bit_gains& gains)
+std::vector<int> descending_order(const std::vector<double>& values)
 {
-    std::vector<int> order(gains.size());
+    std::vector<int> order(values.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(
-        order.begin(), order.end(), [&](int a, int b) { return gains[a] > gains[b]; });
+        order.begin(), order.end(), [&](int a, int b) { return values[a] > values[b]; });
     return order;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "support/numbers.h"
+#include "support/search.h"
 
 #include <vector>
 
@@ -21,8 +22,8 @@ bit_gains stretch(const std::vector<double>& gains, int n);
 /// \throws std::invalid_argument if fewer than `k` bits arrive at all.
 void require_live_bits(const bit_gains& gains, int k);
 
-/// The bits from the strongest to the weakest. Equal ones keep their order.
-std::vector<int> by_strength(const bit_gains& gains);
+/// The places of `values`, from the largest to the smallest. Equal ones keep their order.
+std::vector<int> descending_order(const std::vector<double>& values);
 
 /// The mean of a soft bit where the gain is 1.
 inline double soft_mean(double ebn0_db, double rate)
@@ -33,18 +34,7 @@ inline double soft_mean(double ebn0_db, double rate)
 /// The Eb/N0 at which the bits' mean information is `rate`. No code works below it.
 double limit_db(const bit_gains& gains, double rate);
 
-/// The least x in low..high for which `holds(x)`, or `high` if there is none.
-template <typename Predicate>
-double least_that(double low, double high, double precision, Predicate holds)
-{
-    while (high - low > precision) {
-        const double middle = (low + high) / 2;
-        (holds(middle) ? high : low) = middle;
-    }
-    return high;
-}
-
-/// The same for an Eb/N0 that is enough, and most likely only just.
+/// The least Eb/N0 that `holds`, from one that is enough, and most likely only just.
 template <typename Predicate>
 double least_below(double enough_db, double precision_db, Predicate holds)
 {

@@ -1,20 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/draws.h"
 #include "fec/ldpc_code.h"
-
-#include <functional>
+#include "support/draws.h"
 
 namespace gr::aofdm::design {
-
-/// The longest code that is made.
-inline constexpr int max_length = 65536;
-inline constexpr int max_bit_degree = 32;
-
-/// The whole number nearest to n times `rate`.
-/// \throws std::invalid_argument if no design is made for this length or rate.
-int message_bits(int n, double rate);
 
 /// A Tanner graph under construction.
 class graph
@@ -51,11 +41,5 @@ inline constexpr size_t unlimited = SIZE_MAX;
 
 /// The length of the shortest cycle, or 0 if there is none.
 int girth(const fec::ldpc_code& code);
-
-/// \throws std::invalid_argument that says why these degrees don't fit.
-[[noreturn]] void refuse_crowded(const std::vector<int>& degrees, int checks);
-
-/// The same, only if they have more pairs of ones than H has pairs of rows.
-void require_room(const std::vector<int>& degrees, int checks);
 
 } // namespace gr::aofdm::design

@@ -1,41 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/hard_thresholds.h"
 
-#include "support/check.h"
+#include "fec/decoder.h"
+#include "fec/votes.h"
+#include "support/names.h"
 
 namespace gr::aofdm::design {
 namespace {
 
 /// The least and the most votes that a decoder may choose from.
 using vote_range = std::pair<int, int>;
-
-vote_range gallager_a(int degree, std::optional<int> /* votes */)
-{
-    return { degree - 1, degree - 1 };
-}
-
-vote_range gallager_b(int degree, std::optional<int> votes)
-{
-    if (!votes)
-        return { 1, degree - 1 };
-    const int needed = std::min(*votes ? *votes : degree / 2 + 1, degree - 1);
-    return { needed, needed };
-}
-
-vote_range majority(int degree, std::optional<int> order)
-{
-    const int needed = majority_votes(degree, order.value_or(0));
-    return { needed, needed };
-}
-
-constexpr struct rule {
-    const char* name;
-    vote_range (*votes)(int, std::optional<int>);
-} rules[] = {
-    { "gallager-a", gallager_a },
-    { "gallager-b", gallager_b },
-    { "majority", majority },
-};
 
 /// The chance that a bit sends a wrong message, if each of its `others` checks is `wrong`
 /// with this chance.
@@ -65,14 +39,16 @@ double hard_threshold(const edge_shares& bits,
                       const std::string& algorithm,
                       std::optional<int> votes)
 {
-    const rule* chosen = nullptr;
-    for (const auto& entry : rules)
-        if (algorithm == entry.name)
-            chosen = &entry;
-    if (!chosen)
-        refuse("algorithm '", algorithm, "' is unknown; choose from ", names_in(rules));
-    if (in_range("votes", votes.value_or(0), 0, 255) && chosen->votes == gallager_a)
-        refuse("votes is for gallager-b and majority, not ", algorithm);
+    fec::decoder_options options;
+    options.algorithm = algorithm;
+    options.votes = votes.value_or(0);
+    place_of("algorithm", algorithm, fec::hard_algorithms);
+    fec::validate(options);
+    const auto choices = [&](int degree) {
+        const int needed = fec::votes_needed(options, degree);
+        return algorithm == "gallager-b" && !votes ? vote_range{ 1, degree - 1 }
+                                                   : vote_range{ needed, needed };
+    };
 
     const auto stalls = [&](double crossover) {
         for (double error = crossover; error > 1e-10;) {
@@ -80,9 +56,7 @@ double hard_threshold(const edge_shares& bits,
             for (const auto& [degree, share] : checks)
                 wrong -= share * std::expm1((degree - 1) * std::log1p(-2 * error)) / 2;
             for (const auto& [degree, share] : bits)
-                next +=
-                    share *
-                    bit_error(degree - 1, chosen->votes(degree, votes), crossover, wrong);
+                next += share * bit_error(degree - 1, choices(degree), crossover, wrong);
             if (next >= error)
                 return true;
             error = std::min(next, 0.99 * error); // A narrow tunnel would take for ever.

@@ -10,12 +10,6 @@
 
 namespace gr::aofdm::design {
 
-/// How many of a bit's other checks must disagree to flip it, under majority decoding.
-inline int majority_votes(int degree, int order)
-{
-    return std::max(std::min((degree + 1) / 2 + order, degree - 1), 1);
-}
-
 /// The largest crossover probability at which the errors die out. `algorithm` and `votes`
 /// are as in `fec::decoder_options`. Without `votes`, gallager-b takes the best number in
 /// each iteration, and majority has order 0.

@@ -3,6 +3,7 @@
 
 #include "design/gaussian.h"
 #include "design/graph.h"
+#include "design/limits.h"
 #include "support/check.h"
 
 #include <algorithm>
@@ -130,7 +131,7 @@ fec::code_definition place(const protograph& base,
         return a.column < b.column;
     });
 
-    std::vector<int> places = by_strength(gains);
+    std::vector<int> places = descending_order(gains);
     if (layout.is_adjacent)
         std::iota(places.begin(), places.end(), 0);
     fec::sparse_matrix columns{ n - k, std::vector<std::vector<int>>(n) };

@@ -2,8 +2,9 @@
 #include "design/profile.h"
 
 #include "design/density_evolution.h"
-#include "design/graph.h"
+#include "design/limits.h"
 #include "support/check.h"
+#include "support/draws.h"
 
 #include <algorithm>
 #include <numeric>
@@ -38,7 +39,7 @@ std::vector<band> bands_of(const genes& member, double mean_degree)
     is_dense_enough(least_that(-20, 20, 1e-7, is_dense_enough));
 
     std::vector<band> bands;
-    for (const int i : by_strength(genes(member.begin() + count, member.end())))
+    for (const int i : descending_order(genes(member.begin() + count, member.end())))
         bands.push_back(
             { i + 2, (bands.empty() ? 0 : bands.back().end) + shares[i] / total });
     bands.back().end = 1;
@@ -182,7 +183,7 @@ profile optimise_profile(const std::vector<double>& gains,
     const auto bands = bands_of(best.member, mean_degree);
     auto here = bands.begin();
     int rank = 0;
-    for (const int bit : by_strength(under)) {
+    for (const int bit : descending_order(under)) {
         while (here->end * n < rank + 0.5)
             here++;
         result.degrees[bit] = here->degree;

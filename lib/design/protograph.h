@@ -3,10 +3,10 @@
 // circulants.
 #pragma once
 
-#include "design/draws.h"
 #include "design/gains.h"
 #include "design/progress.h"
 #include "fec/lifted_graph.h"
+#include "support/draws.h"
 
 #include <optional>
 

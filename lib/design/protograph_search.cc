@@ -143,7 +143,7 @@ protograph first_guess(const bit_gains& gains,
     bit_gains strengths(gains.size() / z);
     for (size_t bit = 0; bit < gains.size(); bit++)
         strengths[bit / z] += std::sqrt(gains[bit]);
-    const std::vector<int> order = by_strength(strengths);
+    const std::vector<int> order = descending_order(strengths);
     const int messages = static_cast<int>(order.size()) - rows;
 
     protograph base{ rows, std::vector<base_column>(order.size(), { 0, false }) };

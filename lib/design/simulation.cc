@@ -2,9 +2,9 @@
 #include "design/simulation.h"
 
 #include "channel/noise.h"
-#include "design/draws.h"
 #include "fec/encoder.h"
 #include "support/check.h"
+#include "support/draws.h"
 
 #include <algorithm>
 

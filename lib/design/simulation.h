@@ -31,7 +31,7 @@ class simulator
 {
 public:
     /// `gains` is stretched over the bits that are sent. With `interleave` those meet it
-    /// in a random order, which changes every few hundred words.
+    /// in a random order, which changes with each batch of words.
     simulator(const fec::code_ptr& code,
               const std::vector<double>& gains,
               const fec::decoder_options& options,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/wave.h"
 
-#include "design/hard_thresholds.h"
+#include "fec/votes.h"
 #include "support/check.h"
 
 namespace gr::aofdm::design {
@@ -81,7 +81,7 @@ void wave::update(int iteration, int bit)
                 wrong += d_errors[iteration - 1][edge] * (1 - 2 * wrong);
         d_odds.push_back(wrong / (1 - wrong));
     }
-    const int votes = majority_votes(degree, d_settings.order);
+    const int votes = fec::majority_votes(degree, d_settings.order);
     const double crossover = d_settings.crossover;
     for (int i = 0; i < degree; i++) {
         d_others = d_odds;

@@ -44,7 +44,8 @@ code_ptr standard_code(code_id id)
 }
 
 std::mutex library_mutex;
-std::map<std::string, code_ptr> library;
+/// It is never freed, since a flowgraph may still be running while the process exits.
+auto& library = *new std::map<std::string, code_ptr>;
 
 } // namespace
 

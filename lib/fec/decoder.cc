@@ -3,7 +3,8 @@
 
 #include "fec/engine.h"
 #include "fec/soft_scale.h"
-#include "support/check.h"
+#include "fec/votes.h"
+#include "support/names.h"
 
 #include <algorithm>
 #include <array>
@@ -32,14 +33,6 @@ engine_ptr make_sum_product(const lifted_graph& graph,
                                     : sum_product(graph, how == layout::across_words);
 }
 
-// Mahmood (2008), section 4.3.
-int gallager_a(int degree, int /* votes */) { return degree - 1; }
-int gallager_b(int degree, int votes) { return votes ? votes : degree / 2 + 1; }
-int majority(int degree, int order) { return (degree + 1) / 2 + order; }
-
-constexpr int most_votes = 255;
-
-template <int (*rule)(int, int)>
 engine_ptr
 make_hard(const lifted_graph& graph, const decoder_options& options, layout how)
 {
@@ -48,7 +41,7 @@ make_hard(const lifted_graph& graph, const decoder_options& options, layout how)
     in_range("for a hard decoder, the largest column degree", largest, 1, most_votes);
     std::vector<int> votes(largest + 1, 1);
     for (int degree = 2; degree <= largest; degree++)
-        votes[degree] = std::min(rule(degree, options.votes), degree - 1);
+        votes[degree] = votes_needed(options, degree);
     return how == layout::reference
                ? hard_decision_reference(graph, votes)
                : hard_decision(graph, votes, how == layout::across_words);
@@ -59,19 +52,14 @@ constexpr struct algorithm {
     engine_maker* make;
     bool takes_votes;
 } algorithms[] = {
-    { "min-sum", make_min_sum, false },
-    { "sum-product", make_sum_product, false },
-    { "gallager-a", make_hard<gallager_a>, false },
-    { "gallager-b", make_hard<gallager_b>, true },
-    { "majority", make_hard<majority>, true },
+    { "min-sum", make_min_sum, false }, { "sum-product", make_sum_product, false },
+    { "gallager-a", make_hard, false }, { "gallager-b", make_hard, true },
+    { "majority", make_hard, true },
 };
 
 const algorithm& algorithm_named(const std::string& name)
 {
-    for (const auto& entry : algorithms)
-        if (name == entry.name)
-            return entry;
-    refuse("algorithm '", name, "' is unknown; choose from ", names_in(algorithms));
+    return algorithms[place_of("algorithm", name, algorithms)];
 }
 
 /// Whether `words` decode faster with a lane each than one after another.
@@ -95,13 +83,7 @@ bool prefers_lanes(const lifted_graph& graph,
 
 } // namespace
 
-std::vector<std::string> algorithm_names()
-{
-    std::vector<std::string> names;
-    for (const auto& entry : algorithms)
-        names.emplace_back(entry.name);
-    return names;
-}
+std::vector<std::string> algorithm_names() { return names_of(algorithms); }
 
 void validate(const decoder_options& options)
 {

@@ -17,7 +17,8 @@ public:
     /// \throws std::invalid_argument if a byte of `messages` is neither 0 nor 1.
     void encode_checked(const uint8_t* messages, uint8_t* words, size_t count);
 
-    /// The same for one word, of whose n bits only the first `wanted` need be right.
+    /// Like `encode`, for one word, of whose n bits only the first `wanted` need be
+    /// right.
     void encode_start(const uint8_t* message, uint8_t* word, int wanted);
 
     const ldpc_code& code() const { return *d_code; }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/rate_matching.h"
 
-#include "support/numbers.h"
+#include "support/draws.h"
 
 #include <algorithm>
-
 #include <numeric>
 #include <utility>
 
@@ -19,8 +18,7 @@ std::vector<uint32_t> shuffle_of(size_t n)
     std::vector<uint32_t> order(n);
     std::iota(order.begin(), order.end(), 0);
     random_source random(n);
-    for (size_t i = n - 1; i > 0; i--)
-        std::swap(order[i], order[random.next() % (i + 1)]);
+    shuffle(order, random);
     return order;
 }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 target_sources(aofdm-core PRIVATE
     air_power.cc
+    bit_tally.cc
     cell_control.cc
     code_ladder.cc
     coded_loading.cc

@@ -3,10 +3,9 @@
 
 #include "loading/groups.h"
 #include "loading/vessels.h"
-#include "phy/carrier_map.h"
+#include "phy/transmit_plan.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::link {
 namespace {
@@ -16,11 +15,6 @@ constexpr double least_share = 1e-3;
 
 /// Nor less than this, which a map can state.
 constexpr double least_power = 1e-6;
-
-double total_of(const std::vector<double>& power)
-{
-    return std::reduce(power.begin(), power.end());
-}
 
 /// Rounds to a map's steps, but never up past the mask or the budget.
 void round_under(std::vector<double>& power,
@@ -36,7 +30,7 @@ void round_under(std::vector<double>& power,
             power[k] = peak * from_db(-phy::power_step_db * steps);
         }
     // A map rounds its strongest carrier's power too, by up to 0.2%.
-    const double scale = 0.998 * std::min(budget / total_of(power), 1.0);
+    const double scale = 0.998 * std::min(budget / sum_of(power), 1.0);
     for (double& each : power)
         each *= scale;
 }
@@ -61,7 +55,7 @@ void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spe
 {
     auto& power = plan.power;
     const auto budget = static_cast<double>(power.size());
-    const double floor = std::max(least_share * total_of(power) / budget, least_power);
+    const double floor = std::max(least_share * sum_of(power) / budget, least_power);
     std::vector<loading::vessel> loaded;
     for (size_t k = 0; k < power.size(); k++) {
         const double limit = loading::mask_at(mask, k);
@@ -77,6 +71,16 @@ void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spe
         power = loading::fill_vessels(std::move(loaded), power.size(), budget).power;
     if (!mask.empty())
         round_under(power, mask, budget);
+}
+
+phy::allocation standing_allocation(const phy::numerology& shape,
+                                    const loader_options& options)
+{
+    auto plan = phy::standing_allocation(
+        shape, options.fixed, options.code, options.frame_symbols);
+    if (!options.mask.empty())
+        fit_to_air(plan, air_mask(options, plan.bits.size()), true);
+    return plan;
 }
 
 } // namespace gr::aofdm::link

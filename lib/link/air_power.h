@@ -4,6 +4,7 @@
 
 #include <gnuradio/aofdm/link/loader_options.h>
 #include <gnuradio/aofdm/phy/allocation.h>
+#include <gnuradio/aofdm/phy/numerology.h>
 
 namespace gr::aofdm::link {
 
@@ -13,5 +14,9 @@ std::vector<double> air_mask(const loader_options& options, size_t carriers);
 /// Takes the bits off carriers without power. With `spend_all`, scales the power up to a
 /// flat allocation's total. The mask still holds once a map has rounded the power.
 void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spend_all);
+
+/// What is sent without a report. It keeps to the mask too.
+phy::allocation standing_allocation(const phy::numerology& shape,
+                                    const loader_options& options);
 
 } // namespace gr::aofdm::link

@@ -108,9 +108,7 @@ coded_loader::coded_loader(loader_options options,
 coded_loader::margin coded_loader::margin_for(const outlook& channel,
                                               double trim_db) const
 {
-    const double snr = std::reduce(channel.cnr.begin(), channel.cnr.end()) /
-                           static_cast<double>(channel.cnr.size()) +
-                       1e-9;
+    const double snr = mean_of(channel.cnr) + 1e-9;
     const double deviation_db = 8.686 * std::sqrt(channel.common_variance(snr) / snr);
     const auto worth = [&](const backoff& b) {
         return std::log1p(snr * from_db(-4 - b.deviations * deviation_db)) * (1 - b.loss);
@@ -175,6 +173,7 @@ coded_allocation coded_loader::load_band(const outlook& channel,
     const double fewer = static_cast<double>(channel.cnr.size()) /
                          static_cast<double>(part.carriers.size());
     scaled.absolute_common = std::min(scaled.absolute_common * std::sqrt(fewer), 1.0);
+    trim_db += std::min(0.25 * (std::sqrt(fewer) - 1), 0.5);
     std::vector<double> mask;
     for (const size_t k : part.carriers) {
         scaled.cnr.push_back(channel.cnr[k] * unit);

@@ -7,9 +7,6 @@
 
 namespace gr::aofdm::link {
 
-/// Above 100 dB a report means nothing.
-inline constexpr double highest_cnr = 1e10;
-
 /// The thresholds assume a known channel. The receiver's estimates cost about this much.
 inline constexpr double receiver_loss_db = 0.15;
 

@@ -53,8 +53,7 @@ std::optional<phy::allocation> load_by_bockelmann(level_problem problem, bool le
     } catch (const loading::infeasible&) {
         return {};
     }
-    if (found.message_bits == 0 ||
-        (least_power && std::reduce(found.power.begin(), found.power.end()) > budget))
+    if (found.message_bits == 0 || (least_power && sum_of(found.power) > budget))
         return {};
     return phy::allocation{
         found.bits, found.power, {}, {}, { phy::coding_for(found.code) }

@@ -47,9 +47,7 @@ std::vector<std::string> instruction_sets()
 
 decibel_kernel decibels_on(const std::string& instruction_set)
 {
-    std::string names;
     for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
-        names += (names.empty() ? "" : ", ") + std::string(hwy::TargetName(target));
         if (!instruction_set.empty() && instruction_set != hwy::TargetName(target))
             continue;
         hwy::ChosenTarget chosen;
@@ -57,8 +55,10 @@ decibel_kernel decibels_on(const std::string& instruction_set)
         const auto& table = HWY_DISPATCH_TABLE(to_decibels);
         return table[std::min(chosen.GetIndex(), std::size(table) - 1)];
     }
-    refuse(
-        "instruction set '", instruction_set, "' is not among this machine's: ", names);
+    refuse("instruction set '",
+           instruction_set,
+           "' is not among this machine's: ",
+           joined(instruction_sets()));
 }
 
 } // namespace gr::aofdm::link

@@ -1,25 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/far_loader.h"
 
+#include "link/air_power.h"
+
 namespace gr::aofdm::link {
 
 far_loader::far_loader(const phy::numerology& shape, const loader_options& options)
     : d_shape(shape),
       d_controller(shape, options),
-      d_standing(phy::standing_allocation(
-                     shape, options.fixed, options.code, options.frame_symbols),
-                 shape)
+      d_standing(standing_allocation(shape, options), shape)
 {
-    // What is sent without a report must keep to the mask too.
-    const int symbols = d_standing.frame_symbols;
-    if (!options.mask.empty()) {
-        const size_t carriers = shape.data_carriers().size();
-        d_standing = {
-            coded_loader(options, carriers).load({ std::vector<double>(carriers) }).plan,
-            shape
-        };
-        d_standing.frame_symbols = symbols;
-    }
 }
 
 void far_loader::note_frame(double end, bool has_data)
@@ -60,8 +50,8 @@ outcome far_loader::take(const hearing& news, double now)
         report csi = *news.csi;
         csi.time = std::llround(*d_reported);
         d_controller.learn(std::move(csi));
-        if (d_unanswered_since) // A report on a bare note may have waited for data to
-                                // carry it.
+        // A report on a bare note may have waited for data to carry it.
+        if (d_unanswered_since)
             d_delay += (std::max(now - *d_reported, 0.0) - d_delay) / 4;
         d_unanswered_since.reset();
     }
@@ -74,7 +64,12 @@ phy::transmit_plan far_loader::plan(double start, double patience)
         start - d_unanswered_since.value_or(start) > 2 * d_delay + patience ||
         !d_controller.options().fixed.empty())
         return d_standing;
-    return { d_controller.allocate_at(start - *d_reported).plan, d_shape };
+    try {
+        return { d_controller.allocate_at(start - *d_reported).plan, d_shape };
+    } catch (...) {
+        d_reported.reset(); // The standing allocation applies until the next report.
+        throw;
+    }
 }
 
 } // namespace gr::aofdm::link

@@ -3,7 +3,7 @@
 
 #include "link/note.h"
 #include "link/rate_control.h"
-#include "phy/frame_builder.h"
+#include "phy/transmit_plan.h"
 
 namespace gr::aofdm::link {
 

@@ -89,9 +89,9 @@ void forecaster::check_predictions(const snapshot& now)
 void forecaster::add(const report& csi)
 {
     snapshot now{ static_cast<double>(csi.time), sizes(csi.gain.size()) };
-    for (size_t k = 0; k < now.values.size(); k++) // Above 100 dB a report means nothing.
-        now.values[k] = std::sqrt(
-            static_cast<float>(std::min(std::norm(csi.gain[k]) / csi.noise[k], 1e10)));
+    for (size_t k = 0; k < now.values.size(); k++)
+        now.values[k] = std::sqrt(static_cast<float>(
+            std::min(std::norm(csi.gain[k]) / csi.noise[k], highest_cnr)));
     const double power = mean_square(now.values) + 1e-9;
     d_report_error = csi.error * csi.error;
 
@@ -110,8 +110,7 @@ void forecaster::add(const report& csi)
         d_power = power;
         // Until fading shows the carriers' own means, they are taken to be alike.
         d_mean.assign(now.values.size(),
-                      std::reduce(now.values.begin(), now.values.end()) /
-                          static_cast<float>(now.values.size()));
+                      sum_of(now.values) / static_cast<float>(now.values.size()));
     } else {
         check_predictions(now);
         d_weight = std::min(d_weight + fresh, longest_memory);
@@ -119,10 +118,8 @@ void forecaster::add(const report& csi)
         const auto count = static_cast<float>(d_mean.size());
         const auto level = static_cast<float>(fresh / d_weight),
                    shape = static_cast<float>(fresh / longest_memory);
-        const float shift = (level - shape) *
-                            (std::reduce(now.values.begin(), now.values.end()) -
-                             std::reduce(d_mean.begin(), d_mean.end())) /
-                            count;
+        const float shift =
+            (level - shape) * (sum_of(now.values) - sum_of(d_mean)) / count;
         for (size_t k = 0; k < d_mean.size(); k++)
             d_mean[k] += shift + shape * (now.values[k] - d_mean[k]);
     }

@@ -45,8 +45,8 @@ private:
 
     sizes d_mean;
     double d_power = 0, d_weight = 0, d_drift_db = 0, d_report_error = 0;
-    /// Running means of an error's square, of that of its mean over the carriers, and of
-    /// what the model expected; each relative to that expectation.
+    /// Running means of an error's square, and of that of its mean over the carriers;
+    /// each relative to what the model expected.
     double d_seen = 1, d_seen_common = 0.4;
 };
 

@@ -40,7 +40,7 @@ double map_symbols(double bits, double carriers)
 
 information_loader::information_loader(const loader_options& options,
                                        const loader_tuning& tuning)
-    : d_group(std::lcm(options.group, tuning.group)),
+    : d_group(options.group),
       d_bin_db(static_cast<float>(tuning.precision_db)),
       d_decibels(decibels_on(tuning.instruction_set)),
       d_backoffs(backoffs_for(options.target_loss))

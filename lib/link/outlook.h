@@ -5,6 +5,9 @@
 
 namespace gr::aofdm::link {
 
+/// Above 100 dB a report means nothing.
+inline constexpr double highest_cnr = 1e10;
+
 /// What is expected of a channel while an allocation is in use.
 struct outlook {
     /// Each carrier's SNR at power 1.

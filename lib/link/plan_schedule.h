@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/timeline.h"
-#include "phy/frame_builder.h"
+#include "phy/transmit_plan.h"
 
 namespace gr::aofdm::link {
 
@@ -11,10 +11,11 @@ class plan_schedule
 {
 public:
     /// `plan` applies from sample `due`, for `lifetime_frames`, or with 0 for ever.
-    void add(phy::transmit_plan plan, int64_t due, int lifetime_frames)
+    /// Returns false if too many are waiting.
+    bool add(phy::transmit_plan plan, int64_t due, int lifetime_frames)
     {
-        d_waiting.add(due,
-                      { std::move(plan), lifetime_frames ? lifetime_frames : INT64_MAX });
+        return d_waiting.add(
+            due, { std::move(plan), lifetime_frames ? lifetime_frames : INT64_MAX });
     }
 
     /// Every allocation that is due before `time` has been added.
@@ -44,7 +45,6 @@ private:
         phy::transmit_plan plan;
         int64_t frames_left;
     };
-
 
     timeline<lease> d_waiting;
     std::optional<lease> d_current;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/bit_tally.h"
 #include "link/information_table.h"
 #include "link/plan_schedule.h"
 #include "link/rate_control.h"
@@ -145,17 +146,15 @@ QA(a_forecast_has_a_positive_variance_however_the_reports_are_spaced)
     }
 }
 
-QA(a_broken_measurement_leaves_the_doppler_estimate_alone)
+QA(a_tally_counts_wrong_bits_and_half_of_those_that_never_came)
 {
-    phy::motion_meter clean, hurt;
-    for (int64_t step = 0; step < 20; step++) {
-        for (const float broken : { NAN, HUGE_VALF, 1e30F })
-            hurt.add({ broken, 1 }, 1000 * step, 0.01);
-        hurt.add({ 5, 1 }, 1000 * step, NAN);
-        for (auto* meter : { &clean, &hurt })
-            meter->add({ 10 + static_cast<float>(step), 10 }, 1000 * step + 1, 0.01);
-    }
-    CPPUNIT_ASSERT(clean.doppler() > 0 && hurt.doppler() == clean.doppler());
+    bit_tally tally;
+    tally.add_decoded(65534, { 0x0f, 0xff });
+    for (const uint16_t frame : { 65534, 65535, 0, 1 })
+        tally.add_sent(frame, { 0x01, 0xff });
+    tally.add_decoded(0, { 0x01, 0xfe });
+    CPPUNIT_ASSERT_EQUAL(int64_t{ 64 }, tally.bits());
+    CPPUNIT_ASSERT_EQUAL(3.0 + 8 + 1 + 8, tally.errors());
 }
 
 QA(an_allocation_applies_from_its_time_until_it_lapses)

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Two stations that exchange whole frames, on a clock of their own.
 #include "link/station.h"
+#include "loading/methods.h"
 #include "support/check.h"
 #include "support/qa.h"
 
 #include <algorithm>
-
 
 namespace gr::aofdm::link {
 namespace {
@@ -23,10 +23,14 @@ bytes numbered_packet(uint32_t number)
 class station_pair
 {
 public:
-    station_pair(const char* duplex, double loss, double latency_seconds)
+    station_pair(const char* duplex,
+                 double loss,
+                 double latency_seconds,
+                 const char* method = "auto")
         : d_loss(loss), d_latency(latency_seconds * pair_rate)
     {
         d_options.duplex = duplex;
+        d_options.loading.method = method;
         d_options.loading.sample_rate = pair_rate;
         restart(0);
         restart(1);
@@ -213,6 +217,24 @@ QA(a_stranger_on_the_channel_does_not_wedge_the_link)
         CPPUNIT_ASSERT_GREATER(before[side] + 500, link.ends[side].delivered.size());
         CPPUNIT_ASSERT(ascends(link.ends[side].delivered));
     }
+}
+
+QA(a_method_that_always_fails_leaves_the_link_in_the_robust_mode)
+{
+    loading::register_method(
+        loading::goal::max_rate,
+        "test:fails",
+        [](const auto&, auto) -> loading::solution { throw std::runtime_error("no"); });
+    station_pair pair("full", 0, 0.001, "test:fails");
+    pair.ends[0].to_offer = pair.ends[1].to_offer = 100;
+    int failures = 0;
+    for (; failures < 5000 && !pair.is_all_there() && pair.now < 20 * pair_rate;
+         failures++)
+        try {
+            pair.run(20, [&] { return pair.is_all_there(); });
+        } catch (const std::runtime_error&) {
+        }
+    CPPUNIT_ASSERT(pair.is_all_there() && failures > 1);
 }
 
 QA(a_note_has_the_bits_of_the_air_format)

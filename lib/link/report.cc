@@ -23,6 +23,8 @@ void validate(const report& csi, size_t carriers)
                " noise powers, but there are ",
                carriers,
                " data carriers");
+    in_range("doppler", csi.doppler, 0, 1);
+    in_range("error", csi.error, 0, 1);
     for (size_t k = 0; k < carriers; k++) {
         if (!(std::abs(csi.gain[k]) < 1e20))
             refuse("gain[", k, "] is ", csi.gain[k], ", not a finite gain");

@@ -5,7 +5,7 @@
 #include "link/level_loading.h"
 #include "ofdma/methods.h"
 #include "phy/code_rates.h"
-#include "support/check.h"
+#include "support/names.h"
 
 #include <numeric>
 
@@ -86,8 +86,9 @@ public:
             if (bands[i].carriers.empty())
                 continue;
             const claim& c = d_claims[i];
-            const double extra_db = c.trim_db + narrow_band_db(bands[i]);
-            const auto own = d_loader.load_band(c.channel, bands[i], extra_db, symbols);
+            const auto own = d_loader.load_band(c.channel, bands[i], c.trim_db, symbols);
+            if (!own.shortfall.empty())
+                d_result.shortfall = text("for user ", c.user, ", ", own.shortfall);
             d_result.plan.users[c.user] = own.plan.users[0];
             d_result.losses[i] = own.expected_loss;
             for (size_t j = 0; j < bands[i].carriers.size(); j++)
@@ -138,14 +139,6 @@ private:
     {
         for (size_t i = 0; i < d_users.size(); i++)
             d_users[i].levels = levels_for(code, d_options.loading, d_margins[i].db);
-    }
-
-    /// The errors of a report average out less over a few carriers than over all.
-    double narrow_band_db(const band& own) const
-    {
-        const double parts =
-            static_cast<double>(d_carriers) / static_cast<double>(own.carriers.size());
-        return std::min(0.25 * (std::sqrt(parts) - 1), 0.5);
     }
 
     void put(size_t carrier, int user, int bits, double power)
@@ -256,10 +249,7 @@ void validate_list(const char* name,
 
 policy policy_named(const std::string& name)
 {
-    for (const auto& entry : policies)
-        if (name == entry.name)
-            return static_cast<policy>(&entry - policies);
-    refuse("policy '", name, "' is unknown; choose from ", names_in(policies));
+    return policy{ place_of("policy", name, policies) };
 }
 
 double entry_for(size_t user, const std::vector<double>& list, double otherwise)
@@ -280,12 +270,7 @@ void validate(const scheduler_options& options)
                "' is not one for ",
                options.policy,
                "; choose from ",
-               std::accumulate(names.begin() + 1,
-                               names.end(),
-                               names[0],
-                               [](const auto& list, const auto& name) {
-                                   return list + ", " + name;
-                               }));
+               joined(names));
     const bool has_demands = aim_of(options) != ofdma::goal::max_rate;
     if (has_demands == options.rate_bits.empty())
         refuse("the policy ",
@@ -302,8 +287,9 @@ void validate(const scheduler_options& options)
                "by auto or fdma");
     const loader_options& o = options.loading;
     if (!o.fixed.empty() || o.goal != "max_rate" || o.method != "auto" || o.group != 1 ||
-        !o.profile.empty())
-        refuse("the scheduler takes none of the loader's fixed, goal, method, group and "
+        !o.profile.empty() || o.noise != loader_options().noise)
+        refuse("the scheduler takes none of the loader's fixed, goal, method, group, "
+               "noise and "
                "profile");
 }
 

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/station.h"
 
+#include "link/air_power.h"
 #include "support/check.h"
-
-#include <numeric>
 
 namespace gr::aofdm::link {
 namespace {
@@ -22,15 +21,14 @@ uint32_t first_number(uint32_t from, uint32_t to)
 double mean_db(const report& csi)
 {
     const auto cnr = csi.cnr();
-    return to_db(std::reduce(cnr.begin(), cnr.end()) / static_cast<double>(cnr.size()) +
-                 1e-30);
+    return to_db(mean_of(cnr) + 1e-30);
 }
 
 phy::transmit_plan note_plan(const phy::numerology& shape, const loader_options& options)
 {
     loader_options plain;
     plain.mask = options.mask;
-    return far_loader(shape, plain).plan(0, 0);
+    return { standing_allocation(shape, plain), shape };
 }
 
 } // namespace
@@ -50,6 +48,8 @@ station::station(const phy::numerology& shape,
     if (d_is_two_way && options.duplex != "full" && options.duplex != "half")
         refuse(
             "duplex '", options.duplex, "' is unknown; choose from full, half, one-way");
+    if (options.loading.use_outcomes || options.loading.noise != loader_options().noise)
+        refuse("the transceiver takes neither of the loader's use_outcomes and noise");
     in_range("queue_bytes", options.queue_bytes, 1, 1e9);
     in_range("padding_samples", options.padding_samples, 0, 1e7);
     const double rate = options.loading.sample_rate;

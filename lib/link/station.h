@@ -4,6 +4,7 @@
 #include "link/far_loader.h"
 #include "link/retransmission.h"
 #include "link/turns.h"
+#include "phy/frame_builder.h"
 #include "phy/reassembler.h"
 
 #include <gnuradio/aofdm/link/transceiver_options.h>

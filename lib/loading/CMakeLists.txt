@@ -30,3 +30,4 @@ target_sources(aofdm-core PRIVATE
     waterfill.cc
     wyglinski.cc
     yu.cc)
+add_core_tests(qa_loading.cc)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Every loading algorithm; docs/loading.md compares them. Call them through methods.h,
-// which checks their arguments and results. Where the wanted bits are out of its reach,
+// which checks their arguments. Where the wanted bits are out of its reach,
 // an algorithm returns another total.
 #pragma once
 

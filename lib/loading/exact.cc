@@ -181,7 +181,7 @@ private:
             const auto end = list.begin() + std::min<size_t>(list.size(), 2UL * largest);
             std::nth_element(
                 list.begin(), end, list.end(), [](const change& a, const change& b) {
-                    return a.power < b.power;
+                    return std::tie(a.power, a.carrier) < std::tie(b.power, b.carrier);
                 });
             kept.insert(kept.end(), list.begin(), end);
         }

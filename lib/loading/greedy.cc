@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/greedy.h"
 
+#include "support/numbers.h"
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <queue>
 
 namespace gr::aofdm::loading {
@@ -99,7 +100,7 @@ void greedy_state::drain(demand wanted)
         power[k] = d_channel.power(k, d_bits[k]);
         // Subtracting from a total that was once huge would leave only its rounding.
         if (!wanted.is_for_bits())
-            d_total_power = std::reduce(power.begin(), power.end());
+            d_total_power = sum_of(power);
     }
 }
 

@@ -29,6 +29,7 @@ std::vector<hull> hulls_of(const std::vector<double>& levels);
 
 /// The bits after the cheapest steps along the hulls, up to the first that doesn't fit.
 /// No other bits with their total need less power. The arguments must be valid.
+/// It is in exact.cc, as the first step of that method.
 std::vector<int> along_hulls(const problem& channel, demand wanted);
 
 } // namespace gr::aofdm::loading

@@ -3,12 +3,12 @@
 #include "loading/algorithms.h"
 #include "loading/groups.h"
 #include "loading/levels.h"
-#include "support/check.h"
+#include "support/names.h"
+#include "support/numbers.h"
 
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <numeric>
 
 namespace gr::aofdm::loading {
 namespace {
@@ -98,15 +98,12 @@ method find(goal aim, const std::string& name, const problem& channel)
         if (found)
             return *found;
     }
-    std::string names;
-    for (const auto& known : method_names(aim))
-        names += (names.empty() ? "" : ", ") + known;
     refuse("method '",
            name,
            "' is not one for ",
            goal_names[static_cast<int>(aim)],
            "; choose from ",
-           names);
+           joined(method_names(aim)));
 }
 
 /// Completes what a user's method returned, and holds it to the problem.
@@ -126,7 +123,7 @@ void check_users(const problem& channel, goal aim, double budget, solution& resu
         in_range("a carrier's power",
                  result.power[k],
                  0,
-                 std::min(mask_at(channel.mask, k) * (1 + 1e-9), 1e290));
+                 std::min(mask_at(channel.mask, k) * (1 + 1e-9), most_power));
     // Like Wyglinski's, a method for the most bits may leave a carrier below its level.
     for (size_t k = 0; k < result.bits.size(); k++) {
         const double snr = result.power[k] * channel.cnr[k],
@@ -166,10 +163,7 @@ solution solve_in_groups(const problem& channel, demand wanted, const approach& 
 
 goal goal_named(const std::string& name)
 {
-    for (int i = 0; i < 3; i++)
-        if (name == goal_names[i])
-            return goal{ i };
-    refuse("goal '", name, "' is unknown; choose from min_power, max_rate, min_ber");
+    return goal{ place_of("goal", name, goal_names) };
 }
 
 solution solve(const problem& channel, demand wanted, const approach& how)
@@ -182,6 +176,8 @@ solution solve(const problem& channel, demand wanted, const approach& how)
         return run(channel, goal::max_rate, wanted, how.method);
     }
 
+    if (wanted.power != unlimited)
+        refuse("give a target of bits or a budget of power, not both");
     if (in_range("bits", wanted.bits, 0, 1e9) != std::floor(wanted.bits))
         refuse("bits is ", wanted.bits, ", not a whole number");
     solution result = run(channel, goal::min_power, wanted, how.method);
@@ -189,7 +185,7 @@ solution solve(const problem& channel, demand wanted, const approach& how)
     if (reached == wanted.bits)
         return result;
     const auto most = channel.most_bits();
-    if (const int room = std::accumulate(most.begin(), most.end(), 0); wanted.bits > room)
+    if (const int room = sum_of(most); wanted.bits > room)
         throw infeasible(
             text(wanted.bits,
                  " bits don't fit: ",

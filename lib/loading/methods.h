@@ -1,49 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// What the library itself needs, beyond the public header.
 #pragma once
 
-#include "problem.h" // Beside this file, also where they are installed.
+#include "loading/problem.h"
 
-#include <functional>
-#include <string>
+#include <gnuradio/aofdm/loading/methods.h>
 
 namespace gr::aofdm::loading {
-
-enum class goal { min_power, max_rate, min_ber };
 
 /// \throws std::invalid_argument listing the goals, if `name` is none of them.
 goal goal_named(const std::string& name);
 
-/// How to solve a problem.
-struct approach {
-    std::string method = "auto";
-    /// So many adjacent carriers share one size and one power, which suits their weakest.
-    int group = 1;
-};
-
-// Each checks its arguments, runs the method, and checks that it kept to the limits.
-// \throws infeasible if it can't, and std::invalid_argument for a bad argument.
-
-/// Least power for `wanted.bits`, or most bits for `wanted.power`.
-solution solve(const problem& channel, demand wanted, const approach& how = {});
-
-/// The power for the least bit error rate with `bits` on every carrier. It reads no
-/// levels.
-solution
-min_ber(const problem& channel, double power, int bits, const approach& how = {});
-
-/// Names with a colon are left out: they stand for functions that were given in passing.
-std::vector<std::string> method_names(goal aim);
 bool has_method(goal aim, const std::string& name);
 
 /// \throws std::invalid_argument if there is no such method, or it can't take these
 /// levels.
 void require_usable(goal aim, const std::string& name, const problem& channel);
-
-/// A user's method. For `min_ber` it gets both the power and the constellation in its
-/// demand. If it returns no power, the levels decide that.
-using custom_method = std::function<solution(const problem&, demand)>;
-
-/// Adds a method, or replaces one that was added. Any thread may call this.
-void register_method(goal aim, const std::string& name, custom_method function);
 
 } // namespace gr::aofdm::loading

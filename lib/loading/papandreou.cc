@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/algorithms.h"
 #include "loading/greedy.h"
+#include "support/numbers.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::aofdm::loading {
 
 solution papandreou(const problem& channel, demand wanted)
 {
     const auto most = channel.most_bits();
-    if (wanted.bits >= std::accumulate(most.begin(), most.end(), 0))
+    if (wanted.bits >= sum_of(most))
         return with_power(channel, most);
     double weakest = unlimited, live = 0;
     for (size_t k = 0; k < most.size(); k++)

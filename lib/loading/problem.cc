@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/problem.h"
 #include "support/check.h"
+#include "support/numbers.h"
 
 #include <algorithm>
 #include <cfloat>
-#include <numeric>
 
 namespace gr::aofdm::loading {
 namespace {
@@ -45,8 +45,6 @@ bool problem::has_holes() const
 
 std::vector<int> problem::most_bits() const
 {
-    // Beyond this, sums of powers could overflow.
-    constexpr double most_power = 1e290;
     const int largest = bits_at(unlimited);
     const double surely_fits =
         mask.empty() ? std::max(2 * levels[largest] / most_power, DBL_MIN) : unlimited;
@@ -65,12 +63,9 @@ std::vector<int> problem::most_bits() const
     return most;
 }
 
-int64_t solution::total_bits() const
-{
-    return std::accumulate(bits.begin(), bits.end(), 0);
-}
+int64_t solution::total_bits() const { return sum_of(bits); }
 
-double solution::total_power() const { return std::reduce(power.begin(), power.end()); }
+double solution::total_power() const { return sum_of(power); }
 
 void validate_channel(const std::vector<double>& cnr, const std::vector<double>& mask)
 {

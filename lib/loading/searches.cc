@@ -3,6 +3,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 namespace gr::aofdm::loading {
@@ -16,6 +17,22 @@ double headroom(const problem& channel, const solution& s, double power)
         if (s.power[k] > 0)
             scale = std::min(scale, mask_at(channel.mask, k) / s.power[k]);
     return scale;
+}
+
+/// For the first total from `low` on, and below `high`, that the method reaches. Holes
+/// among the sizes put some totals out of reach, but not more in a row than there are
+/// sizes.
+std::optional<solution>
+first_reached(const problem& channel, int64_t low, int64_t high, const approach& how)
+{
+    const auto tries =
+        static_cast<int64_t>(channel.has_holes() ? channel.levels.size() : 1);
+    for (int64_t total = low; total < std::min(high, low + tries); total++)
+        try {
+            return solve(channel, { static_cast<double>(total * how.group) }, how);
+        } catch (const infeasible&) {
+        }
+    return {};
 }
 
 } // namespace
@@ -36,6 +53,8 @@ max_margin(const problem& channel, int bits, double power, const approach& how)
     };
     margin_solution best{ least_power(0) };
     best.margin = headroom(channel, best, power);
+    if (!(best.margin >= DBL_MIN))
+        throw infeasible("the power or the mask is too low for these bits at any margin");
     for (double high = power / best.total_power();
          high > best.margin * (1 + tolerance);) {
         const double margin = std::sqrt(best.margin) * std::sqrt(high);
@@ -65,16 +84,13 @@ solution max_rate_by_search(const problem& channel, double power, const approach
                 1;
     while (low + 1 < high) {
         const int64_t middle = (low + high) / 2;
-        try {
-            solution tried =
-                solve(channel, { static_cast<double>(middle * how.group) }, how);
-            if (tried.total_power() <= power) {
-                best = std::move(tried);
-                low = middle;
-            }
-        } catch (const infeasible&) { // This total is out of the method's reach.
+        auto tried = first_reached(channel, middle, high, how);
+        if (tried && tried->total_power() <= power) {
+            best = std::move(*tried);
+            low = best.total_bits() / how.group;
+        } else {
+            high = middle;
         }
-        high = low == middle ? high : middle;
     }
     return best;
 }

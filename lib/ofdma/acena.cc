@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/algorithms.h"
-#include "ofdma/first_that.h"
 #include "ofdma/load.h"
+#include "support/search.h"
 
 namespace gr::aofdm::ofdma {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/alone.h"
-#include "ofdma/first_that.h"
 #include "ofdma/load.h"
+#include "support/search.h"
 
 #include <algorithm>
 #include <array>

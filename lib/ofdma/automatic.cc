@@ -226,14 +226,11 @@ solution second_attempt(const task& job, std::string proof)
     if (proof.empty() && *possible.bound < wanted)
         proof = text("at most ", *possible.bound, " of the ", wanted, " bits fit");
 
-    std::string list;
-    for (const int each : listed)
-        list += text(list.empty() ? "" : ", ", each);
     const std::string verdict =
         proof.empty()
             ? "none found: no allocation was found for the demands, though one may exist"
             : "the demands are impossible: " + proof;
-    throw unmet_demand(text(verdict, "; bits of [", list, "] are possible"),
+    throw unmet_demand(text(verdict, "; bits of [", joined(listed), "] are possible"),
                        !proof.empty(),
                        std::move(possible));
 }

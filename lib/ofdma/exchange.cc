@@ -22,7 +22,7 @@ double dearest(const task& job)
     for (int u = 0; u < job.users(); u++)
         for (size_t k = 0; k < job.carriers; k++)
             most = std::max(most, job.channels[u].power(k, job.most[u][k]));
-    return std::min(most * static_cast<double>(job.carriers), 1e290);
+    return std::min(most * static_cast<double>(job.carriers), loading::most_power);
 }
 
 } // namespace

@@ -3,7 +3,6 @@
 #include "loading/hull.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -33,8 +32,7 @@ struct holding::newcomer {
 holding::holding(const task& job, int user, const terms& wants, double power_price)
     : d_job(&job), d_user(user), d_wants(wants), d_power_price(power_price)
 {
-    // Half the tolerance, so that rounding can't push the final loading over the whole.
-    d_wants.power *= 1 + loading::tolerance / 2;
+    d_wants.power = within_rounding(d_wants.power);
     const loading::problem& channel = job.channels[user];
     const int largest = channel.bits_at(unlimited);
     d_reach = channel.has_holes() ? 2 * largest : largest + 2;
@@ -55,8 +53,7 @@ std::vector<int> holding::first_load() const
     } else if (d_wants.power != unlimited) {
         bits = loading::along_hulls(part, { unlimited, d_wants.power });
     }
-    if ((d_power_price == 0 && d_wants.power == unlimited) ||
-        std::accumulate(bits.begin(), bits.end(), 0) > d_wants.bits)
+    if ((d_power_price == 0 && d_wants.power == unlimited) || sum_of(bits) > d_wants.bits)
         bits = loading::along_hulls(part, { static_cast<double>(d_wants.bits) });
     return bits;
 }
@@ -65,7 +62,7 @@ void holding::assign(std::vector<int> carriers)
 {
     d_carriers = std::move(carriers);
     d_bits = d_carriers.empty() ? std::vector<int>() : first_load();
-    d_total = std::accumulate(d_bits.begin(), d_bits.end(), 0);
+    d_total = sum_of(d_bits);
     d_before.assign((d_carriers.size() + 1) * d_width, unlimited);
     d_before[d_reach] = 0;
     for (size_t i = 0; i < d_carriers.size(); i++)

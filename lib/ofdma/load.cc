@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/load.h"
 #include "loading/methods.h"
+#include "ofdma/split_power.h"
 #include "support/check.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 int room_in(const loading::problem& channel)
 {
     const auto most = channel.most_bits();
-    return std::accumulate(most.begin(), most.end(), 0);
+    return sum_of(most);
 }
 
 } // namespace

@@ -2,7 +2,7 @@
 #include "ofdma/methods.h"
 #include "ofdma/algorithms.h"
 #include "ofdma/load.h"
-#include "support/check.h"
+#include "support/names.h"
 
 #include <algorithm>
 
@@ -67,7 +67,7 @@ method find(const task& job, const std::string& name)
                "' is not one for ",
                goal_names[static_cast<int>(job.aim)],
                "; choose from ",
-               names_in(known));
+               joined(names_of(known)));
     if (found->kind == is_slow &&
         (job.carriers > slow_carriers || job.carriers * job.users() > slow_pairs))
         refuse("method '",
@@ -106,20 +106,10 @@ solution run(const task& job, const method& chosen)
 
 goal goal_named(const std::string& name)
 {
-    for (int i = 0; i < 3; i++)
-        if (name == goal_names[i])
-            return goal{ i };
-    refuse(
-        "goal '", name, "' is unknown; choose from min_power, max_rate, min_bandwidth");
+    return goal{ place_of("goal", name, goal_names) };
 }
 
-std::vector<std::string> method_names(goal aim)
-{
-    std::vector<std::string> names;
-    for (const method& entry : methods_for(aim))
-        names.emplace_back(entry.name);
-    return names;
-}
+std::vector<std::string> method_names(goal aim) { return names_of(methods_for(aim)); }
 
 solution min_power(const problem& users, const demand& wanted, const std::string& method)
 {

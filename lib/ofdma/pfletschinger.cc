@@ -5,17 +5,11 @@
 #include "support/numbers.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
 
 constexpr double lowering = 0.01; ///< Of the power limits, in each round.
-
-int sum_of(const std::vector<int>& counts)
-{
-    return std::accumulate(counts.begin(), counts.end(), 0);
-}
 
 /// The power on each of `count` carriers of gain 1 that share `bits` evenly.
 double even_power(int bits, int count)

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -37,7 +36,7 @@ prices evaluate(const task& job, std::vector<tariff> tariffs, double objective_c
     }
     if (job.shares_power())
         result.bound += charge(result.tariffs[0].per_power, job.total_power);
-    const double gains = std::reduce(top.begin(), top.end());
+    const double gains = sum_of(top);
     result.bound -= gains + 1e-11 * (size + gains); // That covers rounding errors.
     if (std::isnan(result.bound))
         result.bound = -unlimited;

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/search.h"
 #include "ofdma/exchange.h"
-#include "support/numbers.h"
+#include "support/draws.h"
 
-#include <algorithm>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -16,11 +15,11 @@ std::vector<int> kick(const task& job, exchanges& state, random_source& random)
 {
     owners next = state.owner();
     std::vector<int> moved;
-    for (uint64_t moves = 1 + random.next() % 3; moves > 0; moves--) {
+    for (int moves = 1 + draw(random, 3); moves > 0; moves--) {
         int carrier = none, taker = nobody;
-        for (uint64_t draws = 1 + random.next() % 32; draws > 0; draws--) {
-            const int k = static_cast<int>(random.next() % job.carriers);
-            const int u = static_cast<int>(random.next() % job.users());
+        for (int draws = 1 + draw(random, 32); draws > 0; draws--) {
+            const int k = draw(random, job.carriers);
+            const int u = draw(random, job.users());
             if (u != next[k] && job.most[u][k] > 0 &&
                 (carrier == none || state.regret(u, k) < state.regret(taker, carrier))) {
                 carrier = k;

@@ -4,7 +4,6 @@
 #include "ofdma/load.h"
 #include "ofdma/search.h"
 
-#include <algorithm>
 
 namespace gr::aofdm::ofdma {
 namespace {

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Takes steps along each carrier's convex hull, best value for power first. A small
 // knapsack over the users' totals then spends what that leaves.
+#include "ofdma/split_power.h"
 #include "loading/hull.h"
 #include "ofdma/holding.h"
+
 #include "ofdma/load.h"
 
 #include <tuple>
@@ -16,11 +18,7 @@ struct step {
     int from, to, carrier, user;
 };
 
-/// Half the tolerance, so that rounding can't push the final loading over the whole.
-double limit_of(const task& job)
-{
-    return job.total_power * (1 + loading::tolerance / 2);
-}
+double limit_of(const task& job) { return within_rounding(job.total_power); }
 
 /// Cheapest first.
 std::vector<step> steps_of(const task& job, const std::vector<std::vector<int>>& subsets)

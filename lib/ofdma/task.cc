@@ -4,7 +4,6 @@
 #include "support/check.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -60,7 +59,7 @@ std::vector<int> solution::bits_of_each(size_t users) const
     return totals;
 }
 
-double solution::total_power() const { return std::reduce(power.begin(), power.end()); }
+double solution::total_power() const { return sum_of(power); }
 
 std::vector<double> task::gains_of(int user) const
 {
@@ -152,11 +151,6 @@ task task_for(const problem& users, const budget& limits)
             add_user(job, users, u, wants);
     }
     return job;
-}
-
-double mean_of(const std::vector<double>& values)
-{
-    return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
 }
 
 std::vector<int> weakest_first(const task& job)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "ofdma/methods.h"
+#include "support/numbers.h"
 
 namespace gr::aofdm::ofdma {
 
@@ -62,7 +63,11 @@ void validate_length(const char* name, size_t length, size_t users);
 task task_for(goal aim, const problem& users, const demand& wanted);
 task task_for(const problem& users, const budget& limits);
 
-double mean_of(const std::vector<double>& values);
+/// Half the tolerance more, so that rounding can't push the final loading over the whole.
+inline double within_rounding(double power)
+{
+    return power * (1 + loading::tolerance / 2);
+}
 
 /// The users in the order of their mean gain, weakest first.
 std::vector<int> weakest_first(const task& job);

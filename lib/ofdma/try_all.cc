@@ -27,7 +27,7 @@ std::vector<double> costs_of_sets(const task& job, int user)
         }
         const double least = power[wants.bits];
         const int count = static_cast<int>(std::bitset<few_carriers>(set).count());
-        if (least != unlimited && least <= wants.power * (1 + loading::tolerance / 2) &&
+        if (least != unlimited && least <= within_rounding(wants.power) &&
             count <= wants.most_carriers)
             costs[set] = job.aim == goal::min_power ? least : count;
     }

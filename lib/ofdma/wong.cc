@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::aofdm::ofdma {
 namespace {
@@ -108,7 +107,7 @@ public:
         : d_job(job), d_tenures(job.carriers), d_missing(job.users())
     {
         for (int u = 0; u < job.users(); u++) {
-            const int room = std::accumulate(job.most[u].begin(), job.most[u].end(), 0);
+            const int room = sum_of(job.most[u]);
             if (job.wants[u].bits > room)
                 throw infeasible(
                     text("user ", job.numbers[u], " can carry at most ", room, " bits"));

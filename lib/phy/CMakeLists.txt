@@ -27,5 +27,6 @@ target_sources(aofdm-core PRIVATE
     smoother.cc
     symbol_reader.cc
     synchroniser.cc
-    training.cc)
+    training.cc
+    transmit_plan.cc)
 add_core_tests(qa_format.cc qa_receiver.cc)

@@ -171,10 +171,10 @@ void block_decoder::accept(const fec::code_ptr& code)
 
 std::string block_decoder::accepted() const
 {
-    std::string names;
+    std::vector<std::string> names;
     for (const auto& entry : d_custom_codes)
-        names += (names.empty() ? "" : ", ") + entry.first;
-    return names;
+        names.push_back(entry.first);
+    return joined(names);
 }
 
 bool block_decoder::begin(const coded_block& block)

@@ -242,7 +242,6 @@ carrier_map::carrier_map(bytes wire, size_t carriers) : d_wire(std::move(wire))
         d_plan.power.insert(d_plan.power.end(), length, power);
         d_plan.user.insert(d_plan.user.end(), length, s.user);
     }
-    d_plan.inner_code.resize(carriers);
 }
 
 modulation::symbol_mapper carrier_map::mapper(size_t user) const

@@ -25,6 +25,15 @@ constexpr float runaway_growth = 100;
 // and in a fast fade they would only confirm a phase that is already wrong.
 constexpr float sure_below = 0.25F, useless_above = 1;
 
+float energy_of(const std::vector<sample>& gains)
+{
+    float energy = 0;
+#pragma omp simd reduction(+ : energy)
+    for (size_t k = 0; k < gains.size(); k++)
+        energy += std::norm(gains[k]);
+    return energy;
+}
+
 } // namespace
 
 equaliser::equaliser(const numerology& shape)
@@ -35,7 +44,6 @@ equaliser::equaliser(const numerology& shape)
       d_training(known_symbol(shape, 1)),
       d_symbol_samples(shape.symbol_samples()),
       d_carriers(d_used),
-
       d_inverse(d_count),
       d_rows(longest_segment * padded(d_count)),
       d_pull(d_used),
@@ -62,6 +70,7 @@ void equaliser::begin(const received_frame& f)
     d_gain = f.gain;
     d_smoother.fit(d_gain.data(), d_noise.data(), symbols);
     d_trained_gain = d_gain;
+    d_runaway_energy = runaway_growth * (energy_of(d_gain) + sum_of(d_noise));
     d_end_time = f.time;
     d_behind = symbols / 2;
     for (carrier& c : d_carriers)
@@ -129,12 +138,7 @@ void equaliser::move_on(float symbols)
 /// its report and the Doppler estimate must stay sane.
 void equaliser::catch_runaway()
 {
-    float energy = 0, expected = 0;
-    for (size_t k = 0; k < d_used; k++) {
-        energy += std::norm(d_gain[k]);
-        expected += std::norm(d_trained_gain[k]) + d_noise[k];
-    }
-    if (!(energy <= runaway_growth * expected)) {
+    if (!(energy_of(d_gain) <= d_runaway_energy)) {
         d_gain = d_trained_gain;
         d_is_fast = false;
     }

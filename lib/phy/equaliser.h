@@ -54,8 +54,6 @@ private:
     void fit_to_motion(float symbols);
     void measure_motion();
     void move_on(float symbols);
-
-
     void learn_from_data(size_t symbols);
     void learn_from_training(const sample* cells);
     void correct(bool is_for_all);
@@ -75,6 +73,7 @@ private:
     motion_tracker d_tracker;
     bool d_is_fast = false;
     float d_behind = 0; ///< How many symbols before the next segment the gains hold.
+    float d_runaway_energy = 0;
     std::vector<carrier> d_carriers;
     std::vector<sample> d_gain, d_trained_gain, d_inverse, d_rows;
     /// The error that the last symbols show, times their information.

@@ -13,6 +13,7 @@ namespace gr::aofdm::phy {
 ///
 /// This is FFTW, as in gr::fft, but with a plan that is estimated rather than timed.
 /// A timed plan rounds differently from run to run, and one seed must give one result.
+/// FFTW still takes a timed plan if gr::fft has left one of this size in the process.
 class fft
 {
 public:

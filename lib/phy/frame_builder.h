@@ -1,35 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/fragment.h"
-#include "phy/frame.h"
+#include "phy/transmit_plan.h"
 
 #include <array>
 #include <deque>
 
 namespace gr::aofdm::phy {
-
-/// An allocation that has been checked and is ready to send.
-struct transmit_plan {
-    /// \throws std::invalid_argument naming the field at fault.
-    transmit_plan(const allocation& asked, const numerology& shape);
-
-    map_ptr map;
-    int frame_symbols;
-    int map_protection;
-};
-
-/// What is sent while no allocation is in force: the `fixed` mode, or if that is empty
-/// the robust one. With `frame_symbols` 0, frames are long in the first and short in the
-/// second.
-allocation standing_allocation(const numerology& shape,
-                               const std::string& fixed,
-                               const std::string& code,
-                               int frame_symbols);
-
-/// A single user's `plan`, with its loaded carriers dealt in turn to `users`, which
-/// ascend.
-allocation dealt_out(allocation plan, const std::vector<int>& users);
 
 /// Queues PDUs, and packs them into frames.
 class frame_builder

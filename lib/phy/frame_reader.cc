@@ -8,8 +8,8 @@
 namespace gr::aofdm::phy {
 namespace {
 
-
-/// Loading puts power on the strongest carriers, which this leaves room for.
+/// A symbol with this many times the expected energy is erased. Loading puts power on the
+/// strongest carriers, which this leaves room for.
 constexpr float pulse_over_signal = 30;
 
 } // namespace
@@ -34,8 +34,6 @@ frame_reader::frame_reader(const numerology& shape, int user, reader_counters so
       d_sent(shape.used_carriers().size()),
       d_snr(d_carriers)
 {
-    for (int number = 0; number <= preamble_markers(shape); number++)
-        d_preamble_cells.push_back(known_symbol(shape, number));
 }
 
 void frame_reader::push(const sample* samples, size_t count)
@@ -110,6 +108,7 @@ bool frame_reader::lock()
         const double missed = d_training.result().rate.phase * d_shape.fft_size();
         train_on_preamble(found->start, found->offset + std::clamp(missed, -0.25, 0.25));
         d_symbol = 0;
+        d_slip = 0;
         adopt_training();
     }
     return true;
@@ -125,10 +124,10 @@ void frame_reader::train_on_preamble(int64_t start, double offset)
         d_training.add(d_row.data(), sent.data(), static_cast<double>(window - start));
     };
     for (int64_t period = 0; period < preamble_periods(d_shape); period++)
-        add(start + period * d_shape.fft_size(), d_preamble_cells[0]);
+        add(start + period * d_shape.fft_size(), d_synchroniser.known(0));
     const int markers = preamble_markers(d_shape);
     for (int marker = 1; marker <= markers; marker++)
-        add(nominal_window(marker - markers - 1), d_preamble_cells[marker]);
+        add(nominal_window(marker - markers - 1), d_synchroniser.known(marker));
     d_training.solve();
 }
 
@@ -164,11 +163,15 @@ int64_t frame_reader::nominal_window(int symbol) const
 /// How many whole samples the clocks have slipped since the training.
 int64_t frame_reader::drift() const
 {
-    // No real clock slips faster than this, and the window must never move backwards.
+    // No real clock slips faster than this. However wild the tracker gets, the window
+    // must stay among the samples that are kept.
     const double most = 1 + 0.002 * d_symbol * d_shape.symbol_samples();
     const double slip = -d_tracker.expected().slope * d_shape.fft_size();
-    return std::abs(slip) <= most ? std::lround(slip)
-                                  : std::lround(std::copysign(most, slip));
+    const int64_t step = d_shape.fft_size() / 2;
+    return std::clamp<int64_t>(
+        std::lround(std::abs(slip) <= most ? slip : std::copysign(most, slip)),
+        d_slip - step,
+        d_slip + step);
 }
 
 /// Reads the next symbol into `d_row`. `raw` gets it without the tracker's correction.
@@ -177,6 +180,7 @@ bool frame_reader::read_symbol(sample* raw)
     const int64_t slip = drift(), window = nominal_window(d_symbol) + slip;
     if (!have(window + d_shape.fft_size()))
         return false;
+    d_slip = slip;
     const twist turned = d_tracker.expected();
     const double moved = static_cast<double>(slip) / d_shape.fft_size();
     const float energy = d_reader.read(

@@ -86,7 +86,6 @@ private:
     smoother d_smoother;
     pilot_tracker d_tracker;
     control_coder d_header_coder, d_annex_coder;
-    std::vector<std::vector<sample>> d_preamble_cells;
     std::vector<float> d_positions;
     map_store d_maps;
     reader_counters d_counters;
@@ -101,6 +100,7 @@ private:
     frame d_frame;
     int64_t d_start = 0; ///< Of its first FFT window.
     int d_symbol = 0;    ///< The next one, counted from the header's first.
+    int64_t d_slip = 0;  ///< The drift at the last symbol.
     int d_symbols_left = 0;
     bool d_cut = false;
     float d_pulse_energy = 0; ///< A symbol with more than this is erased.

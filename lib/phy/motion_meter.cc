@@ -58,7 +58,8 @@ void motion_meter::add(const std::vector<float>& sizes, int64_t time, double cha
                                 : doppler_for(real + chance);
         return;
     }
-    const double weight = 1.0 / std::min(++d_events, 8);
+    d_events = std::min(d_events + 1, 8);
+    const double weight = 1.0 / d_events;
     const double measured = doppler_for(real),
                  known = d_doppler > 0 ? *d_doppler : measured;
     d_doppler = known * std::min(1 + weight * (measured / known - 1), largest_step);

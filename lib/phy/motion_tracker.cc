@@ -22,7 +22,7 @@ term_shares(const smoother::band& b, size_t terms, const std::vector<sample>& ga
         // A term may be in a fade, but on the whole they fall.
         shares[t] = std::norm(sum) + (t + 1 < terms ? shares[t + 1] : 1e-30);
     }
-    const double total = std::reduce(shares.begin(), shares.end());
+    const double total = sum_of(shares);
     for (size_t t = 0; t < terms; t++)
         shares[t] = shares[t] / total + 0.1 * std::pow(0.5, t);
     return shares;

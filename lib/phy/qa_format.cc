@@ -138,6 +138,23 @@ QA(every_packet_is_delivered_intact_or_counted_as_lost)
     CPPUNIT_ASSERT_DOUBLES_EQUAL(0.11, static_cast<double>(total.lost) / count, 0.03);
 }
 
+QA(a_last_packet_whose_end_is_damaged_is_lost_at_once)
+{
+    allocation asked = fixed_allocation(48, "4:3/4");
+    asked.frame_symbols = 100;
+    const transmit_plan plan(asked, numerology());
+    frame_builder builder(numerology(), 1, 2);
+    builder.add(0, bytes(2000));
+    reassembler receiver;
+    int64_t lost = 0;
+    for (bytes payload; builder.can_send(plan);) {
+        const header head = builder.build(plan, payload).head;
+        payload.back() ^= !head.more;
+        lost += receiver.add(head, 0, payload, [](int, uint16_t, const bytes&) {}).lost;
+    }
+    CPPUNIT_ASSERT(lost == 1 && !receiver.awaits_more());
+}
+
 QA(a_fragment_inside_a_damaged_packet_is_not_taken_for_one)
 {
     const header head;

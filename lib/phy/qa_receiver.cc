@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/equaliser.h"
 #include "phy/frame_builder.h"
 #include "phy/frame_reader.h"
 #include "phy/frame_writer.h"
+#include "phy/motion_meter.h"
 #include "support/qa.h"
 
 namespace gr::aofdm::phy {
@@ -184,6 +186,46 @@ QA(noise_is_pooled_where_it_is_white_and_kept_where_it_is_not)
     for (int frame = 0; frame < 10; frame++)
         measure(coloured, history);
     CPPUNIT_ASSERT_LESS(1.5, measure(coloured, history));
+}
+
+QA(a_broken_measurement_leaves_the_doppler_estimate_alone)
+{
+    motion_meter clean, hurt;
+    for (int64_t step = 0; step < 20; step++) {
+        for (const float broken : { NAN, HUGE_VALF, 1e30F })
+            hurt.add({ broken, 1 }, 1000 * step, 0.01);
+        hurt.add({ 5, 1 }, 1000 * step, NAN);
+        for (auto* meter : { &clean, &hurt })
+            meter->add({ 10 + static_cast<float>(step), 10 }, 1000 * step + 1, 0.01);
+    }
+    CPPUNIT_ASSERT(clean.doppler() > 0 && hurt.doppler() == clean.doppler());
+}
+
+QA(wild_symbols_do_not_spoil_the_gains_of_a_report)
+{
+    const numerology shape;
+    const size_t used = shape.used_carriers().size();
+    frame_builder builder(shape, 0, 0);
+    builder.add(0, bytes(2000));
+    bytes payload;
+    const received_frame f{ builder.build({ fixed_allocation(48, "2:1/2"), shape },
+                                          payload),
+                            0,
+                            0,
+                            std::vector<sample>(used, 1),
+                            std::vector<float>(used, 0.01F),
+                            8,
+                            8 };
+    for (const float wild : { 1e6F, NAN }) {
+        equaliser tracker(shape);
+        const std::vector<sample> cells(16 * used, wild);
+        std::vector<sample> points(cells.size());
+        std::vector<float> snr(cells.size());
+        for (tracker.begin(f); tracker.segment_symbols() > 0;)
+            tracker.equalise(cells.data(), points.data(), snr.data());
+        for (size_t k = 0; k < 48; k++)
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(1, std::abs(tracker.gain()[k]), 0.1);
+    }
 }
 
 } // namespace

@@ -62,7 +62,7 @@ packet_count reassembler::add(const header& head,
 
     if (static_cast<size_t>(user) < head.shares.size()) {
         const uint16_t begun = head.shares[user].sequence;
-        if (ahead(d_sequence, begun) != 1)
+        if (!head.more || ahead(d_sequence, begun) != 1)
             d_pdu.clear();
         settle_up_to(d_pdu.empty() ? begun : d_sequence);
     }

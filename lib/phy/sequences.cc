@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sequences.h"
 
+#include <array>
+
 namespace gr::aofdm::phy {
 
 const uint8_t* scrambler_bits(size_t start)
 {
     static const auto twice = [] {
-        std::vector<uint8_t> bits(2 * scrambler_period);
+        std::array<uint8_t, 2 * scrambler_period> bits{};
         random_source random(0);
         for (size_t i = 0; i < scrambler_period; i++)
             bits[i] = bits[i + scrambler_period] = random.next() >> 63;

@@ -24,6 +24,9 @@ public:
 
     std::optional<frame_lock> lock(const sample_history& samples, const detection& found);
 
+    /// The carriers of the preamble's periodic symbol, or from 1 on of its markers.
+    const std::vector<sample>& known(int number) const { return d_known[number]; }
+
 private:
     struct guess {
         int64_t value;

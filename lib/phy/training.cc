@@ -4,8 +4,6 @@
 #include "phy/frame.h"
 #include "support/rotate.h"
 
-#include <numeric>
-
 namespace gr::aofdm::phy {
 namespace {
 
@@ -107,10 +105,10 @@ void training_fit::improve_rates()
     r.rate.slope += (a * gradient.slope - b * gradient.phase) / determinant;
 }
 
-const training_result& training_fit::solve()
+void training_fit::solve()
 {
     d_result.symbols = static_cast<int>(d_times.size());
-    d_result.time = std::reduce(d_times.begin(), d_times.end()) / d_result.symbols;
+    d_result.time = sum_of(d_times) / d_result.symbols;
     average();
     for (int step = 0; step < 4; step++) {
         const twist before = d_result.rate;
@@ -120,7 +118,6 @@ const training_result& training_fit::solve()
         if (moved * moved < 25 * d_result.rate_covariance[0])
             break; // A step of a few deviations is short enough to have been exact.
     }
-    return d_result;
 }
 
 } // namespace gr::aofdm::phy

@@ -36,7 +36,7 @@ public:
     void add(const sample* received, const sample* sent, double time);
 
     /// Needs two symbols. It starts from the last result, so call it as they come in.
-    const training_result& solve();
+    void solve();
 
     const training_result& result() const { return d_result; }
 

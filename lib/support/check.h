@@ -35,14 +35,14 @@ T in_range(const char* name, T value, double lowest, double highest)
     return value;
 }
 
-/// The `name` of each entry of a table, separated by commas.
-template <typename Table>
-std::string names_in(const Table& table)
+/// With commas between.
+template <typename Items>
+std::string joined(const Items& items)
 {
-    std::string names;
-    for (const auto& entry : table)
-        names += (names.empty() ? "" : ", ") + std::string(entry.name);
-    return names;
+    std::string list;
+    for (const auto& item : items)
+        list += text(list.empty() ? "" : ", ", item);
+    return list;
 }
 
 } // namespace gr::aofdm

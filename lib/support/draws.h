@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-namespace gr::aofdm::design {
+namespace gr::aofdm {
 
 /// In 0..count - 1.
 inline int draw(random_source& random, size_t count)
@@ -15,6 +15,7 @@ inline int draw(random_source& random, size_t count)
     return static_cast<int>(random.next() % count);
 }
 
+/// The air format depends on this very order.
 template <typename T>
 void shuffle(std::vector<T>& values, random_source& random)
 {
@@ -22,4 +23,4 @@ void shuffle(std::vector<T>& values, random_source& random)
         std::swap(values[count - 1], values[draw(random, count)]);
 }
 
-} // namespace gr::aofdm::design
+} // namespace gr::aofdm

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <numeric>
+#include <vector>
 
 namespace gr::aofdm {
 
@@ -40,6 +42,18 @@ template <typename T>
 constexpr T round_up(T value, T multiple)
 {
     return divide_up(value, multiple) * multiple;
+}
+
+template <typename T>
+T sum_of(const std::vector<T>& values)
+{
+    return std::reduce(values.begin(), values.end());
+}
+
+template <typename T>
+double mean_of(const std::vector<T>& values)
+{
+    return static_cast<double>(sum_of(values)) / static_cast<double>(values.size());
 }
 
 /// The place of the lowest one in `bits`, which must have one.

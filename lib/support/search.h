@@ -3,7 +3,18 @@
 
 #include <algorithm>
 
-namespace gr::aofdm::ofdma {
+namespace gr::aofdm {
+
+/// The least x in low..high for which `holds(x)`, or `high` if there is none.
+template <typename Predicate>
+double least_that(double low, double high, double precision, Predicate holds)
+{
+    while (high - low > precision) {
+        const double middle = (low + high) / 2;
+        (holds(middle) ? high : low) = middle;
+    }
+    return high;
+}
 
 /// The first number from `low` on that `passes`, or `last` if none before it does. All
 /// after one that passes must pass. It is quickest where the answer is near `low`.
@@ -23,4 +34,4 @@ Number first_that(Number low, Number last, Test passes)
     return low;
 }
 
-} // namespace gr::aofdm::ofdma
+} // namespace gr::aofdm

@@ -26,7 +26,7 @@ endif()
 
 # Under /usr, GNU Radio's CMake names a folder that Debian's Python doesn't search.
 set(root ${CMAKE_INSTALL_PREFIX})
-if(root STREQUAL /usr AND EXISTS /usr/lib/python3/dist-packages/gnuradio)
+if(root STREQUAL /usr AND NOT chosen_python_dir AND EXISTS /usr/lib/python3/dist-packages/gnuradio)
     set(GR_PYTHON_DIR lib/python3/dist-packages)
 endif()
 get_filename_component(packages ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${root})

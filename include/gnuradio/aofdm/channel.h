@@ -21,7 +21,7 @@ public:
 
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_doppler_hz(double doppler_hz) = 0;
-    virtual void set_carrier_offset_hz(double offset_hz) = 0;
+    virtual void set_carrier_offset_hz(double carrier_offset_hz) = 0;
     virtual void set_impairments(const channels::impairments& options) = 0;
 
     /// The true gain of each data carrier at sample `time`, had the Doppler shift always

@@ -48,7 +48,8 @@ public:
     /// force.
     virtual void set_default_allocation(const phy::allocation& plan) = 0;
 
-    /// Ends the stream once this many samples are sent and no PDU is half done.
+    /// Ends the stream within a short frame of this many samples, or later if a PDU is
+    /// half done. PDUs that have not begun by then are dropped.
     virtual void set_sample_limit(int64_t samples) = 0;
 
     virtual uint64_t packets_sent() const = 0;

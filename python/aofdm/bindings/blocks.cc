@@ -141,12 +141,6 @@ void bind_receiving(py::module& module)
              "sent_bits"_a = 0,
              "packed"_a = false,
              "custom_code"_a = py::none())
-        .def(
-            "accept_code",
-            [](ldpc_decoder& self, const py::object& code) {
-                self.accept_code(code_name(code));
-            },
-            "code"_a)
         .def("frames_with_other_code", &ldpc_decoder::frames_with_other_code)
         .def("codewords", &ldpc_decoder::codewords)
         .def("codewords_failed", &ldpc_decoder::codewords_failed);

@@ -87,7 +87,9 @@ void bind_channel(py::module& module)
             "impairments"_a)
         .def("set_snr_db", &channel::set_snr_db, "snr_db"_a)
         .def("set_doppler_hz", &channel::set_doppler_hz, "doppler_hz"_a)
-        .def("set_carrier_offset_hz", &channel::set_carrier_offset_hz, "offset_hz"_a)
+        .def("set_carrier_offset_hz",
+             &channel::set_carrier_offset_hz,
+             "carrier_offset_hz"_a)
         .def(
             "response",
             [](const channel& self, double time) {

@@ -2,13 +2,14 @@
 // The blocks that close the loop.
 #include "block_class.h"
 
+#include "blocks/tally_taps.h"
+
 #include <gnuradio/aofdm/feedback_delay.h>
 #include <gnuradio/aofdm/loader.h>
 #include <gnuradio/aofdm/scheduler.h>
 #include <gnuradio/aofdm/transceiver.h>
 
 namespace gr::aofdm::bindings {
-
 
 link::scheduler_options changed(link::scheduler_options options,
                                 const py::kwargs& changes)
@@ -83,7 +84,6 @@ namespace {
 template <typename Block, typename Options>
 void bind_allocator(py::module& module, const char* name, const char* summary)
 {
-
     block_class<Block>(module, name, summary)
         .def(py::init([](const numerology& shape, const py::kwargs& options) {
                  return Block::make(shape, changed(Options(), options));
@@ -135,6 +135,16 @@ void bind_transceiver(py::module& module)
         });
 }
 
+void bind_tally(py::module& module)
+{
+    py::class_<link::bit_tally, tally_ptr>(module, "BitTally")
+        .def(py::init())
+        .def("bits", &link::bit_tally::bits)
+        .def("errors", &link::bit_tally::errors);
+    module.def("sent_tap", &make_sent_tap);
+    module.def("decoded_tap", &make_decoded_tap);
+}
+
 } // namespace
 
 void bind_feedback(py::module& module)
@@ -150,6 +160,7 @@ void bind_feedback(py::module& module)
         "Shares the carriers among several users, from their csi reports.\n\n"
         "docs/downlink.md lists its options.");
     bind_transceiver(module);
+    bind_tally(module);
 
     const feedback_options usual;
     block_class<feedback_delay>(module,

@@ -3,6 +3,7 @@
 #include "bindings.h"
 
 #include "blocks/messages.h"
+#include "link/air_power.h"
 #include "link/coded_loading.h"
 #include "loading/problem.h"
 #include "phy/code_rates.h"
@@ -93,17 +94,12 @@ void bind_report(py::module& module)
         .def_static("from_pmt", &messages::read_report);
 }
 
-constexpr std::array<const char*, 3> placement_names{ "shuffled",
-                                                      "in-order",
-                                                      "by-carrier" };
-
-phy::bit_placement placement_named(const std::string& name)
+phy::allocation checked(phy::allocation plan)
 {
-    for (size_t i = 0; i < placement_names.size(); i++)
-        if (name == placement_names[i])
-            return static_cast<phy::bit_placement>(i);
-    refuse(
-        "placement '", name, "' is unknown; choose from shuffled, in-order, by-carrier");
+    phy::encode_map(plan, plan.bits.size());
+    in_range("frame_symbols", plan.frame_symbols, 1, phy::max_frame_symbols);
+    in_range("map_protection", plan.map_protection, 0, 3);
+    return plan;
 }
 
 void bind_allocation(py::module& module)
@@ -116,9 +112,10 @@ void bind_allocation(py::module& module)
                          int message_bits,
                          int sent_bits,
                          const std::string& placement) {
-                 return user_coding{
-                     code_name(code), message_bits, sent_bits, placement_named(placement)
-                 };
+                 return user_coding{ code_name(code),
+                                     message_bits,
+                                     sent_bits,
+                                     messages::placement_named(placement) };
              }),
              "code"_a = user_coding().code,
              "message_bits"_a = 0,
@@ -129,7 +126,7 @@ void bind_allocation(py::module& module)
         .def_readonly("sent_bits", &user_coding::sent_bits)
         .def_property_readonly("rate", &phy::rate_of)
         .def_property_readonly("placement", [](const user_coding& coding) {
-            return placement_names.at(static_cast<size_t>(coding.placement));
+            return messages::name_of(coding.placement);
         });
 
     const allocation usual;
@@ -144,12 +141,14 @@ void bind_allocation(py::module& module)
                          int frame_symbols,
                          int training_period,
                          int map_protection) {
-                 allocation plan{ std::move(bits),  std::move(power),
-                                  std::move(user),  {},
-                                  std::move(users), frame_symbols,
-                                  training_period,  map_protection };
-                 phy::encode_map(plan, plan.bits.size()); // That checks it.
-                 return plan;
+                 return checked({ std::move(bits),
+                                  std::move(power),
+                                  std::move(user),
+                                  {},
+                                  std::move(users),
+                                  frame_symbols,
+                                  training_period,
+                                  map_protection });
              }),
              "bits"_a,
              "power"_a,
@@ -162,11 +161,20 @@ void bind_allocation(py::module& module)
         .def_property_readonly("power", as_array(&allocation::power))
         .def_property_readonly("user", as_array(&allocation::user))
         .def_readonly("users", &allocation::users)
-        .def_readwrite("frame_symbols", &allocation::frame_symbols)
+        .def_property(
+            "frame_symbols",
+            [](const allocation& plan) { return plan.frame_symbols; },
+            [](allocation& plan, int symbols) {
+                plan.frame_symbols =
+                    in_range("frame_symbols", symbols, 1, phy::max_frame_symbols);
+            })
         .def_readonly("training_period", &allocation::training_period)
         .def_readonly("map_protection", &allocation::map_protection)
         .def("to_pmt", [](const allocation& plan) { return messages::to_pmt(plan); })
-        .def_static("from_pmt", &messages::read_allocation)
+        .def_static("from_pmt",
+                    [](const pmt::pmt_t& message) {
+                        return checked(messages::read_allocation(message));
+                    })
         .def_static(
             "fixed",
             [](size_t carriers,
@@ -203,7 +211,13 @@ void bind_values(py::module& module)
     bind_numerology(module);
     bind_report(module);
     bind_allocation(module);
-    module.def("short_frame_symbols", &phy::short_frame_symbols);
+    module.def("standing_allocation",
+               [](const phy::numerology& shape, const py::kwargs& changes) {
+                   const auto options = changed(link::loader_options(), changes);
+                   link::coded_loader(options,
+                                      shape.data_carriers().size()); // That checks them.
+                   return link::standing_allocation(shape, options);
+               });
     module.def("read_mark", &messages::read_mark);
 }
 

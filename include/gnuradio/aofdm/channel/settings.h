@@ -53,7 +53,8 @@ struct settings {
     uint64_t seed = 1;
     /// The RMS delay spread of the "tdl" and "exponential" profiles.
     double delay_spread_ns = 100;
-    /// Impulse responses to replay instead of all the above, and the time between two.
+    /// Impulse responses to replay instead of `profile` and `taps`, and the time between
+    /// two. `doppler_hz` must then be 0.
     std::vector<std::vector<std::complex<double>>> snapshots = {};
     double snapshot_seconds = 1e-3;
     impairments impaired = {};

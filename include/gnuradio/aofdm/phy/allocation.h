@@ -50,15 +50,10 @@ struct allocation {
 
 /// Power 1 and one constellation on all `carriers`. `mode` is BITS:RATE, such as "4:3/4".
 /// The code is 802.11n's of 1944 bits. Another `code` is matched to any rate, or keeps
-/// its own if `mode` is just BITS. \throws std::invalid_argument saying which modes there
-/// are.
+/// its own if `mode` is just BITS.
+///
+/// \throws std::invalid_argument saying which modes there are.
 allocation
 fixed_allocation(size_t carriers, const std::string& mode, const std::string& code = "");
-
-/// The mode that needs the least SNR.
-inline constexpr char robust_mode[] = "1:1/2";
-
-/// BPSK at rate 1/2, or at the own rate of a `code` that is lower or can't be changed.
-std::string robust_mode_for(const std::string& code);
 
 } // namespace gr::aofdm::phy

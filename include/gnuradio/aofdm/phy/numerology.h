@@ -11,13 +11,13 @@ class numerology
 {
 public:
     /// The default is the 64, 16 and 48 + 4 carriers of 802.11a and HIPERLAN/2.
+    /// Carriers in neither list stay silent. With both lists empty, 52/64 of the band is
+    /// used, except DC, and every 14th carrier is a pilot.
     ///
     /// \param fft_size 16..8192.
     /// \param prefix 0..fft_size / 2 samples; -1 means a quarter of `fft_size`.
-    /// \param data_carriers At least 6, in any order. Carriers in neither list stay
-    /// silent. \param pilot_carriers At least 2. With both lists empty, 52/64 of the band
-    /// is
-    ///        used, except DC, and every 14th carrier is a pilot.
+    /// \param data_carriers At least 6, in any order.
+    /// \param pilot_carriers At least 2.
     /// \throws std::invalid_argument naming the argument and its range.
     explicit numerology(int fft_size = 64,
                         int prefix = -1,

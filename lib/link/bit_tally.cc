@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/bit_tally.h"
+
+#include "phy/header.h"
+
+#include <bitset>
+
+namespace gr::aofdm::link {
+
+void bit_tally::add_sent(uint16_t frame, bytes message)
+{
+    // No buffers hold so many frames, so the oldest will never arrive.
+    constexpr size_t most_on_the_way = 4096;
+    const std::lock_guard lock(d_mutex);
+    d_bits += 8 * static_cast<int64_t>(message.size());
+    d_sent.emplace_back(frame, std::move(message));
+    compare();
+    if (d_sent.size() > most_on_the_way)
+        d_sent.pop_front();
+}
+
+void bit_tally::add_decoded(uint16_t frame, bytes message)
+{
+    const std::lock_guard lock(d_mutex);
+    d_decoded.emplace_back(frame, std::move(message));
+    compare();
+}
+
+void bit_tally::compare()
+{
+    while (!d_sent.empty() && !d_decoded.empty()) {
+        const bytes &sent = d_sent[0].second, &decoded = d_decoded[0].second;
+        const int lead = phy::ahead(d_sent[0].first, d_decoded[0].first);
+        if (lead == 0 && sent.size() == decoded.size()) {
+            int64_t wrong = 0;
+            for (size_t i = 0; i < sent.size(); i++)
+                if (sent[i] != decoded[i])
+                    wrong += static_cast<int64_t>(
+                        std::bitset<8>(sent[i] ^ decoded[i]).count());
+            d_wrong += wrong;
+            d_right += 8 * static_cast<int64_t>(sent.size()) - wrong;
+        }
+        if (lead >= 0)
+            d_sent.pop_front();
+        if (lead <= 0)
+            d_decoded.pop_front();
+    }
+}
+
+int64_t bit_tally::bits() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_bits;
+}
+
+double bit_tally::errors() const
+{
+    const std::lock_guard lock(d_mutex);
+    return static_cast<double>(d_bits + d_wrong - d_right) / 2;
+}
+
+} // namespace gr::aofdm::link
