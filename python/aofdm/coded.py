@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .ldpc import Bits, RateMatcher
-from .loading import Floats, Mask, _numbers, _one, gap_levels
+from .arguments import Floats, floats, one_number, one_whole, require_bits, words
+from .ldpc import Bits
+from .loading import Mask, gap_levels
 
 __all__ = ["Code", "Decoded", "Loading", "Mode", "codes", "max_rate", "min_power", "modes"]
 
@@ -44,9 +45,9 @@ class Code:
 
     def __init__(self, name: str, k: int, n: Optional[int] = None) -> None:
         self.name = str(name)
-        self.k: int = _one("k", k)
+        self.k: int = one_whole("k", k)
         whole = _core.sent_bits_for(self.name, self.k)
-        self.n: int = whole if n is None else _one("n", n)
+        self.n: int = whole if n is None else one_whole("n", n)
         if self.n < self.k:
             raise ValueError(f"n is {n}, but {k} message bits need at least as many")
         self.rate: float = _core.rate_of(self.name)
@@ -54,15 +55,14 @@ class Code:
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns (..., k) zeros and ones into (..., n)."""
-        messages = RateMatcher._last_axis("bits", bits, self.k)
-        if not ((messages == 0) | (messages == 1)).all():
-            raise ValueError("bits must hold only 0 and 1")
-        words: Bits = _core.encode(self.name, messages.reshape(-1, self.k), self.n)
-        return words.reshape(*messages.shape[:-1], self.n)
+        messages = words("bits", bits, self.k)
+        require_bits(messages)
+        coded: Bits = _core.encode(self.name, messages.reshape(-1, self.k), self.n)
+        return coded.reshape(*messages.shape[:-1], self.n)
 
     def decode(self, llr: ArrayLike) -> Decoded:
         """Decodes (..., n) log-likelihood ratios by BCJR. Positive means 1, and 0 is erased."""
-        soft = RateMatcher._last_axis("llr", llr, self.n)
+        soft = words("llr", llr, self.n)
         results = _core.decode(self.name, soft.reshape(-1, self.n), self.k)
         return Decoded(*(each.reshape(soft.shape[:-1] + each.shape[1:]) for each in results))
 
@@ -85,7 +85,7 @@ class Mode:
 
 def modes(constraint_length: int = 7, most_rate: float = 8) -> list[Mode]:
     """Each constellation with each code and with none, by growing SNR."""
-    limits = _one("constraint_length", constraint_length), _one("most_rate", most_rate, _numbers)
+    limits = one_whole("constraint_length", constraint_length), one_number("most_rate", most_rate)
     return [Mode(*row) for row in _core.modes(*limits)]
 
 
@@ -115,17 +115,17 @@ def _load(
     bits: float = np.inf,
     power: float = np.inf,
 ) -> Loading:
-    cnr = _numbers("cnr", cnr.cnr if isinstance(cnr, _native.Report) else cnr)
+    cnr = floats("cnr", cnr.cnr if isinstance(cnr, _native.Report) else cnr)
     if cnr.ndim != 1:
         raise ValueError(f"cnr has shape {cnr.shape}, not an entry for each carrier")
-    limits = np.empty(0) if mask is None else _numbers("mask", mask)
+    limits = np.empty(0) if mask is None else floats("mask", mask)
     if mask is not None and limits.shape not in ((), cnr.shape):
         raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
     allowed = np.empty(0) if sizes is None else gap_levels(max_bits=12, sizes=sizes)
     options = (
-        _one("constraint_length", constraint_length),
-        _one("margin_db", margin_db, _numbers),
-        _one("most_rate", most_rate, _numbers),
+        one_whole("constraint_length", constraint_length),
+        one_number("margin_db", margin_db),
+        one_number("most_rate", most_rate),
     )
     return Loading(*_core.load(cnr, allowed, limits, bits, power, *options))
 
@@ -145,7 +145,7 @@ def min_power(
     `sizes` lists the allowed constellations, of which only even ones are used. No carrier gets
     more than `most_rate` message bits.
     """
-    target = _one("bits", bits, _numbers)
+    target = one_number("bits", bits)
     if target == np.inf:
         raise ValueError("bits is inf; for the most bits, use max_rate")
     return _load(cnr, mask, sizes, constraint_length, margin_db, most_rate, bits=target)
@@ -162,5 +162,5 @@ def max_rate(
     most_rate: float = 8,
 ) -> Loading:
     """Searches for the largest target that `min_power` meets within a total of `power`."""
-    budget = _one("power", power, _numbers)
+    budget = one_number("power", power)
     return _load(cnr, mask, sizes, constraint_length, margin_db, most_rate, power=budget)

@@ -8,23 +8,20 @@ the instruction set. See docs/adapting.md.
 
 import json
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from . import _native
 from ._native import Numerology, Report, deadline_seconds
-from .experiments.running import Progress
-from .files import AnyPath, decode_text, naming, parse_json, read_bytes, replacing
+from .files import AnyPath, decode_text, format_of, naming, parse_json, read_bytes, replacing
+from .genetic import Genes, Scores, genetic_search, pareto_front
+from .progress import Progress
 
 __all__ = ["Choice", "Profile", "deadline_seconds", "measure"]
 
 _FORMAT, _VERSION = "aofdm-profile", 1
 _METHODS = ("auto", "exact", "subgroup-3db", "campello", "chow", "heap-greedy")
-
-Genes = tuple[Any, ...]
-Scores = tuple[float, ...]
-"""Less is better in each."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +63,7 @@ class Profile:
         text = decode_text(read_bytes(source))
         with naming(source):
             fields = parse_json(text)
-            if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
-                raise ValueError(f'it is not a JSON object whose "format" is {_FORMAT}')
-            if fields.get("version") != _VERSION:
-                raise ValueError(f"its version is {fields.get('version')!r}; only 1 can be read")
+            format_of(fields, [_FORMAT], _VERSION)
             kinds = Choice.__annotations__
             try:
                 choices = tuple(
@@ -83,59 +77,6 @@ class Profile:
             if not 1 <= len(choices) <= 1000:
                 raise ValueError(f"it has {len(choices)} choices, outside 1..1000")
             return cls(carriers, choices)
-
-
-def _dominates(a: Scores, b: Scores) -> bool:
-    return a != b and all(x <= y for x, y in zip(a, b))
-
-
-def pareto_front(scored: dict[Genes, Scores]) -> dict[Genes, Scores]:
-    return {
-        genes: scores
-        for genes, scores in scored.items()
-        if not any(_dominates(other, scores) for other in scored.values())
-    }
-
-
-def genetic_search(
-    alleles: Sequence[Sequence[Any]],
-    score: Callable[[Genes], Scores],
-    seed: int = 1,
-    population: int = 40,
-    generations: int = 15,
-    progress: Progress = None,
-) -> dict[Genes, Scores]:
-    """Returns all that it scored, each once.
-
-    Parents are drawn by roulette wheel from the last generation and the Pareto front so far.
-    The fewer others dominate one, the fitter it is. Children come from one-point crossover
-    and mutation.
-    """
-    random = np.random.default_rng(seed)
-
-    def mutated(genes: Iterable[Any], chance: float) -> Genes:
-        return tuple(
-            values[random.integers(len(values))] if random.random() < chance else gene
-            for gene, values in zip(genes, alleles)
-        )
-
-    scored: dict[Genes, Scores] = {}
-    living = [mutated(alleles, 1) for _ in range(population)]
-    for generation in range(generations):
-        for genes in living:
-            if genes not in scored:
-                scored[genes] = score(genes)
-        parents = [*living, *pareto_front(scored)]
-        beaten = [sum(_dominates(scored[a], scored[b]) for a in parents) for b in parents]
-        fitness = 1 / (1 + np.array(beaten))
-        pairs = random.choice(len(parents), (population, 2), p=fitness / fitness.sum())
-        cuts = random.integers(1, len(alleles), population)
-        living = [
-            mutated(parents[a][:cut] + parents[b][cut:], 0.2) for (a, b), cut in zip(pairs, cuts)
-        ]
-        if progress:
-            progress((generation + 1) / generations)
-    return scored
 
 
 def sample_reports(numerology: Numerology, count: int = 12) -> list[Report]:

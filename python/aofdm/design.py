@@ -6,15 +6,15 @@ Each bit is one axis of a 4-QAM symbol, and Eb/N0 is that of the mean gain.
 """
 
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import design as _core
-from .experiments.running import Progress
-from .ldpc import Code, _real
+from .arguments import one_number, one_whole, real
+from .ldpc import Code
+from .progress import Progress
 
 __all__ = [
     "Measurement", "Profile", "edge_growth", "for_channel", "girth", "greedy_irregularity",
@@ -26,25 +26,12 @@ _CRITERIA = ("min-pe", "min-threshold")
 METHODS = ("auto", *_CRITERIA)
 
 
-def _whole(name: str, value: Any, limit: int = 2**31) -> int:
-    """The core knows each argument's range. This only makes sure that it gets there."""
-    if not isinstance(value, Integral) or not 0 <= int(value) < limit:
-        raise ValueError(f"{name} is {value!r}, not a whole number in 0..{limit - 1}")
-    return int(value)
-
-
 def _seed(value: Any) -> int:
-    return _whole("seed", value, 2**64)
-
-
-def _number(name: str, value: Any) -> float:
-    if not isinstance(value, Real):
-        raise ValueError(f"{name} is {value!r}, not a number")
-    return float(value)
+    return one_whole("seed", value, 2**64 - 1)
 
 
 def _row(name: str, values: ArrayLike) -> NDArray[Any]:
-    array = np.atleast_1d(_real(name, values))
+    array = np.atleast_1d(real(name, values))
     if array.ndim != 1:
         raise ValueError(f"{name} has shape {array.shape}, but must be one row")
     return array
@@ -119,7 +106,9 @@ def for_channel(
     effort: float = 1,
     progress: Progress = None,
 ) -> Code:
-    """A code without 4-cycles whose k is the nearest to n times `rate`. One seed gives one code.
+    """A code without 4-cycles whose k is the nearest to n times `rate`.
+
+    On one machine and build, one seed gives one code.
 
     Args:
         method: "auto", or a criterion of `optimise_profile`, followed by `triangular`.
@@ -134,9 +123,9 @@ def for_channel(
         raise ValueError(f"method {method!r} is unknown; choose from {', '.join(METHODS)}")
     if method == "auto":
         return Code(_core.for_channel(
-            _gains(gains), _whole("n", n), _number("rate", rate), _seed(seed),
-            _whole("max_degree", max_degree), _whole("iterations", iterations),
-            None if quasi_cyclic is None else bool(quasi_cyclic), _number("effort", effort),
+            _gains(gains), one_whole("n", n), one_number("rate", rate), _seed(seed),
+            one_whole("max_degree", max_degree), one_whole("iterations", iterations),
+            None if quasi_cyclic is None else bool(quasi_cyclic), one_number("effort", effort),
             progress,
         ))
     if quasi_cyclic or effort != 1:
@@ -174,24 +163,24 @@ def optimise_profile(
     if ebn0_db is not None and criterion != "min-pe":
         raise ValueError(f"ebn0_db is for the criterion min-pe, not {criterion}")
     return Profile(*_core.optimise_profile(
-        _gains(gains), _whole("n", n), _number("rate", rate), _seed(seed),
-        _whole("max_degree", max_degree),
-        None if check_degree is None else _whole("check_degree", check_degree),
-        criterion == "min-pe", _whole("iterations", iterations),
-        None if ebn0_db is None else _number("ebn0_db", ebn0_db), progress,
+        _gains(gains), one_whole("n", n), one_number("rate", rate), _seed(seed),
+        one_whole("max_degree", max_degree),
+        None if check_degree is None else one_whole("check_degree", check_degree),
+        criterion == "min-pe", one_whole("iterations", iterations),
+        None if ebn0_db is None else one_number("ebn0_db", ebn0_db), progress,
     ))
 
 
 def regular(n: int, bit_degree: int = 3, check_degree: int = 6, seed: int = 1) -> Code:
     """Every column and every row of H has just these degrees, and there is no 4-cycle."""
-    degrees = _whole("bit_degree", bit_degree), _whole("check_degree", check_degree)
-    return Code(_core.regular(_whole("n", n), *degrees, _seed(seed)))
+    degrees = one_whole("bit_degree", bit_degree), one_whole("check_degree", check_degree)
+    return Code(_core.regular(one_whole("n", n), *degrees, _seed(seed)))
 
 
 def edge_growth(degrees: ArrayLike, checks: int, seed: int = 1) -> Code:
     """Progressive edge growth: bit i gets `degrees[i]` checks, each as far away as any."""
     degrees = _degrees("degrees", degrees)
-    return Code(_core.edge_growth(degrees, _whole("checks", checks), _seed(seed)))
+    return Code(_core.edge_growth(degrees, one_whole("checks", checks), _seed(seed)))
 
 
 def triangular(profile: Profile, seed: int = 1) -> Code:
@@ -204,7 +193,8 @@ def triangular(profile: Profile, seed: int = 1) -> Code:
 
 
 def _wave_settings(crossover: float, order: int, iterations: int) -> tuple[float, int, int]:
-    return _number("crossover", crossover), _whole("order", order), _whole("iterations", iterations)
+    counts = one_whole("order", order), one_whole("iterations", iterations)
+    return one_number("crossover", crossover), *counts
 
 
 def greedy_irregularity(
@@ -214,8 +204,8 @@ def greedy_irregularity(
 
     It adds fewer if any more would close a 4-cycle.
     """
-    settings = _wave_settings(crossover, order, iterations)
-    return Code(_core.greedy_irregularity(Code.load(code)._core, _whole("edges", edges), *settings))
+    settings = one_whole("edges", edges), *_wave_settings(crossover, order, iterations)
+    return Code(_core.greedy_irregularity(Code.load(code)._core, *settings))
 
 
 def _ensemble(source: Any, gains: ArrayLike) -> tuple[NDArray[Any], ...]:
@@ -234,7 +224,7 @@ def predicted_ber(
     profile: Union[Profile, Code, str], gains: ArrayLike, ebn0_db: float, iterations: int = 40
 ) -> float:
     """The error rate of a long code's message after so many flooding iterations."""
-    settings = _number("ebn0_db", ebn0_db), _whole("iterations", iterations)
+    settings = one_number("ebn0_db", ebn0_db), one_whole("iterations", iterations)
     return _core.message_error_rate(*_ensemble(profile, gains), *settings)
 
 
@@ -251,7 +241,7 @@ def hard_threshold(
     """
     return _core.hard_threshold(
         _degrees("degrees", degrees), _degrees("check_degrees", check_degrees), str(algorithm),
-        None if votes is None else _whole("votes", votes),
+        None if votes is None else one_whole("votes", votes),
     )
 
 
@@ -288,8 +278,8 @@ def measured_ber(
 ) -> float:
     """The share of wrong message bits, in a simulation of at least so many words."""
     return _core.measured_ber(
-        Code.load(code)._core, _gains(gains), _number("ebn0_db", ebn0_db), _whole("words", words),
-        _seed(seed), algorithm=algorithm, iterations=iterations,
+        Code.load(code)._core, _gains(gains), one_number("ebn0_db", ebn0_db),
+        one_whole("words", words), _seed(seed), algorithm=algorithm, iterations=iterations,
     )
 
 
@@ -323,7 +313,7 @@ def measure(
         errors: About how many wrong words to count at each point.
     """
     required_db, points = _core.measure(
-        Code.load(code)._core, _gains(gains), _number("ber", ber), _whole("errors", errors),
+        Code.load(code)._core, _gains(gains), one_number("ber", ber), one_whole("errors", errors),
         bool(interleave), _seed(seed), progress, algorithm=algorithm, iterations=iterations,
     )
     return Measurement(required_db, *points.reshape(-1, 3).T)

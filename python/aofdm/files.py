@@ -8,7 +8,7 @@ import secrets
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, Iterator, Union
+from typing import IO, Any, Collection, Iterator, Union
 
 from ._native import Allocation, Coding, Numerology, Report
 
@@ -123,16 +123,21 @@ def parse_json(text: str) -> Any:
     return json.loads(text, parse_float=number)
 
 
-def from_fields(fields: Any) -> Value:
-    for kind, (name, keys) in _FORMS.items():
-        if isinstance(fields, dict) and fields.get("format") == name:
-            break
-    else:
-        names = ", ".join(name for name, _ in _FORMS.values())
-        raise ValueError(f'it is not a JSON object whose "format" is one of {names}')
-    if fields.get("version") != JSON_VERSION:
-        raise ValueError(f"its version is {fields.get('version')!r}, and only 1 can be read")
+def format_of(fields: Any, names: Collection[str], version: int) -> str:
+    """The "format" of a JSON object. It must be one of `names`, at that version."""
+    name = fields.get("format") if isinstance(fields, dict) else None
+    if not isinstance(name, str) or name not in names:
+        wanted = "one of " * (len(names) > 1) + ", ".join(names)
+        raise ValueError(f'it is not a JSON object whose "format" is {wanted}')
+    if fields.get("version") != version:
+        found = fields.get("version")
+        raise ValueError(f"its version is {found!r}, and only {version} can be read")
+    return name
 
+
+def from_fields(fields: Any) -> Value:
+    kinds = {name: (kind, keys) for kind, (name, keys) in _FORMS.items()}
+    kind, keys = kinds[format_of(fields, kinds, JSON_VERSION)]
     arguments = {key: fields[key] for key in keys if key in fields}
     try:
         if "gain" in arguments:
@@ -151,3 +156,11 @@ def read_json(path: AnyPath) -> Value:
     text = decode_text(read_bytes(path))
     with naming(path):
         return from_fields(parse_json(text))
+
+
+def read_value(path: AnyPath, kind: type) -> Any:
+    """Like `read_json`, where only one class will do."""
+    value = read_json(path)
+    if not isinstance(value, kind):
+        raise ValueError(f"{path} does not hold a {kind.__name__.lower()}")
+    return value

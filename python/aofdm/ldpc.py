@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from .arguments import real, require_bits, words
 from .files import AnyPath, replacing
 
 __all__ = ["Code", "Decoded", "Decoder", "RateMatcher", "algorithms", "codes"]
@@ -27,17 +28,10 @@ def algorithms() -> list[str]:
     return list(_native.algorithm_names())
 
 
-def _real(name: str, values: ArrayLike) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
-    return array
-
-
 def _ones_of(matrix: Any) -> tuple[tuple[int, int], ArrayLike, ArrayLike]:
     """The shape of a dense or sparse matrix, and the row and column of each one."""
     is_sparse = hasattr(matrix, "tocoo")
-    matrix = matrix if is_sparse else _real("the matrix", matrix)
+    matrix = matrix if is_sparse else real("the matrix", matrix)
     if len(matrix.shape) != 2:
         raise ValueError(f"the matrix has shape {matrix.shape}, not rows and columns")
     _native.check_matrix_size(*matrix.shape, 1)
@@ -117,11 +111,11 @@ class Code:
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns (..., k) zeros and ones into (..., n)."""
-        messages = _real("bits", bits)
-        if messages.itemsize > 1 and not ((messages == 0) | (messages == 1)).all():
-            raise ValueError("bits must hold only 0 and 1")
-        words: Bits = self._core.encode(messages)
-        return words
+        messages = real("bits", bits)
+        if messages.itemsize > 1:  # The core checks bytes itself, and faster.
+            require_bits(messages)
+        coded: Bits = self._core.encode(messages)
+        return coded
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and hash(self) == hash(other)
@@ -184,7 +178,7 @@ class Decoder:
 
     def decode(self, llr: ArrayLike) -> Decoded:
         """Decodes (..., n) log-likelihood ratios. Positive means 1, and 0 is erased."""
-        return Decoded(*self._core.decode(_real("llr", llr)))
+        return Decoded(*self._core.decode(real("llr", llr)))
 
 
 class RateMatcher:
@@ -239,25 +233,18 @@ class RateMatcher:
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns (..., message_bits) into (..., sent_bits)."""
-        messages = self._last_axis("bits", bits, self.message_bits)
+        messages = words("bits", bits, self.message_bits)
         fillers = [(0, 0)] * (messages.ndim - 1) + [(0, self.code.k - self.message_bits)]
         return self.code.encode(np.pad(messages, fillers))[..., self.places]
 
     def restore(self, llr: ArrayLike) -> NDArray[np.float32]:
         """Turns (..., sent_bits) into (..., n) for a `Decoder`. The results of several
         redundancy versions can be added."""
-        soft = self._last_axis("llr", llr, len(self.places))
-        words = np.zeros((*soft.shape[:-1], self.code.n), np.float32)
-        words[..., self.code.message_places[self.message_bits:]] = -np.inf
+        soft = words("llr", llr, len(self.places))
+        whole = np.zeros((*soft.shape[:-1], self.code.n), np.float32)
+        whole[..., self.code.message_places[self.message_bits:]] = -np.inf
         in_turn = np.arange(len(self.places)).reshape(-1, self._modulation_bits).T.ravel()
         for first in range(0, len(in_turn), self._period):  # A lap names no place twice.
             lap = in_turn[first:first + self._period]
-            words[..., self.places[lap]] += soft[..., lap]
-        return words
-
-    @staticmethod
-    def _last_axis(name: str, values: ArrayLike, length: int) -> NDArray[Any]:
-        array = _real(name, values)
-        if array.shape[-1:] != (length,):
-            raise ValueError(f"{name} has shape {array.shape}, but its last axis must be {length}")
-        return array
+            whole[..., self.places[lap]] += soft[..., lap]
+        return whole

@@ -19,13 +19,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._native import Infeasible, Report
+from .arguments import Floats, floats, one_number, one_whole, whole_numbers
 
 __all__ = [
     "Infeasible", "Loading", "gap_levels", "max_margin", "max_rate", "methods", "min_ber",
     "min_power", "qam_levels", "register", "snr_gap", "waterfill",
 ]
 
-Floats = NDArray[np.float64]
 Mask = Optional[ArrayLike]
 
 _OPEN = object()  # For bits, when they are to be maximised.
@@ -45,40 +45,14 @@ class Loading:
     """How often the method's main loop ran; 0 where it has none."""
 
 
-def _numbers(name: str, values: Any) -> Floats:
-    try:
-        array = np.asarray(values.filled(0) if hasattr(values, "filled") else values)
-    except ValueError:
-        raise ValueError(f"{name} has rows of different lengths") from None
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, in rows of one length")
-    return array.astype(np.float64, copy=False)
-
-
 def _stretched(name: str, values: Any, shape: tuple[int, ...]) -> Any:
     if isinstance(values, (int, float)) and not shape:  # NumPy would take longer than loading.
         return values
-    array = _numbers(name, values)
+    array = floats(name, values)
     try:
         return np.broadcast_to(array, shape)
     except ValueError:
         raise ValueError(f"{name} has shape {array.shape}, which doesn't match cnr") from None
-
-
-def _whole(name: str, values: Any) -> Any:
-    if isinstance(values, int) and 0 <= values <= 1e9:
-        return values
-    array = _numbers(name, values)
-    if not ((array >= 0) & (array <= 1e9) & (array == np.floor(array))).all():
-        raise ValueError(f"{name} is {values}, not a whole number in 0..1000000000")
-    return array
-
-
-def _one(name: str, value: Any, read: Callable[[str, Any], Any] = _whole) -> Any:
-    number = read(name, value)
-    if not isinstance(number, int) and number.ndim:
-        raise ValueError(f"{name} must be one number")
-    return int(number) if read is _whole else float(number)
 
 
 def _load(
@@ -96,7 +70,7 @@ def _load(
         cnr = cnr.cnr
     elif isinstance(cnr, (list, tuple)) and cnr and isinstance(cnr[0], Report):
         cnr = [report.cnr for report in cnr]
-    cnr, levels = _numbers("cnr", cnr), _numbers("levels", levels)
+    cnr, levels = floats("cnr", cnr), floats("levels", levels)
     if cnr.ndim == 0 or cnr.size == 0:
         raise ValueError("cnr is empty" if cnr.ndim else "cnr must have an entry for each carrier")
     if levels.ndim != 1:
@@ -105,17 +79,18 @@ def _load(
 
     limits = np.empty((1, 0))
     if mask is not None:
-        limits = _numbers("mask", mask)
+        limits = floats("mask", mask)
         if limits.shape not in ((), (carriers,), cnr.shape):
             raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
         limits = limits.reshape(-1, carriers if limits.ndim else 1)
     demands = np.empty((*stack, 3))
-    demands[..., 0] = np.inf if bits is _OPEN else _stretched("bits", _whole("bits", bits), stack)
+    target = np.inf if bits is _OPEN else whole_numbers("bits", bits)
+    demands[..., 0] = _stretched("bits", target, stack)
     demands[..., 1] = _stretched("power", power, stack)
     demands[..., 2] = _stretched("ber", ber, stack)
 
     rows = cnr.reshape(-1, carriers), levels, limits, demands.reshape(-1, 3)
-    loaded, powers, *totals = _native.load(goal, *rows, str(method), _one("group", group))
+    loaded, powers, *totals = _native.load(goal, *rows, str(method), one_whole("group", group))
     return Loading(
         loaded.reshape(cnr.shape),
         powers.reshape(cnr.shape),
@@ -200,7 +175,7 @@ def _adjusted(
         if not abs(value) <= 100:
             raise ValueError(f"{name} is {value}, outside -100..100")
     listed: list[Any] = list(sizes) if isinstance(sizes, Iterable) else [sizes]
-    allowed = [] if sizes is None else [0, *_whole("sizes", listed).astype(int)]
+    allowed = [] if sizes is None else [0, *whole_numbers("sizes", listed).astype(int)]
     return _native.keep_sizes(levels, allowed) * 10 ** ((margin_db - coding_gain_db) / 10)
 
 
@@ -213,7 +188,7 @@ def gap_levels(
     sizes: Optional[Iterable[int]] = None,
 ) -> Floats:
     """The levels `gap * (2**b - 1)`. The gap is linear. Sizes not in `sizes` are forbidden."""
-    levels = _native.gap_levels(_one("gap", gap, _numbers), _one("max_bits", max_bits))
+    levels = _native.gap_levels(one_number("gap", gap), one_whole("max_bits", max_bits))
     return _adjusted(levels, coding_gain_db, margin_db, sizes)
 
 
@@ -226,7 +201,7 @@ def qam_levels(
     sizes: Optional[Iterable[int]] = None,
 ) -> Floats:
     """The SNRs at which Gray-coded rectangular QAM has exactly `ber`."""
-    levels = _native.qam_levels(_one("ber", ber, _numbers), _one("max_bits", max_bits))
+    levels = _native.qam_levels(one_number("ber", ber), one_whole("max_bits", max_bits))
     return _adjusted(levels, coding_gain_db, margin_db, sizes)
 
 
@@ -255,12 +230,13 @@ def register(goal: str, name: str, function: Callable[..., Any]) -> None:
             raise ValueError(f"method {name!r} has no parameter 'mask', so it can't honour one")
         extra = {"mask": np.resize(mask, cnr.shape) if mask.size else None} if takes_mask else {}
         if goal == "min_ber":
-            return [], _numbers("its result", function(cnr, power, int(bits), **extra))
+            return [], floats("its result", function(cnr, power, int(bits), **extra))
         result = function(cnr, levels, power if goal == "max_rate" else int(bits), **extra)
         if hasattr(result, "bits"):
             result = result.bits, getattr(result, "power", [])
         elif not (isinstance(result, tuple) and len(result) == 2 and np.ndim(result[0])):
             result = result, []
-        return _whole(f"the result of method {name!r}", result[0]), _numbers("power", result[1])
+        loaded = whole_numbers(f"the result of method {name!r}", result[0])
+        return loaded, floats("power", result[1])
 
     _native.register_method(goal, name, call)

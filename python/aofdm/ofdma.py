@@ -16,7 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._native import Infeasible, Report
-from .loading import Floats, Mask, _numbers, _one, _whole
+from .arguments import Floats, floats, one_number, whole_numbers
+from .loading import Mask
 
 __all__ = [
     "Infeasible", "Sharing", "max_rate", "methods", "min_bandwidth", "min_power", "tdma",
@@ -44,14 +45,14 @@ def _channels(cnr: Any, levels: ArrayLike, mask: Mask) -> tuple[Floats, Floats, 
     """Each with a row for each user."""
     if isinstance(cnr, (list, tuple)):
         cnr = [row.cnr if isinstance(row, Report) else row for row in cnr]
-    cnr, table = _numbers("cnr", cnr), _numbers("levels", levels)
+    cnr, table = floats("cnr", cnr), floats("levels", levels)
     if cnr.ndim != 2:
         raise ValueError(f"cnr has shape {cnr.shape}, not (users, carriers)")
     _native.validate_sharing_size(*cnr.shape)
     users, carriers = cnr.shape
     if table.ndim == 0 or table.shape[:-1] not in ((), (users,)):
         raise ValueError(f"levels has shape {table.shape}; give a list, or one for each user")
-    limits = _numbers("mask", [] if mask is None else mask)
+    limits = floats("mask", [] if mask is None else mask)
     if mask is not None and limits.shape not in ((), (carriers,), cnr.shape):
         raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
 
@@ -63,7 +64,7 @@ def _channels(cnr: Any, levels: ArrayLike, mask: Mask) -> tuple[Floats, Floats, 
 
 def _each(name: str, values: Any, users: int) -> Floats:
     """Empty for None."""
-    array = _numbers(name, [] if values is None else values)
+    array = floats(name, [] if values is None else values)
     if values is not None and array.shape not in ((), (users,)):
         raise ValueError(f"{name} has shape {array.shape}, but there are {users} users")
     return array if array.ndim else array.repeat(users)
@@ -83,9 +84,9 @@ def _share(
         goal,
         method,
         *channels,
-        _whole(name, _each(name, bits, users)),
+        whole_numbers(name, _each(name, bits, users)),
         _each("power", power, users),
-        None if total_power is None else _one("total_power", total_power, _numbers),
+        None if total_power is None else one_number("total_power", total_power),
         _each("weights", weights, users),
     )
     return [Sharing(*symbol) for symbol in symbols]

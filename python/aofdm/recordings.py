@@ -14,8 +14,9 @@ from gnuradio import blocks, gr
 
 from ._native import Allocation, Numerology, Report
 from .chains import receiver, transmitter
-from .experiments.running import Progress, run
 from .files import AnyPath
+from .progress import Progress
+from .running import run
 from .sample_files import Input, Recording, Samples
 
 OPEN_LOOP_MARGIN_DB = 0.7

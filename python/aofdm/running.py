@@ -2,13 +2,9 @@
 """Runs a flowgraph to its end, so that it can be watched and interrupted."""
 
 import threading
-import time
-from typing import Any, Callable, Optional
+from typing import Any, Callable
 
 from gnuradio import gr
-
-Progress = Optional[Callable[[float], Any]]
-"""Is told now and then what share of the work is done."""
 
 
 def run(graph: gr.top_block, watch: Callable[[], Any] = lambda: None, pause: float = 0.1) -> None:
@@ -34,10 +30,3 @@ def connected(*chain: Any) -> gr.top_block:
     graph = gr.top_block()
     graph.connect(*chain)
     return graph
-
-
-def cpu_seconds(graph: gr.top_block) -> float:
-    """Of all threads together."""
-    start = time.process_time()
-    run(graph)
-    return time.process_time() - start

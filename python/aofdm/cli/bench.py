@@ -3,56 +3,38 @@
 
 import argparse
 from importlib import import_module
-from typing import Callable
 
 from .. import _native
-from ..experiments.coding_loss import measure_coding_loss, measure_floors
-from ..experiments.efficiency import measure_budget, measure_downlink, measure_file_gap, measure_gap
-from ..experiments.loaders import measure_auto, measure_methods
-from ..experiments.memory import measure_memory
-from ..experiments.running import Progress
-from ..experiments.sharing import measure_optimum, measure_sharing_speed
 from ..experiments.table import Table
 from .console import Outcome, ProgressBar, say
 from .options import plot_file
 
-
-def _later(module: str, function: str) -> Callable[[bool, Progress], Table]:
-    """A suite whose module loads much of GNU Radio, and so only when it is wanted."""
-
-    def measure(quick: bool, progress: Progress) -> Table:
-        suite = getattr(import_module(f"..experiments.{module}", __package__), function)
-        table: Table = suite(quick, progress)
-        return table
-
-    return measure
-
-
+# The experiment and its function. Many load SciPy or much of GNU Radio, so none is imported here.
 _SUITES = {
-    "speed": _later("speed", "measure_speed"),
-    "codec": _later("codec_speed", "measure_codec"),
-    "decoders": _later("codec_speed", "measure_decoders"),
-    "coding": measure_coding_loss,
-    "floors": measure_floors,
-    "gap": measure_gap,
-    "files": measure_file_gap,
-    "budget": measure_budget,
-    "doppler": _later("moving", "measure_doppler"),
-    "recovery": _later("moving", "measure_recovery"),
-    "loader": _later("moving", "measure_loader_time"),
-    "downlink": measure_downlink,
-    "radios": _later("radios", "measure_radios"),
-    "tun": _later("radios", "measure_tun"),
-    "spectrum": _later("impaired", "measure_spectrum"),
-    "soak": _later("impaired", "measure_soak"),
-    "design": _later("designs", "measure_designs"),
-    "construction": _later("designs", "measure_construction"),
-    "sweep": _later("sweep_speed", "measure_sweeps"),
-    "memory": measure_memory,
-    "methods": measure_methods,
-    "auto": measure_auto,
-    "optimum": measure_optimum,
-    "sharing": measure_sharing_speed,
+    "speed": ("speed", "measure_speed"),
+    "codec": ("codec_speed", "measure_codec"),
+    "decoders": ("codec_speed", "measure_decoders"),
+    "coding": ("coding_loss", "measure_coding_loss"),
+    "floors": ("coding_loss", "measure_floors"),
+    "gap": ("efficiency", "measure_gap"),
+    "files": ("efficiency", "measure_file_gap"),
+    "budget": ("efficiency", "measure_budget"),
+    "doppler": ("moving", "measure_doppler"),
+    "recovery": ("moving", "measure_recovery"),
+    "loader": ("moving", "measure_loader_time"),
+    "downlink": ("efficiency", "measure_downlink"),
+    "radios": ("radios", "measure_radios"),
+    "tun": ("radios", "measure_tun"),
+    "spectrum": ("impaired", "measure_spectrum"),
+    "soak": ("impaired", "measure_soak"),
+    "design": ("designs", "measure_designs"),
+    "construction": ("designs", "measure_construction"),
+    "sweep": ("sweep_speed", "measure_sweeps"),
+    "memory": ("memory", "measure_memory"),
+    "methods": ("loaders", "measure_methods"),
+    "auto": ("loaders", "measure_auto"),
+    "optimum": ("sharing", "measure_optimum"),
+    "sharing": ("sharing", "measure_sharing_speed"),
 }
 _ON_REQUEST = ("tun", "soak")
 """Not in "all": the first takes root, and the second some ten minutes."""
@@ -74,9 +56,11 @@ def run(options: argparse.Namespace) -> Outcome:
         say(f"instruction set: {_native.instruction_set()}")
         usual = [name for name in _SUITES if name not in _ON_REQUEST]
         for name in usual if "all" in options.suites else options.suites or ["speed"]:
+            module, function = _SUITES[name]
+            measure = getattr(import_module(f"..experiments.{module}", __package__), function)
             with ProgressBar(name) as bar:
                 bar(0)
-                tables.append(_SUITES[name](options.quick, bar))
+                tables.append(measure(options.quick, bar))
             say(f"\n{name}\n{tables[-1].markdown()}")
         save(lambda plots: plots.bench_figure(tables))
     summary = {table.name: table.rows for table in tables}

@@ -10,10 +10,11 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import _native, design
+from ..arguments import Floats
 from ..csi import channel_options
+from ..experiments.draws import power_gains
 from ..files import replacing
 from ..ldpc import Code, algorithms
-from ..loading import Floats
 from .console import Outcome, ProgressBar, say
 from .options import add_numerology, numerology, plot_file, ranged, require_distinct
 
@@ -67,14 +68,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _gains(options: argparse.Namespace) -> Floats:
     """Of the data carriers, where `aofdm link` starts with the same options."""
     shape = numerology(options)
-    air = _native.channel(
+    return power_gains(
         shape,
         sample_rate=options.sample_rate,
         delay_spread_ns=options.delay_spread,
         seed=options.seed,
         **channel_options(options.channel, shape),
     )
-    return np.abs(np.array(air.response(), complex)) ** 2
 
 
 def _regular_like(code: Code, seed: int) -> Code:

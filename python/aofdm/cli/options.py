@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 from .._native import Numerology
-from ..files import read_json, replacing
+from ..files import read_value, replacing
 from ..sample_files import FORMATS
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
@@ -113,10 +113,7 @@ def add_numerology(parser: argparse.ArgumentParser) -> None:
 def numerology(options: argparse.Namespace) -> Numerology:
     if options.numerology is None:
         return Numerology(options.fft_size or 64)
-    shape = read_json(options.numerology)
-    if not isinstance(shape, Numerology):
-        raise ValueError(f"{options.numerology} does not hold a numerology")
-    return shape
+    return read_value(options.numerology, Numerology)
 
 
 def require_distinct(*paths: Optional[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Optional
 
 from .._native import Allocation, Report
-from ..files import read_json
+from ..files import read_value
 from ..recordings import OPEN_LOOP_MARGIN_DB, transmit
 from ..sample_files import files_of, open_input, writing
 from .console import Outcome, ProgressBar, say
@@ -49,9 +49,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _read_report(path: str, carriers: int) -> Report:
-    report = read_json(path)
-    if not isinstance(report, Report):
-        raise ValueError(f"{path} does not hold a report")
+    report = read_value(path, Report)
     if len(report.gain) != carriers:
         raise ValueError(
             f"{path} reports on {len(report.gain)} carriers, but the numerology has {carriers}"

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import loading, ofdma
-from ..loading import Floats
-from .findings import (
-    Finding, Panel, Reproduction, bootstrap, exactly, mean_of, percent_of, reporting,
-)
-from .running import Progress
-from .sharing import hiperlan
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import hiperlan
+from .findings import Finding, Panel, Reproduction, bootstrap, exactly, mean_of, percent_of
 
 _NOISE = 1e-4
 _SIZES = np.arange(1, 11)

@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 from scipy.special import gammainc
 
 from .. import _native, coded, loading
-from ..loading import Floats
-from .findings import Finding, Panel, Reproduction, bootstrap, exactly, mean_of, reporting
-from .running import Progress
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .findings import Finding, Panel, Reproduction, bootstrap, exactly, mean_of
 
 TABLE_I = {
     ("conv-3-1/4", 2): 0.88,

@@ -14,26 +14,19 @@ import numpy as np
 from gnuradio import blocks, fec
 
 from .. import _native, ldpc
+from ..progress import Progress
+from ..running import connected
 from .coding_loss import noisy_words, random_code
-from .running import Progress, connected, cpu_seconds
 from .table import Table
+from .timing import Contender, cpu_seconds, take_turns
 
 ITERATIONS = 10
 
-Contender = Callable[[], float]
-"""Runs once, and returns message bits for each second."""
-
 
 def _race(contenders: dict[Any, Contender], quick: bool, progress: Progress) -> dict[Any, float]:
-    """The best speeds, in Mb/s."""
-    best = dict.fromkeys(contenders, 0.0)
-    rounds = 1 if quick else 7
-    for turn in range(rounds):
-        for name, contender in contenders.items():
-            best[name] = max(best[name], contender() / 1e6)
-        if progress:
-            progress((turn + 1) / rounds)
-    return best
+    """Each returns message bits for each second. Gives their best speeds, in Mb/s."""
+    speeds = take_turns(contenders, 1 if quick else 7, progress)
+    return {name: float(each.max()) / 1e6 for name, each in speeds.items()}
 
 
 def _speed(bits: int, work: Callable[[], Any]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native, ldpc
-from .running import Progress
+from ..progress import Progress, reporting
 from .table import Table
 
 Words = tuple[NDArray[np.uint8], NDArray[np.float32]]
@@ -97,26 +97,22 @@ def _cases(quick: bool) -> list[tuple[str, ldpc.Code, Channel, float]]:
 def measure_coding_loss(quick: bool, progress: Progress) -> Table:
     """At 1% of frames lost, with 20 iterations each."""
     rows: list[dict[str, Any]] = []
-    for name, code, channel, start in _cases(quick):
+    for name, code, channel, start in reporting(_cases(quick), progress):
         count = 500 if quick else int(np.clip(1e7 / code.n, 800, 10000))
         fast = _one_percent_db(code, channel, start, count, "min-sum")
         exact = _one_percent_db(code, channel, fast - 0.02, count, "sum-product")
         rows.append(
             {"case": name, "min_sum_db": fast, "sum_product_db": exact, "loss_db": fast - exact}
         )
-        if progress:
-            progress(len(rows) / len(_cases(quick)))
     return Table("coding", "loss_db", rows)
 
 
 def measure_floors(quick: bool, progress: Progress) -> Table:
     """The frames that min-sum loses at several SNRs beyond its waterfall."""
     rows: list[dict[str, Any]] = []
-    for name, code, channel, start in _cases(quick):
+    for name, code, channel, start in reporting(_cases(quick), progress):
         count = 500 if quick else 20000 if code.n > 10000 else 50000
         steps = (1.5, 4) if channel is noisy_words else (4, 10)
         near, far = (_errors(code, channel, start + step, count) for step in steps)
         rows.append({"case": name, "frames": count, "lost_near": near, "lost_far": far})
-        if progress:
-            progress(len(rows) / len(_cases(quick)))
     return Table("floors", "lost_near", rows)

@@ -5,13 +5,11 @@ import time
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .. import _native, design
-from ..loading import Floats
-from .findings import reporting
-from .mannoni import dmt_gains
-from .running import Progress
+from .. import design
+from .._native import Numerology
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import dmt_gains, power_gains
 from .table import Table
 
 _CASES = [  # The search's goals were chosen on the first three channels.
@@ -30,8 +28,7 @@ _CASES = [  # The search's goals were chosen on the first three channels.
 def _gains(channel: str) -> Floats:
     if channel in ("A", "B"):
         return dmt_gains(channel)
-    response = _native.channel(_native.Numerology(), profile=channel, seed=1).response()
-    return np.abs(np.array(response, complex)) ** 2
+    return power_gains(Numerology(), profile=channel, seed=1)
 
 
 def measure_designs(quick: bool, progress: Progress) -> Table:

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..arguments import Floats
 from ..design import Profile
-from ..loading import Floats
 from .findings import Panel
 
 

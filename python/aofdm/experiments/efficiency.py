@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._native import Allocation, Numerology
+from ..progress import Progress, reporting
 from ..recordings import OPEN_LOOP_MARGIN_DB, receive, transmit
 from ..sample_files import Input, Recording, Samples, SampleType
 from .capacity import gap_db
-from .running import Progress
 from .simulation import simulate
 from .table import Table
 
@@ -26,7 +26,7 @@ Trial = Callable[[str, float, int], tuple[float, float]]
 def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Table:
     cases = [(channel, snr) for channel in DRAWS for snr in (SNRS_DB[:1] if quick else SNRS_DB)]
     rows = []
-    for index, (channel, snr) in enumerate(cases):
+    for channel, snr in reporting(cases, progress):
         seeds = range(1, 2 if quick else DRAWS[channel] + 1)
         gaps, losses = np.transpose([trial(channel, snr, seed) for seed in seeds])
         rows.append({
@@ -36,8 +36,6 @@ def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Tabl
             "mean_loss_percent": 100 * losses.mean(),
             "worst_loss_percent": 100 * losses.max(),
         })
-        if progress:
-            progress((index + 1) / len(cases))
     return Table(name, "mean_gap_db", rows)
 
 
@@ -115,13 +113,11 @@ def _budget(channel: str, snr: float, seed: int, frames: int) -> NDArray[np.floa
 def measure_budget(quick: bool, progress: Progress) -> Table:
     items = "constellation", "code", "estimation", "margin", "overhead", "lost_packets"
     rows = []
-    for snr in SNRS_DB[::2]:
+    for snr in reporting(SNRS_DB[::2], progress):
         seeds, frames = (range(1, 2), 100) if quick else (range(1, 9), 1000)
         losses = np.mean([_budget("hiperlan-a", snr, seed, frames) for seed in seeds], axis=0)
         rounded = {item: round(loss, 2) for item, loss in zip(items, losses)}
         rows.append({"case": f"{snr} dB", **rounded, "gap_db": losses.sum()})
-        if progress:
-            progress(len(rows) / 3)
     return Table("budget", "gap_db", rows)
 
 

@@ -2,17 +2,13 @@
 """What `aofdm reproduce` finds for one figure of a paper: numbers with intervals, and curves."""
 
 from dataclasses import dataclass
-from typing import Any, Callable, Iterator, NamedTuple, Sequence, TypeVar
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv, stdtrit
 
-from .running import Progress
-
 _TAIL = 0.025
-
-Item = TypeVar("Item")
 
 
 class Estimate(NamedTuple):
@@ -65,12 +61,17 @@ def mean_of(samples: ArrayLike) -> Estimate:
     return Estimate(mean, mean - reach, mean + reach)
 
 
-def percent_of(outcomes: ArrayLike) -> Estimate:
-    """How many independent outcomes are true, by Clopper and Pearson."""
-    count, hits = np.size(outcomes), np.count_nonzero(outcomes)
+def share_of(hits: int, count: int) -> Estimate:
+    """Of independent outcomes, by Clopper and Pearson."""
     low = betaincinv(hits, count - hits + 1, _TAIL) if hits else 0
     high = betaincinv(hits + 1, count - hits, 1 - _TAIL) if hits < count else 1
-    return Estimate(100 * hits / count, 100 * float(low), 100 * float(high))
+    return Estimate(hits / count, float(low), float(high))
+
+
+def percent_of(outcomes: ArrayLike) -> Estimate:
+    """How many are true."""
+    share = share_of(np.count_nonzero(outcomes), np.size(outcomes))
+    return Estimate(*(100 * each for each in share))
 
 
 def bootstrap(statistic: Callable[..., Any], *samples: NDArray[Any]) -> Estimate:
@@ -80,10 +81,3 @@ def bootstrap(statistic: Callable[..., Any], *samples: NDArray[Any]) -> Estimate
     values = [statistic(*(each[pick] for each in samples)) for pick in picks]
     low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
     return Estimate(float(statistic(*samples)), float(low), float(high))
-
-
-def reporting(items: Sequence[Item], progress: Progress) -> Iterator[Item]:
-    for done, item in enumerate(items, 1):
-        yield item
-        if progress:
-            progress(done / len(items))

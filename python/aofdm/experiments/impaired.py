@@ -14,8 +14,9 @@ from scipy.signal import welch
 from .. import _native
 from .._native import Numerology
 from ..chains import receiver, transmitter
+from ..progress import Progress
 from ..radio.node import oversampled
-from .running import Progress, connected, run
+from ..running import connected, run
 from .table import Table
 
 _PACKET_BYTES = 1500

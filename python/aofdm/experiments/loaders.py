@@ -4,42 +4,22 @@
 Times are for one channel of a stack, in one Python call, with the checks of its arguments.
 """
 
-import time
 from functools import partial
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import loading
-from .running import Progress
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import rayleigh
 from .table import Table
+from .timing import seconds_each, take_turns
 
-Floats = NDArray[np.float64]
 GAP, QAM = loading.gap_levels(6.95, 10), loading.qam_levels(1e-5, 10)
 
 _UNITS = {"min_power": "dB", "max_rate": "%", "min_ber": "%"}
 _CASES = [(goal, method) for goal in _UNITS for method in loading.methods(goal)]
-
-
-def rayleigh(count: int, carriers: int, snr_db: float, taps: int = 16) -> Floats:
-    """Channels whose power decays by 1/e over a quarter of their taps."""
-    powers = np.exp(-4 * np.arange(taps) / taps)
-    draws = np.random.default_rng(1).standard_normal((count, 2 * taps)).view(complex)
-    gains = np.fft.fft(draws * np.sqrt(powers / powers.sum() / 2), carriers)
-    return 10 ** (snr_db / 10) * np.abs(gains) ** 2
-
-
-def seconds_each(solve: Callable[[Floats], Any], cnr: Floats, quick: bool) -> float:
-    """The best of three rounds, each on as many channels as take about 50 ms."""
-    count, best = 1, np.inf
-    for _ in range(2 if quick else 4):
-        start = time.process_time()
-        solve(cnr[:count])
-        each = (time.process_time() - start) / count
-        best = min(best, each)
-        count = int(np.clip(0.05 / max(each, 1e-9), 1, len(cnr)))
-    return best
 
 
 def _bound(cnr: Floats, power: Floats) -> Floats:
@@ -71,7 +51,7 @@ def measure_methods(quick: bool, progress: Progress) -> Table:
         return round(float(excess.mean()), 4) + 0.0
 
     rows = []
-    for index, (goal, method) in enumerate(_CASES):
+    for goal, method in reporting(_CASES, progress):
         timed = partial(solve, goal, method, GAP)
         rows.append({
             "case": f"{goal} {method}",
@@ -81,8 +61,6 @@ def measure_methods(quick: bool, progress: Progress) -> Table:
             "us_for_64_carriers": 1e6 * seconds_each(timed, small, quick),
             f"us_for_{large.shape[1]}": 1e6 * seconds_each(timed, large, quick),
         })
-        if progress:
-            progress((index + 1) / len(_CASES))
     return Table("methods", "us_for_64_carriers", rows)
 
 
@@ -99,14 +77,17 @@ def measure_auto(quick: bool, progress: Progress) -> Table:
         f"{qam}, 40960 carriers": ("auto", QAM, 40960, qam),
     }
     stacks = {size: rayleigh(409600 // size, size, 35, 256) for size in (4096, 40960)}
-    seconds = dict.fromkeys(cases, np.inf)
-    rounds = 1 if quick else 5
-    for turn in range(rounds):
-        for name, (method, levels, size, _) in cases.items():
-            solve = partial(loading.min_power, levels=levels, bits=6 * size, method=method)
-            seconds[name] = min(seconds[name], seconds_each(solve, stacks[size], quick))
-        if progress:
-            progress((turn + 1) / rounds)
+    clocks = {
+        name: partial(
+            seconds_each,
+            partial(loading.min_power, levels=levels, bits=6 * size, method=method),
+            stacks[size],
+            quick,
+        )
+        for name, (method, levels, size, _) in cases.items()
+    }
+    rounds = take_turns(clocks, 1 if quick else 5, progress)
+    seconds = {name: float(each.min()) for name, each in rounds.items()}
     rows = [
         {
             "case": name,

@@ -6,18 +6,17 @@ import time
 import timeit
 from functools import partial
 from itertools import combinations, product
-from typing import Any, Callable, Hashable, TypeVar
+from typing import Any, Callable
 
 import numpy as np
 from scipy.special import erfc
 
 from .. import _native, deadline, design, ldpc, loading
-from ..loading import Floats
-from .findings import (
-    Finding, Panel, Reproduction, bootstrap, exactly, mean_of, percent_of, reporting,
-)
-from .loaders import seconds_each
-from .running import Progress
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import uwb
+from .findings import Finding, Panel, Reproduction, bootstrap, exactly, mean_of, percent_of
+from .timing import Contender, seconds_each, take_turns
 
 _LEVELS = loading.gap_levels(6.95, 16)
 _OPTIMAL = "hughes-hartogs", "papandreou", "subgroup-3db", "auto"
@@ -25,44 +24,25 @@ _CHANNELS_DB = {"bad": (-23, 4), "moderate": (-9, 10), "good": (4, 23)}
 _TABLE_4_2 = {6: (0.0012, 2.25e-4), 10: (0.008, 4.5e-4), 14: (0.1311, 8.16e-4), 18: (7.38, 13e-4)}
 _WAVELENGTH_M = 0.086
 
-Case = TypeVar("Case", bound=Hashable)
+
+def _rounds(quick: bool) -> int:
+    return 3 if quick else 8
 
 
-def _uwb(count: int, carriers: int = 128) -> Floats:
-    """|H|^2 over 528 MHz. The four models take turns."""
-    band = list(range(-carriers // 2, carriers // 2))
-    pilot = carriers // 2 + 8  # The FFT is twice as wide, to leave the pilots out.
-    shape = _native.Numerology(2 * carriers, carriers // 2, band, [-pilot, pilot])
-    channels = [
-        _native.channel(shape, profile=f"uwb-cm{seed % 4 + 1}", sample_rate=1056e6, seed=seed)
-        for seed in range(count)
-    ]
-    return np.abs(np.array([each.response() for each in channels], complex)) ** 2
-
-
-def _timed(
-    clocks: dict[Case, Callable[[], float]], quick: bool, progress: Progress
-) -> dict[Case, Floats]:
-    """The seconds of each case in each round. They take turns."""
-    rounds = range(3 if quick else 8)
-    seconds = [[clock() for clock in clocks.values()] for _ in reporting(rounds, progress)]
-    return dict(zip(clocks, np.transpose(seconds)))
-
-
-def _loader_clock(method: str, cnr: Floats, bits: int) -> Callable[[], float]:
+def _loader_clock(method: str, cnr: Floats, bits: int) -> Contender:
     solve = partial(loading.min_power, levels=_LEVELS, bits=bits, method=method)
     return partial(seconds_each, solve, cnr, True)
 
 
 def subgroups(quick: bool, progress: Progress) -> Reproduction:
     """Mahmood, section 2.7"""
-    cnr, totals = _uwb(100 if quick else 400), [128, 256, 512, 1024]
+    cnr, totals = uwb(100 if quick else 400), [128, 256, 512, 1024]
     greedy, ours = (
         loading.min_power(cnr, _LEVELS, 256, method=method).bits
         for method in ("hughes-hartogs", "subgroup-3db")
     )
     clocks = {(m, bits): _loader_clock(m, cnr, bits) for m, bits in product(_OPTIMAL, totals)}
-    seconds = _timed(clocks, quick, progress)
+    seconds = take_turns(clocks, _rounds(quick), progress)
     same = percent_of((ours == greedy).all(axis=1))
     findings = [Finding("subgroup-3db loads as greedy does, % of channels", "all", same)]
     for method, paper in ("subgroup-3db", "about 1"), ("hughes-hartogs", "grows with the bits"):
@@ -107,11 +87,11 @@ def peak_power(quick: bool, progress: Progress) -> Reproduction:
     same = percent_of(np.all(agreed, axis=0))
     findings.append(Finding("iwf, siw and isr agree, % of channels", "all", same))
 
-    clocks: dict[tuple[str, float], Callable[[], float]] = {
+    clocks: dict[tuple[str, float], Contender] = {
         (m, mask): partial(seconds_each, partial(load, mask=mask, method=m), cnrs["moderate"], True)
         for m, mask in product(methods, masks)
     }
-    seconds = _timed(clocks, quick, progress)
+    seconds = take_turns(clocks, _rounds(quick), progress)
     for method in methods[:2]:
         ratio = mean_of(seconds[method, 1.1] / seconds["isr", 1.1])
         findings.append(Finding(f"mask 1.1: time of {method} over isr", "above 1", ratio))
@@ -132,11 +112,11 @@ def _sums_of_products(quick: bool) -> Reproduction:
         work = partial(add_up, np.linspace(0.01, 0.1, length).tolist())
         return timeit.timeit(work, timer=time.process_time, number=repeats) / repeats
 
-    clocks: dict[tuple[str, int], Callable[[], float]] = {}
+    clocks: dict[tuple[str, int], Contender] = {}
     for n in _TABLE_4_2:
         clocks["enumeration", n] = partial(clock, _by_enumeration, n, max(2**14 >> n, 1))
         clocks["recursion", n] = partial(clock, design.sums_of_products, n, 500)
-    seconds = _timed(clocks, quick, None)
+    seconds = take_turns(clocks, _rounds(quick), None)
     ours = {n: mean_of(seconds["enumeration", n] / seconds["recursion", n]) for n in _TABLE_4_2}
     paper = {n: slow / fast for n, (slow, fast) in _TABLE_4_2.items()}
     findings = [
@@ -213,11 +193,11 @@ def coherence_deadline(quick: bool, progress: Progress) -> Reproduction:
         return float(seconds.reshape(3, -1).min(axis=0).mean())
 
     clocks = {"the link's loader, 48 carriers": link_clock}
-    for cnr in _uwb(40, 128), _uwb(40, 1024):
+    for cnr in uwb(40, 128), uwb(40, 1024):
         for method in _OPTIMAL:
             carriers = cnr.shape[1]
             clocks[f"{method}, {carriers} carriers"] = _loader_clock(method, cnr, 2 * carriers)
-    seconds = _timed(clocks, quick, progress)
+    seconds = take_turns(clocks, _rounds(quick), progress)
     shortest_us = round(1e6 * limit_seconds(300), 1)
     findings = [Finding("deadline at 300 km/h, µs", "", exactly(shortest_us))]
     findings += [

@@ -7,23 +7,14 @@ from typing import Any
 import numpy as np
 
 from .. import design
-from ..loading import Floats
-from .findings import Finding, Panel, Reproduction, mean_of, reporting
-from .running import Progress
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import dmt_gains
+from .findings import Finding, Panel, Reproduction, mean_of
 
-_TAPS = {
-    "A": [0.06, 0.72, 0.54, 0.36, 0.18, 0.114, 0.078, 0.054, 0.033, 0.018, 0.012],
-    "B": [-0.21, -0.17, 0.31, 0.68, -0.27, -0.15, 0.19, 0.13],
-}
 _REGULAR, _IN_ORDER = "regular (4, 8)", "regular (4, 8) in order"
 _CRITERIA = "min-pe", "min-threshold"
 _LONG_DB = np.array([2.5, 3.0, 3.4, 3.7, 3.9, 4.1, 4.4, 4.7, 5.0])
-
-
-def dmt_gains(channel: str) -> Floats:
-    """|H|^2 of "A" or "B" on the 512 carriers of a real signal."""
-    gains: Floats = np.abs(np.fft.fft(_TAPS[channel], 1024)[:512]) ** 2
-    return gains
 
 
 def _short(channel: str, kind: str, errors: int, seed: int) -> design.Measurement:

@@ -3,23 +3,16 @@
 
 import os
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from .running import Progress
+from ..progress import Progress, reporting
+from .commands import MAIN, output_of
 from .table import Table
 
 # The kernel's own count for a child process would include its parent's memory.
 _REPORT = 'print(open("/proc/self/status").read())'
-_COMMAND = f"""
-import sys
-from gnuradio.aofdm.cli import main
-status = main(sys.argv[1:])
-{_REPORT}
-sys.exit(status)
-"""
+_COMMAND = f"import atexit; atexit.register(lambda: {_REPORT}); {MAIN}"
 _LOADING = f"""
 import sys, numpy
 from gnuradio.aofdm import loading
@@ -33,21 +26,15 @@ for levels in loading.gap_levels(), loading.qam_levels():
 
 def _peaks(script: str, *arguments: object) -> list[float]:
     """In megabytes, at each report."""
-    done = subprocess.run(
-        [sys.executable, "-c", script, *map(str, arguments)],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    return [int(size) * 1024 / 1e6 for size in re.findall(r"VmHWM:\s*(\d+) kB", done.stdout)]
+    sizes = re.findall(r"VmHWM:\s*(\d+) kB", output_of(script, *arguments))
+    return [int(size) * 1024 / 1e6 for size in sizes]
 
 
 def measure_memory(quick: bool, progress: Progress) -> Table:
     peaks: dict[str, list[float]] = {"tx": [], "rx": [], "link": [], "min_power": []}
     with tempfile.TemporaryDirectory() as folder:
         payload, air = Path(folder) / "payload", Path(folder) / "air.cf32"
-        for length in (1, 10):
+        for length in reporting((1, 10), progress):
             frames = length * (100 if quick else 1000)
             payload.write_bytes(os.urandom(1780 * frames))  # As many samples as `link` runs.
             peaks["tx"] += _peaks(_COMMAND, "tx", payload, "-o", air, "--fixed", "4:3/4")
@@ -55,8 +42,6 @@ def measure_memory(quick: bool, progress: Progress) -> Table:
             peaks["link"] += _peaks(_COMMAND, "link", "--frames", frames)
             before, after = _peaks(_LOADING, 409600 * length)
             peaks["min_power"].append(after - before)
-            if progress:
-                progress(0.3 if length == 1 else 1)
     rows = [
         {"case": name, "megabytes": short, "megabytes_ten_times_as_long": long}
         for name, (short, long) in peaks.items()

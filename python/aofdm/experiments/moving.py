@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from .. import _native, deadline
 from .._native import Numerology, Report
 from ..chains import receiver, transmitter
+from ..progress import Progress, reporting
+from ..running import run
 from .best_fixed import best_fixed
-from .running import Progress, run
 from .simulation import NOMINAL_FRAME_SAMPLES, simulate
 from .table import Table
 
@@ -26,7 +27,7 @@ def measure_doppler(quick: bool, progress: Progress) -> Table:
     """Goodput over that of the best fixed mode, on the same channel and noise."""
     dopplers, delays = ((10,), (2,)) if quick else (DOPPLERS_HZ, DELAYS)
     rows = []
-    for doppler in dopplers:
+    for doppler in reporting(dopplers, progress):
         frames = 200 if quick else 10000 if 0 < doppler <= 10 else 4000 if doppler == 30 else 1500
         link: dict[str, Any] = {"snr": 15, "doppler": doppler, "frames": frames}
         results = {delay: simulate(delay=delay, **link) for delay in delays}
@@ -41,8 +42,6 @@ def measure_doppler(quick: bool, progress: Progress) -> Table:
             "gap_db_at_delay_2": results[2].gap_db,
             "loss_percent": 100 * results[2].packet_error_rate,
         })
-        if progress:
-            progress(len(rows) / len(dopplers))
     return Table("doppler", "worst", rows)
 
 
@@ -111,7 +110,8 @@ def measure_recovery(quick: bool, progress: Progress) -> Table:
     """The worst of several runs, whose drops fall in different parts of a frame."""
     phases = "drop to 10 dB", "30% of reports lost", "no reports"
     rows = []
-    for name, symbols in ("frames as the loader likes", 0), ("frames of 128 symbols", 128):
+    lengths = {"frames as the loader likes": 0, "frames of 128 symbols": 128}
+    for name, symbols in reporting(lengths.items(), progress):
         drops = range(1_500_000, 1_660_000, 160_000 if quick else 20_000)
         runs = [
             dry_spells((drop, 3_000_000, 5_000_000), 6_500_000, frame_symbols=symbols)
@@ -119,8 +119,6 @@ def measure_recovery(quick: bool, progress: Progress) -> Table:
         ]
         for phase, (frames, nominal) in zip(phases, np.max(runs, axis=0)):
             rows.append({"case": f"{phase}; {name}", "frames": frames, "nominal_frames": nominal})
-        if progress:
-            progress(len(rows) / 6)
     return Table("recovery", "frames", rows)
 
 
@@ -136,7 +134,7 @@ def measure_loader_time(quick: bool, progress: Progress) -> Table:
     pilots = carriers[::1093]
     shapes = Numerology(), Numerology(4096, 288, sorted({*carriers} - {*pilots}), pilots)
     rows = []
-    for shape in shapes:
+    for shape in reporting(shapes, progress):
         reports = _moving_reports(shape, 20 if quick else 200)
         ours, exact = (
             np.min([1e6 * _native.time_loader(shape, reports, method=name)[0] for _ in range(5)], 0)

@@ -9,7 +9,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from ..loading import Floats
+from ..arguments import Floats
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import os
 import shutil
 import socket
 import subprocess
-import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,12 +13,9 @@ from typing import Any, Iterator, Sequence
 
 import numpy as np
 
-from .running import Progress
+from ..progress import Progress, reporting
+from .commands import MAIN, Process, start
 from .table import Table
-
-_COMMAND = "import sys; from gnuradio.aofdm.cli import main; sys.exit(main(sys.argv[1:]))"
-
-Process = subprocess.Popen[str]
 
 
 def free_ports() -> list[int]:
@@ -31,10 +27,7 @@ def free_ports() -> list[int]:
 
 @contextmanager
 def radio(*arguments: Any, prefix: Sequence[str] = ()) -> Iterator[Process]:
-    line = [*prefix, sys.executable, "-c", _COMMAND, "radio", "--json", *map(str, arguments)]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    pipe = subprocess.PIPE
-    with subprocess.Popen(line, env=environment, stdout=pipe, stderr=pipe, text=True) as process:
+    with start(MAIN, "radio", "--json", *arguments, prefix=prefix) as process:
         try:
             yield process
         finally:
@@ -81,7 +74,8 @@ def measure_radios(quick: bool, progress: Progress) -> Table:
         "Plutos at 2.4 GHz, half duplex": (5, f"{pluto} --duplex half", 120e3, 50),
     }
     rows = []
-    for name, (megabytes, options, offset_hz, ppm) in list(cases.items())[:2 if quick else None]:
+    for name in reporting(list(cases)[:2 if quick else None], progress):
+        megabytes, options, offset_hz, ppm = cases[name]
         size = 300_000 if quick else megabytes * 10**6
         result = transfer(size, options, offset_hz, ppm)
         sender, listener = result["sender"], result["listener"]
@@ -94,8 +88,6 @@ def measure_radios(quick: bool, progress: Progress) -> Table:
             "repeated_percent": 100 * sender["packets_repeated"] / max(sender["packets_sent"], 1),
             "feedback_percent": 100 * listener["feedback_samples"] / (2e6 * seconds),
         })
-        if progress:
-            progress(len(rows) / len(cases))
     return Table("radios", "mbps", rows)
 
 
@@ -134,7 +126,7 @@ def measure_tun(quick: bool, progress: Progress) -> Table:
         if not shutil.which(tool):
             raise ValueError(f"the suite tun needs {tool}")
     rows = []
-    for duplex in "full", "half":
+    for duplex in reporting(("full", "half"), progress):
         options, seconds = f"--snr 20 --duplex {duplex}", "2" if quick else "15"
         with tunnel(options) as (here, there):
             server = subprocess.Popen([*there, "iperf3", "-s", "-1"], stdout=subprocess.DEVNULL)
@@ -160,6 +152,4 @@ def measure_tun(quick: bool, progress: Progress) -> Table:
             "link_mbps": goodput,
             "ratio": tcp / goodput,
         })
-        if progress:
-            progress(len(rows) / 2)
     return Table("tun", "ratio", rows)

@@ -29,6 +29,7 @@ class Trace:
 class UserResult:
     goodput: float
     packet_error_rate: float
+    bit_error_rate: float
     packets_sent: int
     packets_ok: int
 
@@ -38,10 +39,15 @@ class LinkResult:
     goodput: float
     """Payload bits delivered intact, for each sample sent."""
     packet_error_rate: float
+    bit_error_rate: float
+    """Of the frames' messages as they leave the decoder, before a damaged packet is dropped.
+    The bits of a frame that was missed count as half wrong."""
     gap_db: Optional[float]
     """The distance from water-filling capacity; None if no packet arrived."""
     packets_sent: int
     packets_ok: int
+    bits_sent: int
+    """In those messages: the packets, with their framing."""
     samples: int
     users: tuple[UserResult, ...]
     loader: dict[str, Any] = field(compare=False)

@@ -7,11 +7,11 @@ from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
-from .. import _native, loading, ofdma
-from ..loading import Floats
-from .loaders import rayleigh
+from .. import loading, ofdma
+from ..arguments import Floats
+from ..progress import Progress, reporting
+from .draws import hiperlan, rayleigh
 from .programme import solve_exactly
-from .running import Progress
 from .table import Table
 
 GAP, QAM = loading.gap_levels(6.95, 6), loading.qam_levels(1e-5, 8)
@@ -33,20 +33,6 @@ _CASES = [  # The goal, the levels, and the limits.
     ("min_bandwidth", "gap", ("mask",)),
     ("min_bandwidth", "QAM", ("power",)),
 ]
-
-
-def hiperlan(users: int, draw: int, unit_power: bool = True) -> Floats:
-    """|H|^2 of model A on 64 carriers in 20 MHz, with a row for each user.
-
-    Without `unit_power` the mean of a row is 1 only on average, as under fading.
-    """
-    wider = _native.Numerology(128, 32, list(range(-32, 32)), [-40, 40])  # To leave pilots out.
-    doppler_hz = 0 if unit_power else 100
-    channel = partial(
-        _native.channel, wider, profile="hiperlan-a", sample_rate=40e6, doppler_hz=doppler_hz
-    )
-    gains = [channel(seed=256 * draw + user).response(40e6) for user in range(users)]
-    return np.abs(np.array(gains, np.complex128)).astype(np.float64) ** 2
 
 
 def draw_problem(goal: str, kind: str, limits: tuple[str, ...], draw: int) -> dict[str, Any]:
@@ -112,7 +98,7 @@ def _summary(pick: Callable[[list[float]], Any], values: list[float]) -> float:
 def measure_optimum(quick: bool, progress: Progress) -> Table:
     """`auto` against the best that `milp` finds in 5 s, and against what it proves."""
     rows = []
-    for index, (goal, kind, limits) in enumerate(_CASES):
+    for goal, kind, limits in reporting(_CASES, progress):
         losses, from_bound, missed, impossible, unproved = [], [], 0, 0, 0
         for draw in range(1 if quick else 21):
             problem = draw_problem(goal, kind, limits, draw)
@@ -133,8 +119,6 @@ def measure_optimum(quick: bool, progress: Progress) -> Table:
             "missed": missed,
             "milp_out_of_time": unproved,
         })
-        if progress:
-            progress((index + 1) / len(_CASES))
     return Table("optimum", "worst_loss", rows)
 
 
@@ -182,7 +166,7 @@ def measure_sharing_speed(quick: bool, progress: Progress) -> Table:
         return achieved(goal, problem, method)
 
     rows, cases = [], list(_speed_cases(1 if quick else 10))
-    for index, (name, goal, methods, problems) in enumerate(cases):
+    for name, goal, methods, problems in reporting(cases, progress):
         runs = np.array([
             [_timed(partial(solve, goal, problem, m), 1 if quick else 2) for m in methods]
             for problem in problems
@@ -198,6 +182,4 @@ def measure_sharing_speed(quick: bool, progress: Progress) -> Table:
                 "unit": "dB" if goal == "min_power" else "%",
                 "failures": len(ratio) - len(met),
             })
-        if progress:
-            progress((index + 1) / len(cases))
     return Table("sharing", "ms", rows)

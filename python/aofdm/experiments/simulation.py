@@ -10,10 +10,11 @@ from .. import _native, loading
 from .._native import Allocation, Numerology
 from ..chains import receiver, transmitter
 from ..csi import channel_options
+from ..progress import Progress
+from ..running import run
 from ..user_methods import Method, resolve_method
 from .capacity import Gains, gap_db
 from .results import LinkResult, Tracer, UserResult
-from .running import Progress, run
 
 NOMINAL_FRAME_SAMPLES = 8000
 
@@ -67,10 +68,11 @@ def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
     return gains
 
 
-def _user_result(sender: transmitter, listener: receiver, user: int) -> UserResult:
+def _user_result(sender: transmitter, listener: receiver, tally: Any, user: int) -> UserResult:
     sent, ok = sender.framer.packets_sent_to(user), listener.deframer.packets_ok()
     goodput = 8 * listener.deframer.bytes_ok() / sender.framer.samples_sent()
-    return UserResult(goodput, (sent - ok) / max(sent, 1), sent, ok)
+    error_rates = (sent - ok) / max(sent, 1), tally.errors() / max(tally.bits(), 1)
+    return UserResult(goodput, *error_rates, sent, ok)
 
 
 def simulate(
@@ -159,22 +161,22 @@ def simulate(
     sender = transmitter(
         numerology, stream=users, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
     )
-    # Whatever is sent without a report must keep to the mask too.
-    deaf = np.zeros(len(numerology.data_carriers))
-    default = Allocation.loaded(deaf, fixed=fixed or "", code=code, mask=options.get("mask"))
-    default.frame_symbols = frame_symbols or default.frame_symbols
-    if adaptive:
-        default.frame_symbols = _native.short_frame_symbols(numerology)
-    sender.framer.set_default_allocation(default)
+    sender.framer.set_default_allocation(_native.standing_allocation(
+        numerology, fixed=fixed or "", code=code, mask=options.get("mask"),
+        frame_symbols=0 if adaptive else frame_symbols,
+    ))
     sender.framer.set_sample_limit(samples)
 
     graph, tracer = gr.top_block(), Tracer(samples) if trace else None
     listeners = [receiver(numerology, user=u, code=code, lockstep=adaptive) for u in range(users)]
     payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
     delays, losses = _for_each("delay", delay, users), _for_each("report_loss", report_loss, users)
+    tallies = [_native.BitTally() for _ in listeners]
+    sender.connect(sender.framer, _native.sent_tap(tallies))
     for user, listener in enumerate(listeners):
         graph.connect(blocks.vector_source_b(payload, repeat=True), (sender, user))
         graph.connect(sender, channels[user], listener)
+        listener.connect(listener.decoder, _native.decoded_tap(tallies[user]))
         for port in "csi", "outcome":
             late = _native.feedback_delay(
                 delays[user], loss=losses[user], quantise_db=report_step, group=report_group,
@@ -198,7 +200,8 @@ def simulate(
 
     run(graph, watch)
 
-    each = tuple(_user_result(sender, listener, user) for user, listener in enumerate(listeners))
+    each = tuple(_user_result(sender, listeners[u], tallies[u], u) for u in range(users))
+    bits = sum(tally.bits() for tally in tallies)
     sent, ok = sum(user.packets_sent for user in each), sum(user.packets_ok for user in each)
     goodput = sum(user.goodput for user in each)
     gains = _best_gains(channels, snrs, sender.framer.samples_sent())
@@ -206,9 +209,11 @@ def simulate(
     return LinkResult(
         goodput=goodput,
         packet_error_rate=(sent - ok) / sent,
+        bit_error_rate=sum(tally.errors() for tally in tallies) / bits,
         gap_db=gap_db(gains, snrs[0], bits_per_carrier),
         packets_sent=sent,
         packets_ok=ok,
+        bits_sent=bits,
         samples=sender.framer.samples_sent(),
         users=each,
         loader=controller.status() if adaptive else {},

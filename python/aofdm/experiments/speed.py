@@ -7,7 +7,7 @@ row take turns, and each keeps its best round.
 
 import tempfile
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 import pmt
@@ -15,16 +15,15 @@ from gnuradio import blocks, channels, digital, gr
 
 from .. import _native
 from ..chains import receiver, transmitter
-from .running import Progress, connected, cpu_seconds, run
+from ..progress import Progress, reporting
+from ..running import connected, run
 from .table import Table
+from .timing import Contender, cpu_seconds, take_turns
 
 MODE, SNR_DB, PACKET_BYTES = "4:3/4", 18, 1500
 STOCK_PACKET_BYTES = 96  # Its blocks hang on packets much longer than this.
 STOCK_OPTIONS = {"packet_length_tag_key": "packet_len", "bps_payload": 2}
 SAMPLE = gr.sizeof_gr_complex
-
-Contender = Callable[[], float]
-"""Runs once, and returns its speed."""
 
 
 def _payload(size: int) -> list[int]:
@@ -116,20 +115,16 @@ def measure_speed(quick: bool, progress: Progress) -> Table:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         races = [
-            ("receiver", "MS", "digital.ofdm_rx", _receivers(scale, Path(folder))),
-            ("transmitter", "MS", "digital.ofdm_tx", _transmitters(scale)),
-            ("channel", "MS", "channels.channel_model", _channels(scale)),
+            ("receiver", "digital.ofdm_rx", _receivers(scale, Path(folder))),
+            ("transmitter", "digital.ofdm_tx", _transmitters(scale)),
+            ("channel", "channels.channel_model", _channels(scale)),
         ]
-        for index, (name, unit, baseline, contenders) in enumerate(races):
-            speeds = []
-            for turn in range(rounds):
-                speeds.append([contender() / 1e6 for contender in contenders])
-                if progress:
-                    progress((index + (turn + 1) / rounds) / len(races))
-            ours, stock = np.max(speeds, axis=0).tolist()
+        for name, baseline, contenders in reporting(races, progress):
+            speeds = take_turns(dict(enumerate(contenders)), rounds, None)
+            ours, stock = (float(each.max()) / 1e6 for each in speeds.values())
             rows.append({
                 "case": name,
-                "unit": f"{unit}/CPU-s",
+                "unit": "MS/CPU-s",
                 "ours": ours,
                 "baseline": baseline,
                 "baseline_speed": stock,

@@ -2,20 +2,18 @@
 """How much faster a sweep is on all cores than on one."""
 
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
+from ..progress import Progress, reporting
 from ..sweeps.workers import cores
-from .running import Progress
+from .commands import MAIN, output_of
 from .table import Table
 
 # The grid of each sweep, and the most trials for a point.
 _SWEEPS = {"code": (["ebn0=1..2.4:0.2"], 200), "link": (["snr=5..25:5"], 30)}
-_COMMAND = "import sys; from gnuradio.aofdm.cli import main; sys.exit(main())"
 
 
 def _timed(arguments: list[str], allowed: list[int]) -> tuple[float, bytes]:
@@ -25,21 +23,15 @@ def _timed(arguments: list[str], allowed: list[int]) -> tuple[float, bytes]:
         everything, start = cores(), time.perf_counter()
         os.sched_setaffinity(0, allowed)
         try:
-            done = subprocess.run(
-                [sys.executable, "-c", _COMMAND, "sweep", *arguments, "-o", str(output)],
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-                capture_output=True,
-            )
+            output_of(MAIN, "sweep", *arguments, "-o", output)
         finally:
             os.sched_setaffinity(0, everything)
-        if done.returncode:
-            raise ValueError(f"the sweep failed: {done.stderr.decode(errors='replace')}")
         return time.perf_counter() - start, output.read_bytes()
 
 
 def measure_sweeps(quick: bool, progress: Progress) -> Table:
     rows: list[dict[str, Any]] = []
-    for kind, (grid, trials) in _SWEEPS.items():
+    for kind, (grid, trials) in reporting(_SWEEPS.items(), progress):
         arguments = [kind, *grid, "--errors=1000000", f"--max-trials={1 if quick else trials}"]
         alone, expected = _timed(arguments, cores()[:1])
         together, result = _timed(arguments, cores())
@@ -50,6 +42,4 @@ def measure_sweeps(quick: bool, progress: Progress) -> Table:
             "speed_up": alone / together,
             "same_numbers": result == expected,
         })
-        if progress:
-            progress(len(rows) / len(_SWEEPS))
     return Table("sweep", "speed_up", rows)

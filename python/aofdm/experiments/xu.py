@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import loading
-from .findings import Finding, Panel, Reproduction, mean_of, percent_of, reporting
-from .loaders import rayleigh
-from .running import Progress
+from ..progress import Progress, reporting
+from .draws import rayleigh
+from .findings import Finding, Panel, Reproduction, mean_of, percent_of
 
 _N, _B, _BER = 256, 6, 1e-4
 _SORT = _N * np.log2(_N)

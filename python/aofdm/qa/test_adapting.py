@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import rig
 from gnuradio import aofdm
-from gnuradio.aofdm import deadline
+from gnuradio.aofdm import deadline, genetic
 from gnuradio.aofdm.deadline import Choice, Profile
 from gnuradio.aofdm.experiments.moving import dry_spells
 
@@ -89,9 +89,9 @@ def test_the_genetic_search_finds_the_front_of_an_enumeration(seed):
     everything = {genes: score(genes) for genes in product(*alleles)}
     costs = np.array(list(everything.values()))
     front = {genes for genes, own in everything.items() if not (costs < own).all(axis=1).any()}
-    scored = deadline.genetic_search(alleles, score, seed)
+    scored = genetic.genetic_search(alleles, score, seed)
     assert len(scored) < len(everything) / 2
-    found = deadline.pareto_front(scored)
+    found = genetic.pareto_front(scored)
     assert len(front & set(found)) >= 0.75 * len(front)
     for genes in front:  # What it misses, it nearly matches.
         shortfall = (np.array(list(found.values())) - everything[genes]).max(axis=1).min()

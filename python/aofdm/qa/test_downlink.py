@@ -138,6 +138,7 @@ def test_each_receiver_delivers_only_its_own_packets_without_any_allocation():
         ({"method": "wong"}, "choose from auto"),
         ({"method": "xp"}, "by auto or fdma"),
         ({"group": 2}, "takes none of"),
+        ({"noise": 2}, "takes none of"),
     ],
 )
 def test_bad_options(options, words):

@@ -140,6 +140,20 @@ def test_a_python_method_for_the_least_power_serves_both_goals():
         aofdm.simulate(rate_bits=40, loader=lambda cnr, levels, bits: 0 * cnr, frames=30)
 
 
+@pytest.mark.parametrize("snr_db", range(8, 20))
+def test_a_python_method_for_the_least_power_finds_the_most_rate_despite_holes(snr_db):
+    def exact_for_bits(cnr, levels, bits):
+        return loading.min_power(cnr, levels, bits)
+
+    loading.register("min_power", "test:exact", exact_for_bits)
+    cnr = np.random.default_rng(snr_db).exponential(10 ** (snr_db / 10), 48)
+    ours, best = (
+        aofdm.Allocation.loaded(cnr, method=method, sizes=[2, 4, 6], code_rate="1/2").bits.sum()
+        for method in ("test:exact", "exact")
+    )
+    assert ours == best
+
+
 def test_a_python_method_may_configure_its_block():
     def once(cnr, levels, power):
         loader.configure(fixed="6:1/2")

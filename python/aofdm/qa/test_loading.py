@@ -280,6 +280,11 @@ def test_max_margin_against_all_allocations(seed):
     assert result.power * cnr == pytest.approx(best * levels[result.bits], rel=1e-9)
 
 
+def test_a_margin_too_small_for_a_float_is_infeasible():
+    with pytest.raises(loading.Infeasible, match="at any margin"):
+        loading.max_margin([1e-30], [0, 1], 1, 1, mask=[1e-300])
+
+
 def test_a_group_shares_the_setting_of_its_weakest_carrier():
     levels = loading.gap_levels(1)
     result = loading.min_power([4, 8, 1, 9], levels, 8, mask=[9, 9, 9, 2], group=2)

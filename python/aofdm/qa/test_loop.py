@@ -10,6 +10,7 @@ import rig
 from gnuradio import aofdm, blocks, gr
 from gnuradio.aofdm.experiments.best_fixed import best_fixed
 from gnuradio.aofdm.experiments.capacity import capacity, gap_db
+from scipy.stats import norm
 
 
 def test_capacity_and_gap_against_closed_forms():
@@ -46,6 +47,16 @@ def test_one_seed_gives_one_result():
 def test_the_loop_ends_when_no_frame_is_heard():
     result = aofdm.simulate(snr=-30, frames=50)
     assert (result.goodput, result.packet_error_rate, result.gap_db) == (0, 1, None)
+    assert result.bit_error_rate == 0.5
+
+
+@pytest.mark.parametrize("users", [1, 2])
+def test_uncoded_qpsk_has_the_bit_error_rate_of_the_textbook(users):
+    result = aofdm.simulate("awgn", 8, fixed="2", code="uncoded", users=users, frames=100)
+    ideal, half_a_db_worse = norm.sf(np.sqrt(10 ** np.array([0.8, 0.75])))
+    for each in result, *result.users:
+        assert 0.95 * ideal < each.bit_error_rate < half_a_db_worse
+    assert aofdm.simulate("awgn", 8, fixed="2:1/2", users=users, frames=20).bit_error_rate == 0
 
 
 class Loop:
@@ -116,6 +127,23 @@ def test_a_loop_goes_on_after_a_pause(pause):
         graph.wait()
 
 
+def test_a_loop_that_has_ended_adapts_again_in_its_next_run():
+    graph, source = gr.top_block(), blocks.vector_source_b([7] * 300_000)
+    sender, listener = aofdm.transmitter(stream=True, lockstep=True), aofdm.receiver(lockstep=True)
+    loader = aofdm.loader(use_outcomes=True)
+    graph.connect(source, sender, aofdm.channel(snr_db=20), listener)
+    for port in "csi", "outcome":
+        delay = aofdm.feedback_delay()
+        graph.msg_connect(listener, port, delay, "in")
+        graph.msg_connect(delay, "out", loader, port)
+    graph.msg_connect(loader, "allocation", sender, "allocation")
+    for runs in 1, 2, 3:
+        rig.run(graph, seconds=8)
+        assert listener.deframer.packets_ok() == 200 * runs
+        assert 8 * 300_000 / sender.framer.samples_sent() > 2
+        source.rewind()
+
+
 def test_the_loop_also_runs_freely():
     graph, sender, listener = gr.top_block(), aofdm.transmitter(stream=True), aofdm.receiver()
     sender.framer.set_sample_limit(30_000_000)
@@ -130,9 +158,10 @@ def test_the_loop_also_runs_freely():
 
 def test_any_message_is_delayed_by_the_wall_clock_in_order():
     messages = [pmt.intern("a"), pmt.from_long(2), rig.pdu(b"three")]
+    messages += [pmt.to_pmt({"progress": 50}), pmt.to_pmt({"time": 1.5})]
     start = time.monotonic()
     delay = aofdm.feedback_delay(3, sample_rate=80_000)
-    got = rig.through(delay, "in", "out", messages, lambda count: count == 3)
+    got = rig.through(delay, "in", "out", messages, lambda count: count == 5)
     assert time.monotonic() - start >= 0.3
     assert all(map(pmt.equal, got, messages))
 
@@ -180,6 +209,9 @@ def test_the_channel_block_has_the_snr_that_it_is_given():
         (lambda: aofdm.channel(taps=[0, 0]), "all zero"),
         (lambda: aofdm.channel(doppler_hz=-1), "doppler_hz is -1"),
         (lambda: aofdm.Allocation([2, 2], [1]), "power has 1 entries"),
+        (lambda: aofdm.Allocation([2], [1], frame_symbols=0), "frame_symbols is 0"),
+        (lambda: setattr(aofdm.Allocation([2], [1]), "frame_symbols", -5), "frame_symbols is -5"),
+        (lambda: aofdm.transceiver(use_outcomes=True), "takes neither"),
         (lambda: aofdm.Report([1], [0]), r"noise\[0\] is 0"),
     ],
 )

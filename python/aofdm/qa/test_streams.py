@@ -106,7 +106,7 @@ BAD_MESSAGES = [
     pmt.to_pmt({"gain": [1.0] * 47, "noise": [1.0] * 47}),
     pmt.to_pmt({"gain": [np.nan] * 48, "noise": [1.0] * 48, "delivered": "all", "lost": 0}),
     pmt.to_pmt({"bits": [2] * 47, "power": [1.0] * 47, "users": [{"code": "wifi-648-1/2"}]}),
-    pmt.to_pmt({"progress": -1}),
+    pmt.to_pmt({"aofdm_progress": -1}),
 ]
 
 
@@ -160,6 +160,16 @@ def test_a_pdu_that_cannot_be_sent_does_not_hold_up_a_stream():
     rig.post(sender.framer, "pdus", rig.pdu(bytes(1500), user=1))
     assert rig.listen(blocks.vector_source_b([7] * 9), sender).packets == [bytes([7] * 9)]
     assert sender.framer.packets_dropped() == 1
+
+
+def test_a_receiver_can_ignore_one_transmitter():
+    own, other = (rig.send([bytes([epoch] * 99)], epoch=epoch) for epoch in (1, 2))
+    graph, listener = gr.top_block(), aofdm.receiver()
+    listener.demodulator.ignore(0, 1)
+    graph.connect(blocks.vector_source_c(rig.air(np.append(own, other), 20).tolist()), listener)
+    pdus = rig.Inbox(graph, listener, "pdus")
+    rig.run(graph)
+    assert pdus.payloads() == [bytes([2] * 99)] and listener.demodulator.frames_ignored() == 1
 
 
 def test_two_sources_are_kept_apart():

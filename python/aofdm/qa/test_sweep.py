@@ -83,6 +83,10 @@ def test_a_link_point_is_the_mean_of_its_simulations(sweep):
     assert point["goodput_error"] == pytest.approx(abs(runs[0].goodput - runs[1].goodput) / 2)
     assert point["gap_db"] == pytest.approx(np.mean([run.gap_db for run in runs]))
     assert point["packets"] == sum(run.packets_sent for run in runs)
+    assert point["ber"] == pytest.approx(
+        np.average([run.bit_error_rate for run in runs], weights=[run.bits_sent for run in runs])
+    )
+    assert deaf["ber"] == 0.5
     assert (deaf["goodput"], deaf["gap_db"], deaf["packet_error_rate"]) == (0, None, 1)
 
 

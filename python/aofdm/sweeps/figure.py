@@ -16,6 +16,7 @@ _PANELS = {
         "goodput": "goodput (bits a sample)",
         "gap_db": "gap to capacity (dB)",
         "packet_error_rate": "packet error rate",
+        "ber": "bit error rate",
     },
     "code": {"fer": "frame error rate", "ber": "bit error rate"},
 }

@@ -13,7 +13,7 @@ from .. import ldpc
 from .._native import Numerology
 from ..experiments.coding_loss import noisy_words
 from ..experiments.simulation import simulate
-from ..files import read_json
+from ..files import read_value
 
 Counts = dict[str, Any]
 """Of one trial. "errors" is what a point stops on."""
@@ -50,13 +50,13 @@ def _link_trial(
     if fft_size is not None:
         options["numerology"] = Numerology(fft_size)
     if numerology is not None:
-        options["numerology"] = read_json(numerology)
-        if not isinstance(options["numerology"], Numerology):
-            raise ValueError(f"{numerology} does not hold a numerology")
+        options["numerology"] = read_value(numerology, Numerology)
     result = simulate(seed=seed, **options)
     return {
         "packets": result.packets_sent,
         "errors": result.packets_sent - result.packets_ok,
+        "bits": result.bits_sent,
+        "bit_errors": round(2 * result.bit_error_rate * result.bits_sent) / 2,
         "goodput": result.goodput,
         "gap_db": result.gap_db,
     }
@@ -72,6 +72,7 @@ def _link_figures(trials: Sequence[Counts]) -> Figures:
         "goodput_error": spread,
         "gap_db": None if None in gaps else float(np.mean(gaps)),
         "packet_error_rate": lost / packets if packets else None,
+        "ber": _total(trials, "bit_errors") / _total(trials, "bits"),
         "packets": packets,
         "packet_errors": lost,
     }
@@ -129,16 +130,12 @@ def _code_trial(
 
 
 def _code_figures(trials: Sequence[Counts]) -> Figures:
-    from scipy.special import betaincinv
+    from ..experiments.findings import share_of  # It loads SciPy, which a worker can do without.
 
     frames, errors = _total(trials, "frames"), _total(trials, "errors")
-    intact = frames - errors
     return {
         "ber": _total(trials, "bit_errors") / _total(trials, "bits"),
-        "fer": errors / frames,
-        # Clopper and Pearson's interval, at 95%.
-        "fer_low": float(betaincinv(errors, intact + 1, 0.025)) if errors else 0.0,
-        "fer_high": float(betaincinv(errors + 1, intact, 0.975)) if intact else 1.0,
+        **dict(zip(("fer", "fer_low", "fer_high"), share_of(errors, frames))),
         "mean_iterations": _total(trials, "iterations") / frames,
         "frames": frames,
         "frame_errors": errors,
@@ -148,7 +145,11 @@ def _code_figures(trials: Sequence[Counts]) -> Figures:
 
 KINDS = {
     "link": Kind(
-        _link_trial, simulate, ("packets", "errors", "goodput", "gap_db"), _link_figures, 20
+        _link_trial,
+        simulate,
+        ("packets", "errors", "bits", "bit_errors", "goodput", "gap_db"),
+        _link_figures,
+        20,
     ),
     "code": Kind(
         _code_trial,
