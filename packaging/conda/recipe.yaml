@@ -21,6 +21,7 @@ requirements:
     - pkg-config
   host:
     - fftw
+    - fmt
     - gmp
     - gnuradio-core >=3.10,<3.11
     - libboost-devel
@@ -29,6 +30,7 @@ requirements:
     - pybind11
     - pybind11-abi # Holds pybind11 to the one that GNU Radio was built with.
     - python
+    - spdlog
     - volk
   run:
     - ${{ pin_compatible('gnuradio-core', upper_bound='x.x.x') }}
