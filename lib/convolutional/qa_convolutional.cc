@@ -184,14 +184,14 @@ QA(words_of_any_size_come_back)
 
 QA(a_convolutional_threshold_still_holds)
 {
-    const code& c = code_named("conv-3-2/3");
+    const code c = code_named("conv-3-2/3");
     CPPUNIT_ASSERT_DOUBLES_EQUAL(
         threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.2);
 }
 
 QA(simulation_meets_the_closed_form_without_a_code)
 {
-    const code& c = code_named("uncoded");
+    const code c = code_named("uncoded");
     CPPUNIT_ASSERT_DOUBLES_EQUAL(
         threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.15);
 }

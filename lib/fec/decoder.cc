@@ -148,6 +148,8 @@ engine& decoder::engine_for(int unsent_layers, size_t words)
     if (d_engines.size() == most_kept)
         d_engines.clear();
     lifted_graph graph = d_code->graph();
+    // A lone extension is the end of a staircase, whose weak bits could not outvote it.
+    graph.leaves = d_code->extensions() > 1 ? d_code->extensions() - unsent_layers : 0;
     graph.columns -= unsent_layers;
     graph.layers.resize(graph.layers.size() - unsent_layers);
     const layout how = d_kind == implementation::reference ? layout::reference

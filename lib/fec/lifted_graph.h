@@ -17,8 +17,12 @@ struct lifted_graph {
     int columns = 0;
     /// The block rows. A layer names a column at most once, in ascending order.
     std::vector<std::vector<circulant>> layers;
+    /// So many of the last layers end in a leaf: a column of parity bits that no other
+    /// layer has. Only a decoder sets this.
+    int leaves = 0;
 
     int n() const { return columns * z; }
+    bool has_leaf(size_t layer) const { return layer + leaves >= layers.size(); }
     size_t blocks() const;
     size_t largest_layer() const;
     std::vector<int> column_degrees() const;

@@ -21,15 +21,17 @@ class block_engine : public engine
 {
 public:
     explicit block_engine(const lifted_graph& graph)
-        : d_z(graph.z), d_n(graph.n()), d_homes(graph.columns)
+        : d_z(graph.z), d_n(graph.n()), d_leaves(graph.leaves), d_homes(graph.columns)
     {
         for (const auto& layer : graph.layers)
             for (const auto& block : layer)
                 d_homes[block.column].rotation = block.shift;
         for (auto& home : d_homes)
             home.start = reserve_column();
-        plan_updates(graph);
-        plan_checks(graph);
+        lifted_graph ordered = graph;
+        ordered.layers = with_freshest_last(graph);
+        plan_updates(ordered);
+        plan_checks(ordered);
         d_totals = vector_memory(d_size + widest_vector);
         d_flat = vector_memory(d_n + 3 * widest_vector);
         d_messages = vector_memory(d_program.edges.size() * step);
@@ -64,20 +66,35 @@ public:
     {
         const int8_t* totals = d_totals.get();
         const uint32_t* place = d_check_places.data();
-        for (const int degree : d_degrees)
-            for (int i = 0; i < d_z; i += step) {
-                auto parity = hn::Zero(d);
-                for (int e = 0; e < degree; e++)
-                    parity = hn::Xor(parity, hn::LoadU(d, totals + *place++));
-                if (any_of_first(d_z - i, hn::Lt(parity, hn::Zero(d))))
-                    return 1;
-            }
-        for (const auto home : d_homes)
-            for (int i = 0; i < d_z; i += step)
-                if (any_of_first(
-                        d_z - i,
-                        hn::Eq(hn::Load(d, totals + home.start + i), hn::Zero(d))))
-                    return 1;
+        const int z = d_z;
+        const auto last_lanes = hn::VecFromMask(d, hn::FirstN(d, (z - 1) % step + 1));
+        const auto any_in_block = [&](auto negative_at) HWY_ATTR {
+            auto found = hn::Zero(d);
+            int i = 0;
+            for (; i + step < z; i += step)
+                found = hn::Or(found, negative_at(i));
+            found = hn::Or(found, hn::And(negative_at(i), last_lanes));
+            return !hn::AllFalse(d, hn::Lt(found, hn::Zero(d)));
+        };
+        for (size_t layer = 0; layer < d_degrees.size(); layer++) {
+            const int degree = d_degrees[layer];
+            const bool has_leaf = layer + d_leaves >= d_degrees.size();
+            if (any_in_block([&](int /* i */) HWY_ATTR {
+                    const uint32_t* own = std::exchange(place, place + degree);
+                    return check_failures(d, degree, has_leaf, [&](int e) HWY_ATTR {
+                        return hn::LoadU(d, totals + own[e]);
+                    });
+                }))
+                return 1;
+        }
+        for (size_t column = 0; column + d_leaves < d_homes.size(); column++)
+            if (any_in_block([&](int i) HWY_ATTR {
+                    return hn::VecFromMask(
+                        d,
+                        hn::Eq(hn::Load(d, totals + d_homes[column].start + i),
+                               hn::Zero(d)));
+                }))
+                return 1;
         return 0;
     }
 
@@ -108,12 +125,6 @@ private:
             hn::StoreU(hn::LoadU(d, from + i), d, to + i);
     }
 
-    template <typename Mask>
-    static HWY_INLINE bool any_of_first(int count, Mask mask)
-    {
-        return !hn::AllFalse(d, hn::And(mask, hn::FirstN(d, std::min(count, step))));
-    }
-
     int reserve_column()
     {
         return std::exchange(d_size, d_size + round_up(d_z + step, step));
@@ -126,17 +137,22 @@ private:
     }
 
     /// A layer has to wait for the one before, but can start on the columns they don't
-    /// share.
-    static auto with_freshest_last(const lifted_graph& graph)
+    /// share. A leaf goes first.
+    static std::vector<std::vector<circulant>>
+    with_freshest_last(const lifted_graph& graph)
     {
         auto layers = graph.layers;
         std::vector<size_t> written(graph.columns);
         for (size_t turn = 0; turn < 2 * layers.size(); turn++) {
             auto& layer = layers[turn % layers.size()];
-            std::stable_sort(
-                layer.begin(), layer.end(), [&](circulant a, circulant b) HWY_ATTR {
-                    return written[a.column] < written[b.column];
-                });
+            const bool has_leaf = graph.has_leaf(turn % layers.size());
+            if (has_leaf && turn < layers.size())
+                std::rotate(layer.begin(), layer.end() - 1, layer.end());
+            std::stable_sort(layer.begin() + has_leaf,
+                             layer.end(),
+                             [&](circulant a, circulant b) HWY_ATTR {
+                                 return written[a.column] < written[b.column];
+                             });
             for (const auto& block : layer)
                 written[block.column] = turn;
         }
@@ -153,7 +169,8 @@ private:
         spares.reserve(uses_left.size());
         for (const int degree : uses_left)
             spares.push_back(degree > 1 ? reserve_column() : 0);
-        for (const auto& layer : with_freshest_last(graph)) {
+        for (size_t row = 0; row < graph.layers.size(); row++) {
+            const auto& layer = graph.layers[row];
             std::vector<int> targets;
             for (const auto [column, shift] : layer) {
                 const int left = --uses_left[column];
@@ -167,20 +184,20 @@ private:
                     d_program.edges.push_back(
                         { place_in(current[layer[e].column], layer[e], i),
                           static_cast<uint32_t>(targets[e] + i) });
-            add_runs(static_cast<int>(layer.size()));
+            add_runs(static_cast<int>(layer.size()), graph.has_leaf(row));
             for (size_t e = 0; e < layer.size(); e++)
                 current[layer[e].column] = { targets[e], layer[e].shift };
         }
     }
 
-    void add_runs(int degree)
+    void add_runs(int degree, bool has_leaf)
     {
         const bool ends_in_half = step >= 32 && (d_z - 1) % step < step / 2;
         const int full = divide_up(d_z, step) - ends_in_half;
         if (ends_in_half)
-            d_program.runs.push_back({ degree, 1, true, full ? 0 : d_z });
+            d_program.runs.push_back({ degree, 1, true, full ? 0 : d_z, has_leaf });
         if (full)
-            d_program.runs.push_back({ degree, full, false, d_z });
+            d_program.runs.push_back({ degree, full, false, d_z, has_leaf });
     }
 
     void plan_checks(const lifted_graph& graph)
@@ -193,7 +210,7 @@ private:
         }
     }
 
-    int d_z, d_n, d_size = 0;
+    int d_z, d_n, d_leaves, d_size = 0;
     std::vector<buffer> d_homes; ///< Where each column lies between iterations.
     min_sum_program d_program;
     std::vector<int> d_degrees;

@@ -13,14 +13,35 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::fec::HWY_NAMESPACE {
+using namespace simd::HWY_NAMESPACE;
 
-/// Runs one iteration. `messages` has a vector for each edge of `steps`.
-/// `is_old` has a byte for each lane: 0 where the messages are left from an earlier word,
-/// and -1 elsewhere. It may be null if there is no such lane.
+/// Runs one iteration. `messages` has a vector for each edge of `steps`, but for those to
+/// leaves. `is_old` has a byte for each lane: 0 where the messages are left from an
+/// earlier word, and -1 elsewhere. It may be null if there is no such lane.
 void run_min_sum(const min_sum_program& steps,
                  const int8_t* is_old,
                  int8_t* totals,
                  int8_t* messages);
+
+/// Negative in the lanes whose check fails. `total(e)` loads that of edge e.
+template <typename Tag, typename Load>
+HWY_INLINE hn::Vec<Tag> check_failures(Tag d, int degree, bool has_leaf, Load total)
+{
+    const auto first = total(0);
+    auto parity = first, least = hn::Set(d, INT8_MAX);
+    if (!has_leaf) {
+        for (int e = 1; e < degree; e++)
+            parity = hn::Xor(parity, total(e));
+        return parity;
+    }
+    for (int e = 1; e < degree; e++) {
+        const auto other = total(e);
+        parity = hn::Xor(parity, other);
+        least = hn::Min(least, hn::Abs(other));
+    }
+    const auto lead = hn::SaturatedSub(hn::Sub(hn::Abs(first), least), least);
+    return hn::AndNot(lead, parity);
+}
 
 /// Writes `count` fixed-point values, rounded up to `float_lanes`.
 void quantise(const float* llr, size_t count, float scale, int8_t* totals);

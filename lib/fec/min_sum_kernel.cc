@@ -140,7 +140,7 @@ HWY_INLINE void forget(const int8_t* is_old, int8_t* messages, size_t count)
 }
 
 /// Updates a run of checks and the totals that they touch.
-template <typename Tag, int degree>
+template <typename Tag, int degree, int leaves>
 void update_unrolled(program::run run,
                      const program::edge* HWY_RESTRICT edges,
                      const int8_t* is_old,
@@ -150,29 +150,31 @@ void update_unrolled(program::run run,
     const Tag d;
     const size_t step = hn::Lanes(d);
     for (int left = run.count; left > 0;
-         left--, edges += degree, messages += degree * step) {
+         left--, edges += degree, messages += (degree - leaves) * step) {
         if (is_old)
-            forget<Tag>(is_old, messages, degree);
+            forget<Tag>(is_old, messages, degree - leaves);
         check_state<Tag> check;
         hn::Vec<Tag> inputs[degree], sums[degree];
 #pragma GCC unroll 32
         for (int e = 0; e < degree; e++) {
-            inputs[e] = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
-                                         hn::Load(d, messages + e * step));
+            inputs[e] = hn::LoadU(d, totals + edges[e].read);
+            if (e >= leaves)
+                inputs[e] = hn::SaturatedSub(inputs[e],
+                                             hn::Load(d, messages + (e - leaves) * step));
             check.take(inputs[e], e);
         }
         check.conclude(degree);
         // Keep what was really added. Taking back more than that from a saturated total
         // would wear it down, and cause an error floor.
 #pragma GCC unroll 32
-        for (int e = degree - 1; e >= 0; e--) {
+        for (int e = degree - 1; e >= leaves; e--) {
             sums[e] = check.total_after(inputs[e], degree);
             hn::Store(sums[e], d, totals + edges[e].write);
-            hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + e * step);
+            hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + (e - leaves) * step);
         }
         if (left == 1 && run.repeat_at) {
 #pragma GCC unroll 32
-            for (int e = degree - 1; e >= 0; e--)
+            for (int e = degree - 1; e >= leaves; e--)
                 hn::StoreU(sums[e], d, totals + run.repeat_at + edges[e].write);
         }
     }
@@ -188,37 +190,51 @@ void update_any(program::run run,
 {
     const Tag d;
     const size_t step = hn::Lanes(d);
-    const int degree = run.degree;
+    const int degree = run.degree, leaves = run.has_leaf;
     for (int left = run.count; left > 0;
-         left--, edges += degree, messages += degree * step) {
+         left--, edges += degree, messages += (degree - leaves) * step) {
         if (is_old)
-            forget<Tag>(is_old, messages, degree);
+            forget<Tag>(is_old, messages, degree - leaves);
         check_state<Tag> check;
-        for (int e = 0; e < degree; e++) {
-            const auto input = hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
-                                                hn::Load(d, messages + e * step));
-            hn::Store(input, d, messages + e * step);
+        if (leaves)
+            check.take(hn::LoadU(d, totals + edges[0].read), 4);
+        for (int e = leaves; e < degree; e++) {
+            const auto input =
+                hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
+                                 hn::Load(d, messages + (e - leaves) * step));
+            hn::Store(input, d, messages + (e - leaves) * step);
             check.take(input, 4);
         }
         check.conclude(degree);
-        for (int e = 0; e < degree; e++) {
-            const auto input = hn::Load(d, messages + e * step);
+        for (int e = leaves; e < degree; e++) {
+            const auto input = hn::Load(d, messages + (e - leaves) * step);
             const auto total = check.total_after(input, degree);
             hn::Store(total, d, totals + edges[e].write);
-            hn::Store(hn::Sub(total, input), d, messages + e * step);
+            hn::Store(hn::Sub(total, input), d, messages + (e - leaves) * step);
             if (left == 1 && run.repeat_at)
                 hn::StoreU(total, d, totals + run.repeat_at + edges[e].write);
         }
     }
 }
 
-template <typename Tag, int... degrees>
-HWY_INLINE auto updater_for(int degree, std::integer_sequence<int, degrees...>)
+template <typename Tag, int leaves, int... degrees>
+HWY_INLINE auto updater_among(int degree, std::integer_sequence<int, degrees...>)
 {
     static constexpr decltype(&update_any<Tag>) table[] = {
-        update_any<Tag>, update_unrolled<Tag, degrees + 1>...
+        update_any<Tag>, update_unrolled<Tag, degrees + 1, leaves>...
     };
-    return table[degree <= most_unrolled ? degree : 0];
+    return table[degree < static_cast<int>(std::size(table)) ? degree : 0];
+}
+
+template <typename Tag>
+HWY_INLINE auto updater_for(program::run run)
+{
+    constexpr int most_with_leaf = std::min(most_unrolled, 10); // As in 5G NR.
+    return run.has_leaf
+               ? updater_among<Tag, 1>(run.degree,
+                                       std::make_integer_sequence<int, most_with_leaf>())
+               : updater_among<Tag, 0>(run.degree,
+                                       std::make_integer_sequence<int, most_unrolled>());
 }
 
 void run_min_sum(const program& steps,
@@ -226,14 +242,13 @@ void run_min_sum(const program& steps,
                  int8_t* totals,
                  int8_t* messages)
 {
-    constexpr auto degrees = std::make_integer_sequence<int, most_unrolled>();
     const program::edge* edges = steps.edges.data();
     for (const auto& run : steps.runs) {
-        const auto update = run.is_half ? updater_for<half_tag>(run.degree, degrees)
-                                        : updater_for<full_tag>(run.degree, degrees);
+        const auto update =
+            run.is_half ? updater_for<half_tag>(run) : updater_for<full_tag>(run);
         update(run, edges, is_old, totals, messages);
-        const size_t count = static_cast<size_t>(run.degree) * run.count;
-        edges += count;
+        edges += static_cast<size_t>(run.degree) * run.count;
+        const size_t count = run.messages();
         messages += run.is_half
                         ? round_up(count * hn::Lanes(half_tag()), hn::Lanes(full_tag()))
                         : count * hn::Lanes(full_tag());

@@ -21,17 +21,25 @@ class lane_engine : public engine
 public:
     explicit lane_engine(const lifted_graph& graph)
         : d_n(graph.n()),
+          d_before_leaves(graph.n() - graph.leaves * graph.z),
           // An odd number of cache lines keeps the rows of a tile out of each other's
           // way.
           d_row_size(round_up(d_n, 2 * widest_vector) + widest_vector),
           d_totals(vector_memory(d_row_size * width + tile)),
           d_rows(vector_memory(d_row_size * std::max(width, tile)))
     {
-        for (const auto& row : graph.expanded().rows) {
+        auto rows = graph.expanded().rows;
+        for (size_t r = 0; r < rows.size(); r++) {
+            auto& row = rows[r];
             const auto degree = static_cast<int>(row.size());
-            if (d_program.runs.empty() || d_program.runs.back().degree != degree)
-                d_program.runs.push_back({ degree, 0, false, 0 });
-            d_program.runs.back().count++;
+            const bool has_leaf = graph.has_leaf(r / graph.z);
+            if (has_leaf)
+                std::rotate(row.begin(), row.end() - 1, row.end());
+            auto& runs = d_program.runs;
+            if (runs.empty() || runs.back().degree != degree ||
+                runs.back().has_leaf != has_leaf)
+                runs.push_back({ degree, 0, false, 0, has_leaf });
+            runs.back().count++;
             for (const uint32_t column : row)
                 d_program.edges.push_back({ column * width32, column * width32 });
         }
@@ -73,14 +81,16 @@ public:
         auto failed = hn::Zero(d);
         for (const auto& run : d_program.runs)
             for (int check = 0; check < run.count; check++) {
-                auto parity = hn::Zero(d);
-                for (int e = 0; e < run.degree; e++)
-                    parity = hn::Xor(parity, hn::Load(d, totals + edge++->read));
-                failed = hn::Or(failed, parity);
+                const auto total = [&](int e) HWY_ATTR {
+                    return hn::Load(d, totals + edge[e].read);
+                };
+                failed =
+                    hn::Or(failed, check_failures(d, run.degree, run.has_leaf, total));
+                edge += run.degree;
                 if (check % 16 == 15 && !(asked & ~negative_lanes(failed)))
                     return asked;
             }
-        for (size_t bit = 0; bit < d_n; bit++)
+        for (size_t bit = 0; bit < d_before_leaves; bit++)
             failed =
                 hn::Or(failed,
                        hn::VecFromMask(
@@ -131,7 +141,7 @@ private:
         return lanes;
     }
 
-    size_t d_n, d_row_size;
+    size_t d_n, d_before_leaves, d_row_size;
     min_sum_program d_program;
     hwy::AlignedFreeUniquePtr<int8_t[]> d_totals, d_rows, d_messages;
     slot_set d_fresh = 0;

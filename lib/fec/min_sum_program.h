@@ -33,6 +33,10 @@ struct min_sum_program {
         bool is_half; ///< They use half a vector.
         /// Unless this is 0, the last of them writes again, so much further on.
         int repeat_at;
+        /// The first edge of each is to a leaf. It is only read, and has no message.
+        bool has_leaf;
+
+        size_t messages() const { return static_cast<size_t>(degree - has_leaf) * count; }
     };
     std::vector<edge> edges;
     std::vector<run> runs;

@@ -10,6 +10,10 @@
 //   a                b c           b c     b c    b c d
 //   b                a c           a c     a b    a b c d
 //   any other        a b           a b c   a b    a b c d
+//
+// A leaf, which is a parity bit with just one check, always tells that check its own soft
+// bit. So it gets no message. Its check holds if the parity is even, or if each of the
+// other totals, from which the check has already taken its doubt, is above half that bit.
 #pragma once
 
 #include <cstdint>

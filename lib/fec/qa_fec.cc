@@ -47,8 +47,12 @@ code_ptr random_code(int rows, int columns, double density, random_source& rando
 std::vector<code_ptr> some_codes()
 {
     std::vector<code_ptr> codes;
-    for (const char* name :
-         { "wifi-648-1/2", "wifi-1296-5/6", "wifi-1944-2/3", "nr-bg1-2", "nr-bg2-15" })
+    for (const char* name : { "wifi-648-1/2",
+                              "wifi-1296-5/6",
+                              "wifi-1944-2/3",
+                              "nr-bg1-2",
+                              "nr-bg2-15",
+                              "nr-bg2-48" })
         codes.push_back(load_code(name));
     for (const int z : { 1, 16, 17, 32, 33, 64, 65, 97, 192 })
         codes.push_back(small_code(z));

@@ -62,7 +62,27 @@ private:
 class plain_min_sum : public plain_engine<int>
 {
 public:
-    using plain_engine::plain_engine;
+    explicit plain_min_sum(const lifted_graph& graph)
+        : plain_engine(graph), d_first_leaf(graph.n() - graph.leaves * graph.z)
+    {
+    }
+
+    slot_set failing(slot_set /* asked */) override
+    {
+        for (const auto& row : d_rows) {
+            const int leaf = row.back() >= d_first_leaf ? row.back() : -1;
+            bool odd = false, is_outvoted = leaf >= 0;
+            for (const int column : row) {
+                odd ^= d_totals[column] < 0;
+                if (is_outvoted && column != leaf)
+                    is_outvoted =
+                        2 * std::abs(d_totals[column]) > std::abs(d_totals[leaf]);
+            }
+            if (odd && !is_outvoted)
+                return 1;
+        }
+        return std::count(d_totals.begin(), d_totals.begin() + d_first_leaf, 0) > 0;
+    }
 
 private:
     static int combine(int a, int b)
@@ -101,7 +121,7 @@ private:
             combine(second, takes_fourth(degree) ? combine(third, fourth) : third);
         const int to_rest = combine(least, combines_all(degree) ? to_least : second);
         const int to_second = answers_second(degree) ? combine(least, third) : to_rest;
-        for (size_t e = 0; e < row.size(); e++) {
+        for (size_t e = 0; e < row.size() && row[e] < d_first_leaf; e++) {
             const int input = d_totals[row[e]];
             const int size = std::min(std::abs(input) == least    ? to_least
                                       : std::abs(input) == second ? to_second
@@ -112,6 +132,8 @@ private:
             messages[e] = d_totals[row[e]] - input;
         }
     }
+
+    int d_first_leaf;
 };
 
 class plain_sum_product : public plain_engine<float>
