@@ -20,6 +20,7 @@ template <typename Table>
 std::vector<std::string> names_of(const Table& table)
 {
     std::vector<std::string> names;
+    names.reserve(std::size(table));
     for (const auto& entry : table)
         names.emplace_back(name_in(entry));
     return names;

@@ -214,8 +214,7 @@ void bind_values(py::module& module)
     module.def("standing_allocation",
                [](const phy::numerology& shape, const py::kwargs& changes) {
                    const auto options = changed(link::loader_options(), changes);
-                   link::coded_loader(options,
-                                      shape.data_carriers().size()); // That checks them.
+                   const link::coded_loader checks(options, shape.data_carriers().size());
                    return link::standing_allocation(shape, options);
                });
     module.def("read_mark", &messages::read_mark);
