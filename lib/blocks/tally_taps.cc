@@ -27,10 +27,11 @@ private:
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
         auto next = payload.begin();
-        for (size_t user = 0; user < frame.head.shares.size(); user++) {
-            const auto first = std::exchange(next, next + frame.head.shares[user].length);
-            if (first != next && user < d_tallies.size())
-                d_tallies[user]->add_sent(frame.head.number, { first, next });
+        const auto& shares = frame.head.shares;
+        for (size_t user = 0; user < d_tallies.size(); user++) {
+            const auto first = next;
+            next += user < shares.size() ? shares[user].length : 0;
+            d_tallies[user]->add_sent(frame.head.number, { first, next });
         }
     }
 
@@ -49,8 +50,7 @@ public:
 private:
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
-        if (!payload.empty())
-            d_tally->add_decoded(frame.head.number, payload);
+        d_tally->add_decoded(frame.head.number, payload);
     }
 
     const tally_ptr d_tally;

@@ -9,14 +9,21 @@ namespace gr::aofdm::link {
 
 void bit_tally::add_sent(uint16_t frame, bytes message)
 {
-    // No buffers hold so many frames, so the oldest will never arrive.
-    constexpr size_t most_on_the_way = 4096;
+    // No buffers hold so much, so the oldest will never arrive. Numbers have 16 bits.
+    constexpr size_t most_frames = 30000, most_bytes = 16 << 20;
     const std::lock_guard lock(d_mutex);
     d_bits += 8 * static_cast<int64_t>(message.size());
+    d_bytes_held += message.size();
     d_sent.emplace_back(frame, std::move(message));
     compare();
-    if (d_sent.size() > most_on_the_way)
-        d_sent.pop_front();
+    while (d_sent.size() > most_frames || d_bytes_held > most_bytes)
+        drop_sent();
+}
+
+void bit_tally::drop_sent()
+{
+    d_bytes_held -= d_sent[0].second.size();
+    d_sent.pop_front();
 }
 
 void bit_tally::add_decoded(uint16_t frame, bytes message)
@@ -41,7 +48,7 @@ void bit_tally::compare()
             d_right += 8 * static_cast<int64_t>(sent.size()) - wrong;
         }
         if (lead >= 0)
-            d_sent.pop_front();
+            drop_sent();
         if (lead <= 0)
             d_decoded.pop_front();
     }

@@ -13,6 +13,7 @@ namespace gr::aofdm::link {
 class bit_tally
 {
 public:
+    /// For every frame, also one that has nothing for this user.
     void add_sent(uint16_t frame, bytes message);
     void add_decoded(uint16_t frame, bytes message);
 
@@ -24,9 +25,11 @@ private:
     using line = std::deque<std::pair<uint16_t, bytes>>;
 
     void compare();
+    void drop_sent();
 
     mutable std::mutex d_mutex;
     line d_sent, d_decoded;
+    size_t d_bytes_held = 0; ///< In `d_sent`.
     int64_t d_bits = 0, d_right = 0, d_wrong = 0;
 };
 

@@ -289,8 +289,7 @@ void validate(const scheduler_options& options)
     if (!o.fixed.empty() || o.goal != "max_rate" || o.method != "auto" || o.group != 1 ||
         !o.profile.empty() || o.noise != loader_options().noise)
         refuse("the scheduler takes none of the loader's fixed, goal, method, group, "
-               "noise and "
-               "profile");
+               "noise and profile");
 }
 
 shared_allocation share(const std::vector<claim>& claims,

@@ -22,7 +22,7 @@ struct share {
 struct header {
     int version = air_version;
     bool turn = false; ///< In half duplex, the other end may send after this frame.
-    bool more = false; ///< Further PDUs were waiting when this frame was closed.
+    bool more = false; ///< Data was still waiting, be it only the rest of a PDU.
     int map_protection = 0;
     uint8_t source = 0;
     uint16_t epoch = 0;

@@ -4,7 +4,7 @@
 The core knows each argument's range. These only make sure that the argument gets there.
 """
 
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ _MOST = 10**9
 
 
 def real(name: str, values: Any) -> NDArray[Any]:
-    """In the type that they have. What a masked array hides becomes 0."""
+    """In the type that they have."""
     try:
-        array = np.asarray(values.filled(0) if hasattr(values, "filled") else values)
+        array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths") from None
     if array.dtype.kind not in "biuf":
@@ -27,6 +27,8 @@ def real(name: str, values: Any) -> NDArray[Any]:
 
 
 def floats(name: str, values: Any) -> Floats:
+    """What a masked array hides becomes 0."""
+    values = values.filled(0) if hasattr(values, "filled") else values
     return real(name, values).astype(np.float64, copy=False)
 
 
@@ -41,10 +43,9 @@ def whole_numbers(name: str, values: Any) -> Any:
 
 
 def one_number(name: str, value: Any) -> float:
-    array = floats(name, value)
-    if array.ndim:
-        raise ValueError(f"{name} must be one number")
-    return float(array)
+    if isinstance(value, Real) or (np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"):
+        return float(value)
+    raise ValueError(f"{name} must be one number, not {value!r:.40}")
 
 
 def one_whole(name: str, value: Any, most: int = _MOST) -> int:

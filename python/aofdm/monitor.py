@@ -41,7 +41,7 @@ class monitor(gr.sync_block):
         self._heard_at = np.zeros(users)
         self._totals = dict.fromkeys(("packets_delivered", "packets_lost", "packets_dropped"), 0)
         self._next_refresh = 0.0
-        self._ended = False
+        self._ended = self._has_run = False
 
         self.message_port_register_out(pmt.intern("counters"))
         # A Python block finds its handlers by their names.
@@ -104,6 +104,12 @@ class monitor(gr.sync_block):
             self._totals["packets_dropped"] = pmt.to_long(dropped)
 
         self._take(message, read)
+
+    def start(self) -> bool:
+        while self._has_run and not self.empty_p(pmt.intern("system")):  # Left from the last run.
+            self.delete_head_nowait(pmt.intern("system"))
+        self._ended, self._has_run = False, True
+        return True
 
     def on_system(self, message: Any) -> None:
         self._ended = True

@@ -171,10 +171,7 @@ void bind_allocation(py::module& module)
         .def_readonly("training_period", &allocation::training_period)
         .def_readonly("map_protection", &allocation::map_protection)
         .def("to_pmt", [](const allocation& plan) { return messages::to_pmt(plan); })
-        .def_static("from_pmt",
-                    [](const pmt::pmt_t& message) {
-                        return checked(messages::read_allocation(message));
-                    })
+        .def_static("from_pmt", &messages::read_allocation)
         .def_static(
             "fixed",
             [](size_t carriers,

@@ -137,8 +137,15 @@ def test_a_loop_that_has_ended_adapts_again_in_its_next_run():
         graph.msg_connect(listener, port, delay, "in")
         graph.msg_connect(delay, "out", loader, port)
     graph.msg_connect(loader, "allocation", sender, "allocation")
+    view = aofdm.monitor()
+    for port in "csi", "outcome":
+        graph.msg_connect(listener, port, view, port)
+    for port, size in enumerate((48, 48, 48, 200)):
+        graph.connect((view, port), blocks.null_sink(4 * size))
     for runs in 1, 2, 3:
+        before = view.counters()["packets_delivered"]
         rig.run(graph, seconds=8)
+        assert view.counters()["packets_delivered"] > before + 100
         assert listener.deframer.packets_ok() == 200 * runs
         assert 8 * 300_000 / sender.framer.samples_sent() > 2
         source.rewind()

@@ -28,7 +28,7 @@ struct report {
 };
 
 /// \throws std::invalid_argument unless there is a finite gain, and a positive finite
-/// noise power, for each of `carriers`.
+/// noise power, for each of `carriers`; and `doppler` and `error` are in 0..1.
 void validate(const report& csi, size_t carriers);
 
 } // namespace gr::aofdm::link

@@ -20,15 +20,16 @@ struct scheduler_options {
     /// Each user's own limit, as on an uplink, where a flat allocation has 1 on each
     /// carrier. Without any, all share the power of a flat allocation.
     std::vector<double> power;
-    /// For each user's carriers. `fixed`, `goal`, `method`, `group` and `profile` must
-    /// stay as they are.
+    /// For each user's carriers. `fixed`, `goal`, `method`, `group`, `noise` and
+    /// `profile` must stay as they are.
     loader_options loading;
 };
 
 /// What a scheduler did last. Each list has an entry for each user.
 struct scheduler_status {
     uint64_t allocations = 0;
-    /// Those in which the demands didn't fit.
+    /// Those in which the demands didn't fit, or no constellation fitted a user's
+    /// carriers.
     uint64_t shortfalls = 0;
     /// "served", "left", "silent", "idle" or "waiting".
     std::vector<std::string> states;
