@@ -112,6 +112,34 @@ int last_exponent(const problem& channel,
     return exponent;
 }
 
+/// How many bits a carrier has at exponents above `level`. It has no branch, so that
+/// loops over it are vectorised.
+int16_t bits_above(int level, int16_t exponent, int16_t most)
+{
+    const auto above = static_cast<int16_t>(exponent - level);
+    const int16_t some = above > 0 ? above : int16_t{ 0 };
+    return some < most ? some : most;
+}
+
+/// Calls `found` with each place of `wanted`. It is rare, so whole runs are tested at
+/// once.
+template <typename Found>
+void for_each_equal(const std::vector<int16_t>& values, int16_t wanted, Found found)
+{
+    constexpr size_t run = 32;
+    for (size_t first = 0; first < values.size(); first += run) {
+        const size_t end = std::min(first + run, values.size());
+        int16_t count = 0;
+        for (size_t k = first; k < end; k++)
+            count = static_cast<int16_t>(count + (values[k] == wanted));
+        for (size_t k = first; count > 0; k++)
+            if (values[k] == wanted) {
+                found(k);
+                count--;
+            }
+    }
+}
+
 template <typename Weight>
 solution load(const problem& channel, Weight weight, double left)
 {
@@ -125,10 +153,11 @@ solution load(const problem& channel, Weight weight, double left)
     // into bins that are never reached.
     auto& bin_of = leading.bin;
     for (size_t k = 0; k < bits.size(); k++) {
-        const auto above = static_cast<int16_t>(leading.exponent[k] - exponent),
-                   most = static_cast<int16_t>(bits[k]);
-        bin_of[k] += ((above >= 0) & (above < most)) ? 0 : bins;
-        bits[k] = std::min(std::max(above, int16_t{ 0 }), most);
+        const auto most = static_cast<int16_t>(bits[k]);
+        const int16_t sure = bits_above(exponent, leading.exponent[k], most),
+                      at_best = bits_above(exponent - 1, leading.exponent[k], most);
+        bin_of[k] = static_cast<int16_t>(bin_of[k] + (sure + 1 - at_best) * bins);
+        bits[k] = sure;
     }
     std::array<typename Weight::type, 2 * bins> in_bin{};
     for (size_t k = 0; k < bits.size(); k++)
@@ -140,11 +169,9 @@ solution load(const problem& channel, Weight weight, double left)
         bits[k] += bin_of[k] < last;
 
     std::vector<std::pair<uint64_t, size_t>> rest;
-    for (auto at = bin_of.begin();
-         (at = std::find(at, bin_of.end(), last)) != bin_of.end();
-         ++at)
-        rest.emplace_back(~pattern_of(cnr[at - bin_of.begin()]) & mantissa_mask,
-                          at - bin_of.begin());
+    for_each_equal(bin_of, last, [&](size_t k) {
+        rest.emplace_back(~pattern_of(cnr[k]) & mantissa_mask, k);
+    });
     if (!std::is_sorted(rest.begin(), rest.end())) // A flat channel puts all in one bin.
         std::sort(rest.begin(), rest.end());
     for (const auto& [order, k] : rest) {

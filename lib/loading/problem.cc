@@ -9,14 +9,15 @@
 namespace gr::aofdm::loading {
 namespace {
 
-/// It has no early exit, so that it can be vectorised.
+/// A quick test, which can be vectorised, for limits that aren't negative. It fails on
+/// -0.
 bool all_within(const std::vector<double>& values, double lowest, double highest)
 {
-    double outside = 0;
-#pragma omp simd reduction(+ : outside) simdlen(8)
-    for (size_t i = 0; i < values.size(); i++)
-        outside += (values[i] >= lowest ? 0.0 : 1.0) + (values[i] <= highest ? 0.0 : 1.0);
-    return outside == 0;
+    uint64_t differences = 0;
+    for (const double value : values)
+        differences |= (pattern_of(value) - pattern_of(lowest)) |
+                       (pattern_of(highest) - pattern_of(value));
+    return differences >> 63 == 0;
 }
 
 void require_nonnegative(const char* name, const std::vector<double>& values, double most)

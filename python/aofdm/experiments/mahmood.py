@@ -22,7 +22,7 @@ _LEVELS = loading.gap_levels(6.95, 16)
 _OPTIMAL = "hughes-hartogs", "papandreou", "subgroup-3db", "auto"
 _CHANNELS_DB = {"bad": (-23, 4), "moderate": (-9, 10), "good": (4, 23)}
 _TABLE_4_2 = {6: (0.0012, 2.25e-4), 10: (0.008, 4.5e-4), 14: (0.1311, 8.16e-4), 18: (7.38, 13e-4)}
-_WAVELENGTH_M = 0.086
+WAVELENGTH_M = 0.086
 
 
 def _rounds(quick: bool) -> int:
@@ -183,7 +183,7 @@ def coherence_deadline(quick: bool, progress: Progress) -> Reproduction:
     """Mahmood, section 5.4"""
 
     def limit_seconds(km_h: float) -> float:
-        return float(deadline.deadline_seconds(km_h / 3.6 / _WAVELENGTH_M))
+        return float(deadline.deadline_seconds(km_h / 3.6 / WAVELENGTH_M))
 
     shape = _native.Numerology()
     reports = deadline.sample_reports(shape)

@@ -14,13 +14,14 @@ from ..chains import receiver, transmitter
 from ..progress import Progress, reporting
 from ..running import run
 from .best_fixed import best_fixed
+from .mahmood import WAVELENGTH_M
 from .simulation import NOMINAL_FRAME_SAMPLES, simulate
 from .table import Table
 
 DOPPLERS_HZ = (0, 3, 10, 30, 100, 300, 1000)
 DELAYS = (1, 2, 8, 32)
 
-_FAST_TRAIN_HZ = 300 / 3.6 * 3.5e9 / 3e8
+_FAST_TRAIN_HZ = 300 / 3.6 / WAVELENGTH_M
 
 
 def measure_doppler(quick: bool, progress: Progress) -> Table:

@@ -358,6 +358,11 @@ def test_a_users_function_is_a_method_and_is_held_to_the_limits():
     [
         (([1, np.nan], [0, 1], 1), r"cnr\[1\] is nan"),
         (([[1, 1], [1, -1]], [0, 1], 1), r"channel 1: cnr\[1\] is -1"),
+        (([1, -np.nan], [0, 1], 1), r"cnr\[1\] is -?nan"),
+        (([1, -5e-324], [0, 1], 1), r"cnr\[1\] is -4"),
+        (([1, -np.inf], [0, 1], 1), r"cnr\[1\] is -inf"),
+        (([1, 2e100], [0, 1], 1), r"cnr\[1\] is 2e"),
+        (([1], [0, 1], 1, np.nan), r"mask\[0\] is nan"),
         (([], [0, 1], 1), "cnr is empty"),
         (([1j], [0, 1], 1), "cnr must hold real"),
         (([1], [1, 2], 1), r"levels\[0\]"),
@@ -379,3 +384,7 @@ def test_a_users_function_is_a_method_and_is_held_to_the_limits():
 def test_bad_arguments(arguments, words):
     with pytest.raises(ValueError, match=words):
         loading.min_power(*arguments)
+
+
+def test_minus_zero_is_a_dead_carrier():
+    assert list(loading.min_power([-0.0, 1], [0, 1, 3], 2).bits) == [0, 2]
