@@ -4,6 +4,8 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <algorithm>
+
 namespace gr::aofdm {
 
 void trouble_log::add(gr::logger& logger, const std::string& what)

@@ -9,6 +9,7 @@
 
 #include <gnuradio/aofdm/feedback_delay.h>
 
+#include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <thread>

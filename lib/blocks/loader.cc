@@ -5,6 +5,8 @@
 
 #include <gnuradio/aofdm/loader.h>
 
+#include <algorithm>
+
 namespace gr::aofdm {
 namespace {
 

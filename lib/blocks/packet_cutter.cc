@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_cutter.h"
 
+#include <algorithm>
+
 namespace gr::aofdm {
 
 void packet_cutter::attach(const void* items, int count)

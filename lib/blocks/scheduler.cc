@@ -6,6 +6,8 @@
 
 #include <gnuradio/aofdm/scheduler.h>
 
+#include <algorithm>
+
 namespace gr::aofdm {
 namespace {
 

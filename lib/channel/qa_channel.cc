@@ -7,6 +7,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::aofdm::channels {
 namespace {

@@ -4,6 +4,7 @@
 #include "support/check.h"
 #include "support/numbers.h"
 
+#include <algorithm>
 #include <atomic>
 #include <future>
 #include <thread>

@@ -5,6 +5,8 @@
 #include "phy/code_rates.h"
 #include "support/check.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::link {
 namespace {
 

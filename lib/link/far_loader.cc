@@ -3,6 +3,8 @@
 
 #include "link/air_power.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::link {
 
 far_loader::far_loader(const phy::numerology& shape, const loader_options& options)

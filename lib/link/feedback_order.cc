@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/feedback_order.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::link {
 
 bool feedback_order::is_in_lockstep() const

@@ -4,6 +4,8 @@
 #include "loading/levels.h"
 #include "loading/searches.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::link {
 namespace {
 

@@ -3,6 +3,8 @@
 
 #include <boost/math/special_functions/erf.hpp>
 
+#include <cmath>
+
 namespace gr::aofdm::link {
 
 std::vector<backoff> backoffs_for(double target_loss)

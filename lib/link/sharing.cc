@@ -7,7 +7,9 @@
 #include "phy/code_rates.h"
 #include "support/names.h"
 
+#include <algorithm>
 #include <numeric>
+#include <tuple>
 
 namespace gr::aofdm::link {
 namespace {

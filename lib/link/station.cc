@@ -4,6 +4,9 @@
 #include "link/air_power.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace gr::aofdm::link {
 namespace {
 

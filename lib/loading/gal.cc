@@ -2,6 +2,7 @@
 #include "loading/algorithms.h"
 #include "loading/greedy.h"
 
+#include <algorithm>
 #include <queue>
 
 namespace gr::aofdm::loading {

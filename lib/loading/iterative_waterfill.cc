@@ -2,6 +2,8 @@
 #include "loading/algorithms.h"
 #include "loading/vessels.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::loading {
 namespace {
 

@@ -6,6 +6,8 @@
 
 #include <gnuradio/aofdm/phy/allocation.h>
 
+#include <algorithm>
+
 namespace gr::aofdm::phy {
 
 std::string robust_mode_for(const std::string& code)

@@ -8,6 +8,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::aofdm::phy {
 namespace {

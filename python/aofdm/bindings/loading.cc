@@ -8,6 +8,8 @@
 #include "support/check.h"
 #include "support/numbers.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::bindings {
 namespace {
 
