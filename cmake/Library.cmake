@@ -6,7 +6,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-aofdm)
 
 # Makes a shared library that other projects know as gnuradio::TARGET.
 function(add_public_library target)
-    add_library(${target} SHARED)
+    add_library(${target} SHARED ${ARGN})
     target_compile_features(${target} PUBLIC cxx_std_17)
     target_include_directories(${target} PUBLIC
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

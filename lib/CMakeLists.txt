@@ -1,40 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB core CONFIGURE_DEPENDS */*.cc)
+file(GLOB blocks CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB tests CONFIGURE_DEPENDS */qa_*.cc)
+list(REMOVE_ITEM core ${blocks} ${tests})
 
 # The core is plain C++. It needs nothing from GNU Radio.
-add_public_library(aofdm-core)
-target_include_directories(aofdm-core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
-# No installed header needs these, so other projects don't have to find them.
-foreach(library hwy::hwy Volk::volk Boost::headers PkgConfig::FFTW ${FFTW_THREADS} Threads::Threads)
-    target_link_libraries(aofdm-core PUBLIC $<BUILD_INTERFACE:${library}>)
-endforeach()
-set_target_properties(aofdm-core PROPERTIES DEFINE_SYMBOL "")
+add_library(core-objects OBJECT ${core})
+target_include_directories(core-objects PUBLIC . ../include)
+target_link_libraries(core-objects PUBLIC
+    hwy::hwy Volk::volk Boost::headers Eigen3::Eigen PkgConfig::FFTW ${FFTW_THREADS} Threads::Threads)
+build_by_folder(core-objects)
 
-add_executable(print-thresholds EXCLUDE_FROM_ALL link/print_thresholds.cc)
-target_link_libraries(print-thresholds PRIVATE aofdm-core)
+add_public_library(aofdm-core)
+target_link_libraries(aofdm-core PRIVATE core-objects)
+target_link_options(aofdm-core PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(aofdm-core PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+add_executable(print-thresholds EXCLUDE_FROM_ALL ../tools/print_thresholds.cc)
+target_link_libraries(print-thresholds PRIVATE core-objects)
 
 if(BUILD_TESTING)
-    add_executable(qa-core)
-    target_link_libraries(qa-core PRIVATE aofdm-core PkgConfig::CPPUNIT)
+    add_executable(qa-core ${tests})
+    target_link_libraries(qa-core PRIVATE core-objects PkgConfig::CPPUNIT)
     target_compile_options(qa-core PRIVATE -O1)
     add_test(NAME core COMMAND qa-core)
 endif()
 
-function(add_core_tests)
-    if(BUILD_TESTING)
-        target_sources(qa-core PRIVATE ${ARGN})
-    endif()
-endfunction()
-
-foreach(folder support modulation fec loading ofdma channel convolutional design phy link)
-    add_subdirectory(${folder})
-endforeach()
-build_by_folder(aofdm-core)
-
+# The blocks call the core's private names, so their library has a core of its own.
 if(NOT CORE_ONLY)
-    add_public_library(gnuradio-aofdm)
+    add_public_library(gnuradio-aofdm ${blocks})
     target_link_libraries(gnuradio-aofdm
-        PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec aofdm-core)
+        PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE core-objects)
     set_target_properties(gnuradio-aofdm PROPERTIES DEFINE_SYMBOL gnuradio_aofdm_EXPORTS)
-    add_subdirectory(blocks)
     build_by_folder(gnuradio-aofdm)
 endif()

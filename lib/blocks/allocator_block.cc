@@ -20,10 +20,10 @@ bool waits_for_outcomes(const link::loader_options& options)
 
 } // namespace
 
-allocator_block::allocator_block(phy::numerology shape,
+allocator_block::allocator_block(phy::numerology numerology,
                                  std::optional<int> users,
                                  const link::loader_options& options)
-    : d_shape(std::move(shape)),
+    : d_numerology(std::move(numerology)),
       d_has_users(users.has_value()),
       d_order(in_range("users", users.value_or(1), 1, phy::max_users),
               waits_for_outcomes(options))
@@ -34,7 +34,7 @@ allocator_block::allocator_block(phy::numerology shape,
     d_take_csi = guarded(d_logger, ports::csi, [this](const auto& message) {
         take(d_order.reports, message, [this](const auto& m) {
             auto csi = read_report(m);
-            link::validate(csi, d_shape.data_carriers().size());
+            link::validate(csi, d_numerology.data_carriers().size());
             return csi;
         });
     });
@@ -69,7 +69,7 @@ void allocator_block::require_same_feedback(const link::loader_options& options)
 }
 
 template <typename Value, typename Read>
-void allocator_block::take(std::vector<link::timeline<Value>>& lines,
+void allocator_block::take(std::vector<lockstep::timeline<Value>>& lines,
                            const pmt::pmt_t& message,
                            Read read)
 {
@@ -106,7 +106,7 @@ void allocator_block::catch_up()
     }
 }
 
-void allocator_block::publish(const link::coded_allocation& result, int64_t due)
+void allocator_block::publish(const coded_loading::coded_allocation& result, int64_t due)
 {
     // A dead channel may stay so for long, so only the change is logged.
     if (std::exchange(d_shortfall, result.shortfall) != result.shortfall &&

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "blocks/block_tools.h"
-#include "link/coded_loading.h"
-#include "link/feedback_order.h"
+#include "coded_loading/coded_loader.h"
+#include "lockstep/feedback_order.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
 
@@ -19,7 +19,7 @@ public:
 
 protected:
     /// Without `users`, it takes any user's messages for those of its only one.
-    allocator_block(phy::numerology shape,
+    allocator_block(phy::numerology numerology,
                     std::optional<int> users,
                     const link::loader_options& options);
 
@@ -31,7 +31,7 @@ protected:
     virtual void answer(std::vector<link::report> reports, int64_t due) = 0;
 
     /// Also logs the plan's shortfall, when that changes.
-    void publish(const link::coded_allocation& result, int64_t due);
+    void publish(const coded_loading::coded_allocation& result, int64_t due);
 
     /// \throws std::invalid_argument if the options would change what it waits for.
     void require_same_feedback(const link::loader_options& options) const;
@@ -41,21 +41,22 @@ protected:
 
     bool is_in_lockstep() const { return d_order.is_in_lockstep(); }
 
-    const phy::numerology d_shape;
+    const phy::numerology d_numerology;
     std::function<void(const pmt::pmt_t&)> d_take_csi;
     mutable std::recursive_mutex d_mutex; ///< A user's method may call this block.
 
 private:
     template <typename Value, typename Read>
-    void
-    take(std::vector<link::timeline<Value>>& lines, const pmt::pmt_t& message, Read read);
+    void take(std::vector<lockstep::timeline<Value>>& lines,
+              const pmt::pmt_t& message,
+              Read read);
     void catch_up();
 
     const bool d_has_users;
-    link::feedback_order d_order;
+    lockstep::feedback_order d_order;
     int64_t d_marked = -1;
     stale_ends d_ends;
-    trouble_log d_overflows, d_failures, d_shortfalls;
+    rate_limited_log d_overflows, d_failures, d_shortfalls;
     std::string d_shortfall, d_last_error;
 };
 

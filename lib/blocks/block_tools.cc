@@ -8,7 +8,7 @@
 
 namespace gr::aofdm {
 
-void trouble_log::add(gr::logger& logger, const std::string& what)
+void rate_limited_log::add(gr::logger& logger, const std::string& what)
 {
     const uint64_t count = ++d_count;
     if (count < d_next_line)
@@ -29,7 +29,7 @@ guarded(const gr::logger_ptr& logger,
     return [logger,
             port,
             handler = std::move(handler),
-            skipped = std::make_shared<trouble_log>()](const pmt::pmt_t& message) {
+            skipped = std::make_shared<rate_limited_log>()](const pmt::pmt_t& message) {
         try {
             handler(message);
         } catch (const std::exception& error) {

@@ -23,7 +23,7 @@ inline const pmt::pmt_t system = pmt::intern("system");
 } // namespace ports
 
 /// Samples are processed in bites that stay in the cache.
-inline constexpr int bite = 2048;
+inline constexpr int chunk_samples = 2048;
 
 /// One stream of each of the `Items`.
 template <typename... Items>
@@ -43,7 +43,7 @@ gr::io_signature::sptr optional_stream()
 }
 
 /// Counts a kind of trouble. It logs the first ten cases, and then each tenfold count.
-class trouble_log
+class rate_limited_log
 {
 public:
     void add(gr::logger& logger, const std::string& what);

@@ -10,24 +10,24 @@
 namespace gr::aofdm {
 namespace {
 
-channels::radio_channel model_for(const phy::numerology& shape,
+channels::radio_channel model_for(const phy::numerology& numerology,
                                   const channels::settings& options)
 {
     std::vector<double> carriers;
-    for (const int carrier : shape.data_carriers())
-        carriers.push_back(1.0 * carrier / shape.fft_size());
+    for (const int carrier : numerology.data_carriers())
+        carriers.push_back(1.0 * carrier / numerology.fft_size());
     return { options,
              carriers,
-             shape.fft_size() * std::pow(phy::carrier_amplitude(shape), 2),
+             numerology.fft_size() * std::pow(phy::carrier_amplitude(numerology), 2),
              std::pow(phy::signal_rms, 2) };
 }
 
 class channel_impl : public channel
 {
 public:
-    channel_impl(const phy::numerology& shape, const channels::settings& options)
+    channel_impl(const phy::numerology& numerology, const channels::settings& options)
         : gr::block("channel", streams<sample>(), streams<sample>()),
-          d_model(model_for(shape, options))
+          d_model(model_for(numerology, options))
     {
         set_tag_propagation_policy(TPP_DONT);
         enlarge_buffers(*this);
@@ -89,7 +89,8 @@ public:
                 std::copy_n(&d_ready[d_sent], count, out + produced);
                 d_sent += count;
                 produced += static_cast<int>(count);
-            } else if (const int count = std::min(ninput_items[0] - consumed, bite)) {
+            } else if (const int count =
+                           std::min(ninput_items[0] - consumed, chunk_samples)) {
                 process(in + consumed, count);
                 consumed += count;
             } else if (!d_flushed && input_has_ended(*this, consumed)) {
@@ -121,10 +122,10 @@ private:
 
 } // namespace
 
-channel::sptr channel::make(const phy::numerology& shape,
+channel::sptr channel::make(const phy::numerology& numerology,
                             const channels::settings& options)
 {
-    return gnuradio::make_block_sptr<channel_impl>(shape, options);
+    return gnuradio::make_block_sptr<channel_impl>(numerology, options);
 }
 
 } // namespace gr::aofdm

@@ -33,12 +33,12 @@ std::vector<size_t> typical_carriers(const phy::allocation& plan)
 class channel_estimator_impl : public channel_estimator, public frame_block
 {
 public:
-    explicit channel_estimator_impl(const phy::numerology& shape)
+    explicit channel_estimator_impl(const phy::numerology& numerology)
         : gr::block("channel_estimator", streams<sample>(), streams<sample, float>()),
-          frame_block(tagging::passed_on, shape.data_carriers().size()),
-          d_carriers(shape.data_carriers().size()),
-          d_used(shape.used_carriers().size()),
-          d_equaliser(shape)
+          frame_block(tagging::passed_on, numerology.data_carriers().size()),
+          d_carriers(numerology.data_carriers().size()),
+          d_used(numerology.used_carriers().size()),
+          d_equaliser(numerology)
     {
         message_port_register_out(ports::csi);
         message_port_register_out(ports::constellation);
@@ -115,9 +115,9 @@ private:
 
 } // namespace
 
-channel_estimator::sptr channel_estimator::make(const phy::numerology& shape)
+channel_estimator::sptr channel_estimator::make(const phy::numerology& numerology)
 {
-    return gnuradio::make_block_sptr<channel_estimator_impl>(shape);
+    return gnuradio::make_block_sptr<channel_estimator_impl>(numerology);
 }
 
 } // namespace gr::aofdm

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_sink.h"
 #include "blocks/messages.h"
-#include "phy/reassembler.h"
+#include "mac/reassembler.h"
 
 #include <gnuradio/aofdm/deframer.h>
 
@@ -35,7 +35,7 @@ private:
         link::outcome result{ frame.user, frame.head.number, frame.time };
         auto& reassembler = d_sources[frame.head.source];
         const auto take = [&](int type, uint16_t sequence, const bytes& pdu) {
-            if (type != phy::fragment::data_type)
+            if (type != mac::fragment::data_type)
                 return;
             result.delivered++;
             result.bytes += static_cast<int64_t>(pdu.size());
@@ -49,7 +49,7 @@ private:
         message_port_pub(ports::outcome, messages::to_pmt(result));
     }
 
-    std::map<uint8_t, phy::reassembler> d_sources;
+    std::map<uint8_t, mac::reassembler> d_sources;
     std::atomic<uint64_t> d_packets_ok = 0, d_bytes_ok = 0, d_packets_lost = 0;
     std::atomic<bool> d_awaits_more = false;
 };

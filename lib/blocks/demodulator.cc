@@ -2,8 +2,8 @@
 #include "blocks/block_tools.h"
 #include "blocks/frame_tag.h"
 #include "blocks/messages.h"
-#include "link/timeline.h"
-#include "phy/frame_reader.h"
+#include "lockstep/timeline.h"
+#include "phy/frame_demodulator.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/demodulator.h>
@@ -16,13 +16,13 @@ namespace {
 class demodulator_impl : public demodulator
 {
 public:
-    demodulator_impl(const phy::numerology& shape, int user, bool lockstep)
+    demodulator_impl(const phy::numerology& numerology, int user, bool lockstep)
         : gr::block("demodulator", streams<sample>(), streams<sample>()),
-          d_carriers(static_cast<int>(shape.used_carriers().size())),
+          d_carriers(static_cast<int>(numerology.used_carriers().size())),
           d_lockstep(lockstep),
-          d_shape(shape),
+          d_numerology(numerology),
           d_user(user),
-          d_reader(std::in_place, shape, user),
+          d_demodulator(std::in_place, numerology, user),
           d_symbol(d_carriers)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -48,11 +48,11 @@ public:
 
     bool start() override
     {
-        if (d_marked >= 0 || d_reader->progress() > 0) { // It has run before.
-            d_reader.emplace(d_shape, d_user, counters());
+        if (d_marked >= 0 || d_demodulator->progress() > 0) { // It has run before.
+            d_demodulator.emplace(d_numerology, d_user, counters());
             d_starved = d_finished = false;
             d_unsent = 0;
-            d_marked = -link::mark_period;
+            d_marked = -lockstep::mark_period;
         }
         return true;
     }
@@ -70,22 +70,22 @@ public:
         const auto* in = static_cast<const sample*>(input_items[0]);
         d_out = static_cast<sample*>(output_items[0]);
         d_produced = 0;
-        d_reader->ignore(d_ignored);
+        d_demodulator->ignore(d_ignored);
         int consumed = 0;
         while (noutput_items - d_produced >= 2) {
             d_starved = !produce_some(noutput_items - d_produced);
             if (!d_starved)
                 continue;
-            if (const int count = std::min(ninput_items[0] - consumed, bite)) {
-                d_reader->push(in + consumed, count);
+            if (const int count = std::min(ninput_items[0] - consumed, chunk_samples)) {
+                d_demodulator->push(in + consumed, count);
                 consumed += count;
             } else if (!d_finished && input_has_ended(*this, consumed)) {
-                d_reader->finish();
+                d_demodulator->finish();
                 d_finished = true;
             } else {
-                if (d_reader->symbols_left() == 0 &&
-                    d_reader->progress() >= d_marked + link::mark_period)
-                    put_mark(d_reader->progress());
+                if (d_demodulator->symbols_left() == 0 &&
+                    d_demodulator->progress() >= d_marked + lockstep::mark_period)
+                    put_mark(d_demodulator->progress());
                 break;
             }
         }
@@ -105,22 +105,22 @@ private:
             d_produced += count;
             return true;
         }
-        if (d_reader->symbols_left() > 0 && room < d_carriers) {
-            d_unsent = d_carriers * d_reader->read_payload(d_symbol.data(), 1);
+        if (d_demodulator->symbols_left() > 0 && room < d_carriers) {
+            d_unsent = d_carriers * d_demodulator->read_payload(d_symbol.data(), 1);
             return d_unsent > 0;
         }
-        if (d_reader->symbols_left() > 0) {
+        if (d_demodulator->symbols_left() > 0) {
             const int symbols =
-                d_reader->read_payload(d_out + d_produced, room / d_carriers);
+                d_demodulator->read_payload(d_out + d_produced, room / d_carriers);
             d_produced += symbols * d_carriers;
             return symbols > 0;
         }
-        const auto frame = d_reader->next_frame();
+        const auto frame = d_demodulator->next_frame();
         if (frame) {
             // The transmitter may wait for this before it sends what ends the frame here.
             put_mark(frame->time);
             put_tag(tags::frame_key(),
-                    tags::to_pmt({ *frame, d_shape.data_carriers().size() }));
+                    tags::to_pmt({ *frame, d_numerology.data_carriers().size() }));
             if (!frame->has_payload())
                 d_out[d_produced++] = 0;
         }
@@ -143,14 +143,14 @@ private:
 
     void publish_counters()
     {
-        const auto& now = d_reader->counters();
+        const auto& now = d_demodulator->counters();
         while (d_refusals.count() < now.refused)
             d_refusals.add(*d_logger, "refused a frame: " + now.last_refusal);
         const std::lock_guard lock(d_mutex);
         d_counters = now;
     }
 
-    phy::reader_counters counters() const
+    phy::demodulator_counters counters() const
     {
         const std::lock_guard lock(d_mutex);
         return d_counters;
@@ -158,27 +158,28 @@ private:
 
     const int d_carriers;
     const bool d_lockstep;
-    const phy::numerology d_shape;
+    const phy::numerology d_numerology;
     const int d_user;
     std::atomic<int> d_ignored = -1;
-    std::optional<phy::frame_reader> d_reader;
+    std::optional<phy::frame_demodulator> d_demodulator;
     std::vector<sample> d_symbol; ///< One that the buffer had no room for.
     int d_unsent = 0;
     bool d_starved = false, d_finished = false;
-    int64_t d_marked = -link::mark_period;
+    int64_t d_marked = -lockstep::mark_period;
     sample* d_out = nullptr;
     int d_produced = 0;
 
-    trouble_log d_refusals;
+    rate_limited_log d_refusals;
     mutable std::mutex d_mutex;
-    phy::reader_counters d_counters;
+    phy::demodulator_counters d_counters;
 };
 
 } // namespace
 
-demodulator::sptr demodulator::make(const phy::numerology& shape, int user, bool lockstep)
+demodulator::sptr
+demodulator::make(const phy::numerology& numerology, int user, bool lockstep)
 {
-    return gnuradio::make_block_sptr<demodulator_impl>(shape, user, lockstep);
+    return gnuradio::make_block_sptr<demodulator_impl>(numerology, user, lockstep);
 }
 
 } // namespace gr::aofdm

@@ -3,7 +3,7 @@
 #include "blocks/dictionary.h"
 #include "blocks/messages.h"
 #include "link/report_tools.h"
-#include "link/timeline.h"
+#include "lockstep/timeline.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
@@ -39,10 +39,10 @@ class feedback_delay_impl : public feedback_delay
 public:
     explicit feedback_delay_impl(const feedback_options& options)
         : gr::block("feedback_delay", streams<>(), streams<>()),
-          d_delay(link::nominal_frame_samples * in_range("delay_frames",
-                                                         options.delay_frames,
-                                                         link::least_delay_frames,
-                                                         1e5)),
+          d_delay(lockstep::nominal_frame_samples * in_range("delay_frames",
+                                                             options.delay_frames,
+                                                             lockstep::least_delay_frames,
+                                                             1e5)),
           d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
           d_clock_ratio(
               1 +
@@ -143,13 +143,14 @@ private:
         }
     }
 
-    void hold(link::timeline<pmt::pmt_t>& line, int64_t due, const pmt::pmt_t& message)
+    void
+    hold(lockstep::timeline<pmt::pmt_t>& line, int64_t due, const pmt::pmt_t& message)
     {
         if (!line.add(due, message))
             d_overflows.add(*d_logger, "dropped a message, because too many are waiting");
     }
 
-    void release(link::timeline<pmt::pmt_t>& line, int64_t time)
+    void release(lockstep::timeline<pmt::pmt_t>& line, int64_t time)
     {
         while (const auto message = line.take(time))
             message_port_pub(ports::out, *message);
@@ -172,13 +173,13 @@ private:
     const int d_group;
     random_source d_random;
     std::atomic<uint64_t> d_lost = 0;
-    trouble_log d_overflows;
+    rate_limited_log d_overflows;
     stale_ends d_ends;
 
     std::mutex d_mutex;
     std::condition_variable d_wake;
-    link::timeline<pmt::pmt_t> d_by_samples;
-    link::timeline<pmt::pmt_t> d_by_clock; ///< In nanoseconds.
+    lockstep::timeline<pmt::pmt_t> d_by_samples;
+    lockstep::timeline<pmt::pmt_t> d_by_clock; ///< In nanoseconds.
     bool d_stopping = false;
     std::thread d_timer;
 };

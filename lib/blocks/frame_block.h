@@ -87,7 +87,7 @@ private:
     const tagging d_tagging;
     const size_t d_carriers;
     tags::frame_parser d_parser;
-    trouble_log d_trouble;
+    rate_limited_log d_trouble;
     std::vector<gr::tag_t> d_tags;
     size_t d_next_tag = 0;
     side d_in, d_out;

@@ -7,7 +7,7 @@ namespace gr::aofdm::tags {
 namespace {
 
 /// The value is a tuple of these, which is quicker to read than a dictionary.
-enum field : size_t { header, shares, map, gain, noise, counts };
+enum field : size_t { header, user_infos, map, gain, noise, counts };
 enum count : size_t {
     carriers,
     padding,
@@ -43,7 +43,7 @@ pmt::pmt_t to_pmt(const frame_info& frame)
     const bytes head = phy::encode_header(frame.head);
     const bytes wire = frame.map ? frame.map->wire() : bytes();
     std::vector<uint32_t> parts;
-    for (const auto& part : frame.head.shares)
+    for (const auto& part : frame.head.user_infos)
         parts.insert(parts.end(), { part.length, part.sequence });
     const std::vector<int64_t> numbers = { static_cast<int64_t>(frame.carriers),
                                            frame.padding_samples,
@@ -69,10 +69,11 @@ frame_info frame_parser::parse(const pmt::pmt_t& value)
 
     frame_info frame;
     frame.head = *head;
-    const auto parts = pmt::u32vector_elements(pmt::tuple_ref(value, shares));
-    frame.head.shares.resize(parts.size() / 2);
-    for (size_t i = 0; i < frame.head.shares.size(); i++)
-        frame.head.shares[i] = { parts[2 * i], static_cast<uint16_t>(parts[2 * i + 1]) };
+    const auto parts = pmt::u32vector_elements(pmt::tuple_ref(value, user_infos));
+    frame.head.user_infos.resize(parts.size() / 2);
+    for (size_t i = 0; i < frame.head.user_infos.size(); i++)
+        frame.head.user_infos[i] = { parts[2 * i],
+                                     static_cast<uint16_t>(parts[2 * i + 1]) };
     frame.carriers = numbers[carriers];
     frame.padding_samples = static_cast<int>(numbers[padding]);
     frame.user = static_cast<int>(numbers[user]);

@@ -3,8 +3,9 @@
 #include "blocks/frame_source.h"
 #include "blocks/messages.h"
 #include "blocks/packet_cutter.h"
-#include "link/plan_schedule.h"
-#include "phy/frame_builder.h"
+#include "lockstep/plan_schedule.h"
+#include "mac/frame_builder.h"
+#include "phy/code_rates.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/framer.h>
@@ -31,19 +32,19 @@ uint16_t epoch_for(const framer_options& options)
 class framer_impl : public framer, public frame_source
 {
 public:
-    framer_impl(const phy::numerology& shape, const framer_options& options)
+    framer_impl(const phy::numerology& numerology, const framer_options& options)
         : gr::block(
               "framer", gr::io_signature::make(0, phy::max_users, 1), streams<uint8_t>()),
-          d_shape(shape),
+          d_numerology(numerology),
           d_options(options),
-          d_builder(shape,
+          d_builder(numerology,
                     in_range("source", options.source, 0, UINT8_MAX),
                     epoch_for(options)),
-          d_default(phy::standing_allocation(
-                        shape, options.fixed, options.code, options.frame_symbols),
-                    shape)
+          d_default(phy::default_allocation(
+                        numerology, options.fixed, options.code, options.frame_symbols),
+                    numerology)
     {
-        in_range("packet_bytes", options.packet_bytes, 1, phy::max_pdu_bytes);
+        in_range("packet_bytes", options.packet_bytes, 1, mac::max_pdu_bytes);
         in_range("queue_bytes", options.queue_bytes, 1, 1e9);
         in_range("padding_samples", options.padding_samples, 0, 1e7);
 
@@ -63,7 +64,7 @@ public:
     void set_default_allocation(const phy::allocation& plan) override
     {
         const std::lock_guard lock(d_mutex);
-        d_default = { plan, d_shape };
+        d_default = { plan, d_numerology };
     }
 
     void set_sample_limit(int64_t samples) override
@@ -119,7 +120,7 @@ private:
     void on_pdu(const pmt::pmt_t& message)
     {
         try {
-            bytes pdu = messages::read_pdu(message, phy::max_pdu_bytes);
+            bytes pdu = messages::read_pdu(message, mac::max_pdu_bytes);
             const auto user =
                 dictionary(pmt::car(message)).whole_or(0, "user", 0, phy::max_users - 1);
             const size_t queued = d_builder.queued_bytes(user);
@@ -141,7 +142,7 @@ private:
             return;
         }
         const bool is_timed = d_options.lockstep && !d_has_given_up;
-        if (!d_schedule.add({ messages::read_allocation(message), d_shape },
+        if (!d_schedule.add({ messages::read_allocation(message), d_numerology },
                             is_timed ? messages::read_due(message).value_or(0) : 0,
                             dictionary(message).int_or(0, "lifetime_frames")))
             refuse("too many allocations are waiting for their time");
@@ -186,7 +187,7 @@ private:
     }
 
     /// Returns whether a frame should go now.
-    bool read_streams(const phy::transmit_plan& plan)
+    bool read_streams(const mac::transmit_plan& plan)
     {
         bool is_awaited = false, is_full = false;
         d_supplies.clear();
@@ -209,27 +210,28 @@ private:
     }
 
     /// The default allocation. One for a single user is dealt among all who have data.
-    phy::transmit_plan default_plan() const
+    mac::transmit_plan default_plan() const
     {
         const auto waiting = d_builder.waiting_users();
         if (d_default.map->plan().users.size() > 1 || waiting.empty() ||
             waiting.back() == 0)
             return d_default;
-        phy::transmit_plan dealt(phy::dealt_out(d_default.map->plan(), waiting), d_shape);
+        mac::transmit_plan dealt(mac::dealt_out(d_default.map->plan(), waiting),
+                                 d_numerology);
         dealt.frame_symbols = d_default.frame_symbols;
         dealt.map_protection = d_default.map_protection;
         return dealt;
     }
 
     /// Nothing while input is awaited, or there is nothing to send.
-    std::optional<phy::transmit_plan> next_plan()
+    std::optional<mac::transmit_plan> next_plan()
     {
-        const int64_t symbols_left = (d_limit - d_time) / d_shape.symbol_samples();
+        const int64_t symbols_left = (d_limit - d_time) / d_numerology.symbol_samples();
         const bool is_ending =
-            d_frames > 0 && symbols_left < phy::short_frame_symbols(d_shape);
+            d_frames > 0 && symbols_left < phy::short_frame_symbols(d_numerology);
         if (is_ending)
             d_left_over += d_builder.drop(true);
-        const auto is_ready = [&](phy::transmit_plan& plan) {
+        const auto is_ready = [&](mac::transmit_plan& plan) {
             if (!is_ending)
                 plan.frame_symbols =
                     static_cast<int>(std::min<int64_t>(plan.frame_symbols, symbols_left));
@@ -277,22 +279,22 @@ private:
             return {};
         tags::frame_info frame;
         static_cast<phy::frame&>(frame) = d_builder.build(*plan, payload);
-        frame.carriers = d_shape.data_carriers().size();
+        frame.carriers = d_numerology.data_carriers().size();
         frame.padding_samples = d_options.padding_samples;
         d_schedule.count_frame();
-        d_time += phy::frame_samples(d_shape, frame.head) + frame.padding_samples;
+        d_time += phy::frame_samples(d_numerology, frame.head) + frame.padding_samples;
         d_packets = d_builder.pdus_sent();
         d_frames++;
         publish_queue(frame.head.number);
         return frame;
     }
 
-    const phy::numerology d_shape;
+    const phy::numerology d_numerology;
     const framer_options d_options;
-    phy::frame_builder d_builder;
+    mac::frame_builder d_builder;
     mutable std::mutex d_mutex; ///< For the plans, and the builder's counts.
-    phy::transmit_plan d_default;
-    link::plan_schedule d_schedule;
+    mac::transmit_plan d_default;
+    lockstep::plan_schedule d_schedule;
 
     std::vector<packet_cutter> d_streams; ///< One for each user.
     std::vector<supply> d_supplies;
@@ -301,16 +303,17 @@ private:
     std::optional<wall_clock::time_point> d_waiting_since;
     bool d_has_given_up = false;
 
-    trouble_log d_drops;
+    rate_limited_log d_drops;
     std::atomic<uint64_t> d_packets = 0, d_frames = 0, d_left_over = 0;
     std::atomic<int64_t> d_time = 0, d_limit = INT64_MAX;
 };
 
 } // namespace
 
-framer::sptr framer::make(const phy::numerology& shape, const framer_options& options)
+framer::sptr framer::make(const phy::numerology& numerology,
+                          const framer_options& options)
 {
-    return gnuradio::make_block_sptr<framer_impl>(shape, options);
+    return gnuradio::make_block_sptr<framer_impl>(numerology, options);
 }
 
 } // namespace gr::aofdm

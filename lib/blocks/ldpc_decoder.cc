@@ -26,7 +26,7 @@ protected:
         d_codewords += results.size();
     }
 
-    trouble_log d_mismatches;
+    rate_limited_log d_mismatches;
 
 private:
     std::atomic<uint64_t> d_codewords = 0, d_failed = 0;

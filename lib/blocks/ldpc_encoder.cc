@@ -29,7 +29,7 @@ private:
 
     std::optional<piece> next() override
     {
-        for (; d_encoder.done() && d_next_user < d_frame.head.shares.size();
+        for (; d_encoder.done() && d_next_user < d_frame.head.user_infos.size();
              d_next_user++)
             if (d_frame.message_bits(d_next_user) > 0)
                 d_encoder.begin(phy::payload_block(d_frame, d_next_user));

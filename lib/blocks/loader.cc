@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/allocator_block.h"
 #include "blocks/messages.h"
-#include "link/rate_control.h"
+#include "link/link_adapter.h"
 
 #include <gnuradio/aofdm/loader.h>
 
@@ -13,13 +13,14 @@ namespace {
 class loader_impl : public loader, public allocator_block
 {
 public:
-    loader_impl(const phy::numerology& shape, const link::loader_options& options)
-        : gr::block("loader",
-                    gr::io_signature::make(
-                        0, 1, shape.fft_size() * static_cast<int>(sizeof(gr_complex))),
-                    streams<>()),
-          allocator_block(shape, std::nullopt, options),
-          d_controller(shape, options)
+    loader_impl(const phy::numerology& numerology, const link::loader_options& options)
+        : gr::block(
+              "loader",
+              gr::io_signature::make(
+                  0, 1, numerology.fft_size() * static_cast<int>(sizeof(gr_complex))),
+              streams<>()),
+          allocator_block(numerology, std::nullopt, options),
+          d_controller(numerology, options)
     {
     }
 
@@ -67,7 +68,7 @@ private:
     link::report read_report(const pmt::pmt_t& message) const override
     {
         return messages::is_plain_vector(message)
-                   ? messages::read_gains(message, d_shape, options().noise)
+                   ? messages::read_gains(message, d_numerology, options().noise)
                    : messages::read_report(message);
     }
 
@@ -84,15 +85,15 @@ private:
         publish(result, due);
     }
 
-    link::rate_controller d_controller;
+    link::link_adapter d_controller;
 };
 
 } // namespace
 
-loader::sptr loader::make(const phy::numerology& shape,
+loader::sptr loader::make(const phy::numerology& numerology,
                           const link::loader_options& options)
 {
-    return gnuradio::make_block_sptr<loader_impl>(shape, options);
+    return gnuradio::make_block_sptr<loader_impl>(numerology, options);
 }
 
 } // namespace gr::aofdm

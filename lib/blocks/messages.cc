@@ -107,16 +107,16 @@ bool is_plain_vector(const pmt::pmt_t& message)
 }
 
 link::report
-read_gains(const pmt::pmt_t& message, const phy::numerology& shape, double noise)
+read_gains(const pmt::pmt_t& message, const phy::numerology& numerology, double noise)
 {
     const auto vector = pmt::is_pair(message) ? pmt::cdr(message) : message;
     const auto gains =
         dictionary(make_dictionary({ { "gain", vector } })).complex_numbers("gain");
     link::report csi{ 0, 0, 0, gains, {} };
-    if (gains.size() == static_cast<size_t>(shape.fft_size())) {
+    if (gains.size() == static_cast<size_t>(numerology.fft_size())) {
         csi.gain.clear();
-        for (const int carrier : shape.data_carriers())
-            csi.gain.push_back(gains[carrier + shape.fft_size() / 2]);
+        for (const int carrier : numerology.data_carriers())
+            csi.gain.push_back(gains[carrier + numerology.fft_size() / 2]);
     }
     csi.noise.assign(csi.gain.size(), noise);
     return csi;

@@ -3,7 +3,7 @@
 // \throws std::invalid_argument naming the key at fault.
 #pragma once
 
-#include "link/outcome.h"
+#include "link/outer_loop.h"
 
 #include <gnuradio/aofdm/link/report.h>
 #include <gnuradio/aofdm/phy/allocation.h>
@@ -43,7 +43,7 @@ bool is_plain_vector(const pmt::pmt_t& message);
 /// The report for a plain vector of gains: of the data carriers, or of all bins with DC
 /// in the middle.
 link::report
-read_gains(const pmt::pmt_t& message, const phy::numerology& shape, double noise);
+read_gains(const pmt::pmt_t& message, const phy::numerology& numerology, double noise);
 
 /// Says that all of a user's messages due before sample `time` have been sent on this
 /// port.

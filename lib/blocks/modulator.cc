@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block.h"
-#include "phy/frame_writer.h"
+#include "phy/frame_modulator.h"
 
 #include <gnuradio/aofdm/modulator.h>
 
@@ -10,11 +10,11 @@ namespace {
 class modulator_impl : public modulator, public frame_block
 {
 public:
-    modulator_impl(const phy::numerology& shape, const phy::shaping& options)
+    modulator_impl(const phy::numerology& numerology, const phy::shaping& options)
         : gr::block("modulator", streams<sample>(), streams<sample>()),
-          frame_block(tagging::consumed, shape.data_carriers().size()),
-          d_shape(shape),
-          d_writer(shape, options)
+          frame_block(tagging::consumed, numerology.data_carriers().size()),
+          d_numerology(numerology),
+          d_modulator(numerology, options)
     {
     }
 
@@ -27,7 +27,7 @@ private:
         d_lead_is_due = true;
         d_symbols_left = frame.head.symbols;
         const int64_t samples =
-            phy::frame_samples(d_shape, frame.head) + frame.padding_samples;
+            phy::frame_samples(d_numerology, frame.head) + frame.padding_samples;
         tag_output(tags::length_key(), pmt::from_long(samples));
         return true;
     }
@@ -35,13 +35,14 @@ private:
     std::optional<piece> next() override
     {
         if (d_lead_is_due)
-            return piece{ 0,
-                          static_cast<size_t>(phy::lead_samples(d_shape, d_frame.head)) };
+            return piece{
+                0, static_cast<size_t>(phy::lead_samples(d_numerology, d_frame.head))
+            };
         const size_t symbols =
             std::min(d_symbols_left, symbols_in_a_piece(d_frame.carriers));
         if (symbols > 0)
             return piece{ symbols * d_frame.carriers,
-                          symbols * d_shape.symbol_samples() };
+                          symbols * d_numerology.symbol_samples() };
         if (d_frame.padding_samples > 0)
             return piece{ 0, static_cast<size_t>(d_frame.padding_samples) };
         return {};
@@ -51,18 +52,19 @@ private:
     {
         auto* samples = static_cast<sample*>(out[0]);
         if (std::exchange(d_lead_is_due, false)) {
-            d_writer.write_lead(d_frame, samples);
+            d_modulator.write_lead(d_frame, samples);
         } else if (d_symbols_left > 0) {
             const size_t symbols = size.in / d_frame.carriers;
-            d_writer.write_symbols(static_cast<const sample*>(in[0]), symbols, samples);
+            d_modulator.write_symbols(
+                static_cast<const sample*>(in[0]), symbols, samples);
             d_symbols_left -= static_cast<int>(symbols);
         } else {
             std::fill_n(samples, std::exchange(d_frame.padding_samples, 0), 0);
         }
     }
 
-    const phy::numerology d_shape;
-    phy::frame_writer d_writer;
+    const phy::numerology d_numerology;
+    phy::frame_modulator d_modulator;
     tags::frame_info d_frame;
     bool d_lead_is_due = false;
     int d_symbols_left = 0;
@@ -70,9 +72,10 @@ private:
 
 } // namespace
 
-modulator::sptr modulator::make(const phy::numerology& shape, const phy::shaping& options)
+modulator::sptr modulator::make(const phy::numerology& numerology,
+                                const phy::shaping& options)
 {
-    return gnuradio::make_block_sptr<modulator_impl>(shape, options);
+    return gnuradio::make_block_sptr<modulator_impl>(numerology, options);
 }
 
 } // namespace gr::aofdm

@@ -10,11 +10,11 @@ namespace {
 class qam_mapper_impl : public qam_mapper, public frame_block
 {
 public:
-    explicit qam_mapper_impl(const phy::numerology& shape)
+    explicit qam_mapper_impl(const phy::numerology& numerology)
         : gr::block("qam_mapper", streams<uint8_t>(), streams<sample>()),
-          frame_block(tagging::passed_on, shape.data_carriers().size()),
-          d_carriers(shape.data_carriers().size()),
-          d_mapper(shape)
+          frame_block(tagging::passed_on, numerology.data_carriers().size()),
+          d_carriers(numerology.data_carriers().size()),
+          d_mapper(numerology)
     {
     }
 
@@ -50,9 +50,9 @@ private:
 
 } // namespace
 
-qam_mapper::sptr qam_mapper::make(const phy::numerology& shape)
+qam_mapper::sptr qam_mapper::make(const phy::numerology& numerology)
 {
-    return gnuradio::make_block_sptr<qam_mapper_impl>(shape);
+    return gnuradio::make_block_sptr<qam_mapper_impl>(numerology);
 }
 
 } // namespace gr::aofdm

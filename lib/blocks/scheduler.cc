@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/allocator_block.h"
 #include "blocks/messages.h"
-#include "link/cell_control.h"
+#include "link/ofdma_scheduler.h"
 #include "phy/header.h"
 
 #include <gnuradio/aofdm/scheduler.h>
@@ -14,10 +14,11 @@ namespace {
 class scheduler_impl : public scheduler, public allocator_block
 {
 public:
-    scheduler_impl(const phy::numerology& shape, const link::scheduler_options& options)
+    scheduler_impl(const phy::numerology& numerology,
+                   const link::scheduler_options& options)
         : gr::block("scheduler", streams<>(), streams<>()),
-          allocator_block(shape, options.users, options.loading),
-          d_controller(shape, options),
+          allocator_block(numerology, options.users, options.loading),
+          d_controller(numerology, options),
           d_take_queue(guarded(d_logger, ports::queue, [this](const auto& message) {
               d_backlogs.push_back(messages::read_backlog(message));
               if (d_backlogs.size() > most_backlogs)
@@ -81,7 +82,7 @@ private:
             publish(*result, due);
     }
 
-    link::cell_controller d_controller;
+    link::ofdma_scheduler d_controller;
     std::function<void(const pmt::pmt_t&)> d_take_queue;
     std::deque<messages::backlog> d_backlogs;
     int d_skipped = 0;
@@ -89,10 +90,10 @@ private:
 
 } // namespace
 
-scheduler::sptr scheduler::make(const phy::numerology& shape,
+scheduler::sptr scheduler::make(const phy::numerology& numerology,
                                 const link::scheduler_options& options)
 {
-    return gnuradio::make_block_sptr<scheduler_impl>(shape, options);
+    return gnuradio::make_block_sptr<scheduler_impl>(numerology, options);
 }
 
 } // namespace gr::aofdm

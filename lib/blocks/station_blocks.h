@@ -4,7 +4,7 @@
 #pragma once
 
 #include "blocks/block_tools.h"
-#include "link/station.h"
+#include "mac/station.h"
 
 #include <chrono>
 #include <mutex>
@@ -12,10 +12,10 @@
 namespace gr::aofdm {
 
 struct shared_station {
-    shared_station(const phy::numerology& numerology,
+    shared_station(const phy::numerology& layout,
                    const link::transceiver_options& given,
                    uint32_t run)
-        : shape(numerology), options(given), station(numerology, given, run)
+        : numerology(layout), options(given), station(layout, given, run)
     {
     }
 
@@ -27,13 +27,13 @@ struct shared_station {
                    .count();
     }
 
-    const phy::numerology shape;
+    const phy::numerology numerology;
     const link::transceiver_options options;
     const std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now();
 
     std::mutex mutex;
-    link::station station;
-    trouble_log drops;
+    mac::station station;
+    rate_limited_log drops;
     /// The samples of the frames that have been made, but haven't left the transceiver.
     std::atomic<int64_t> pending = 0;
 };

@@ -56,7 +56,7 @@ private:
     void on_pdu(const pmt::pmt_t& message)
     {
         try {
-            bytes packet = messages::read_pdu(message, link::max_packet_bytes);
+            bytes packet = messages::read_pdu(message, mac::max_packet_bytes);
             const std::lock_guard lock(d_shared->mutex);
             if (!d_shared->station.has_room(packet.size()))
                 refuse("the queue is full");
@@ -99,10 +99,10 @@ private:
             d_failures.add(*d_logger, text("the loader failed: ", error.what()));
             return {};
         }
-        frame.carriers = shared.shape.data_carriers().size();
+        frame.carriers = shared.numerology.data_carriers().size();
         frame.padding_samples = options.padding_samples;
         shared.pending +=
-            phy::frame_samples(shared.shape, frame.head) + frame.padding_samples;
+            phy::frame_samples(shared.numerology, frame.head) + frame.padding_samples;
 
         if (options.watch == "outgoing" && has_listener(*this, ports::allocation))
             message_port_pub(ports::allocation, messages::to_pmt(frame.map->plan()));
@@ -120,7 +120,7 @@ private:
 
     const station_ptr d_shared;
     packet_cutter d_stream;
-    trouble_log d_failures;
+    rate_limited_log d_failures;
 };
 
 } // namespace

@@ -34,7 +34,7 @@ public:
     {
         auto* out = static_cast<sample*>(output_items[0]);
         if (ninput_items[0] == 0) {
-            const int count = is_idle() ? std::min(noutput_items, bite) : 0;
+            const int count = is_idle() ? std::min(noutput_items, chunk_samples) : 0;
             std::fill_n(out, count, 0);
             return count;
         }

@@ -29,7 +29,7 @@ public:
                           samples_and_bytes_if(shared->options.stream_in),
                           samples_and_bytes_if(shared->options.stream_out)),
           d_shared(shared),
-          d_demodulator(demodulator::make(shared->shape))
+          d_demodulator(demodulator::make(shared->numerology))
     {
         wire_sending(last_stage);
         wire_receiving();
@@ -37,7 +37,7 @@ public:
 
     bool offer(const std::vector<uint8_t>& packet) override
     {
-        in_range("the packet's length", packet.size(), 1, link::max_packet_bytes);
+        in_range("the packet's length", packet.size(), 1, mac::max_packet_bytes);
         const std::lock_guard lock(d_shared->mutex);
         const bool fits = d_shared->station.has_room(packet.size());
         if (fits)
@@ -66,7 +66,7 @@ private:
         const auto first = make_station_framer(d_shared);
         chain({ first,
                 ldpc_encoder::make(),
-                qam_mapper::make(d_shared->shape),
+                qam_mapper::make(d_shared->numerology),
                 last_stage,
                 make_station_gate(d_shared),
                 self() });
@@ -81,7 +81,7 @@ private:
     void wire_receiving()
     {
         d_demodulator->ignore(d_shared->station.source(), d_shared->station.epoch());
-        const auto estimator = channel_estimator::make(d_shared->shape);
+        const auto estimator = channel_estimator::make(d_shared->numerology);
         const auto demapper = qam_demapper::make();
         const auto decoder = ldpc_decoder::make();
         if (const auto& code = d_shared->options.loading.code; !code.empty())
@@ -105,17 +105,17 @@ private:
 
 } // namespace
 
-transceiver::sptr transceiver::make(const phy::numerology& shape,
+transceiver::sptr transceiver::make(const phy::numerology& numerology,
                                     const link::transceiver_options& options)
 {
     // All that may throw comes first, as GNU Radio can't unwind a half-made hier block.
     if (options.watch != "incoming" && options.watch != "outgoing")
         refuse("watch '", options.watch, "' is unknown; choose from incoming, outgoing");
-    in_range("packet_bytes", options.packet_bytes, 1, link::max_packet_bytes);
+    in_range("packet_bytes", options.packet_bytes, 1, mac::max_packet_bytes);
     const auto shared =
-        std::make_shared<shared_station>(shape, options, std::random_device()());
+        std::make_shared<shared_station>(numerology, options, std::random_device()());
     return gnuradio::make_block_sptr<transceiver_impl>(
-        shared, modulator::make(shape, options.shaping));
+        shared, modulator::make(numerology, options.shaping));
 }
 
 } // namespace gr::aofdm

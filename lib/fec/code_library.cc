@@ -4,6 +4,7 @@
 #include "fec/code_file.h"
 #include "fec/standard_codes.h"
 #include "support/check.h"
+#include "support/process_wide.h"
 
 #include <algorithm>
 #include <charconv>
@@ -43,11 +44,12 @@ code_ptr standard_code(code_id id)
         name_of(id), nr_graph(base_graph_of(id.family), z), 2 * z);
 }
 
-std::mutex library_mutex;
-/// It is never freed, since a flowgraph may still be running while the process exits.
-auto& library = *new std::map<std::string, code_ptr>;
-
 } // namespace
+
+struct loaded_codes {
+    std::mutex mutex;
+    std::map<std::string, code_ptr> by_name;
+};
 
 std::optional<code_id> id_of(const std::string& name)
 {
@@ -99,7 +101,8 @@ code_ptr load_code(const std::string& name)
                "648, 1296 or 1944 and a RATE of 1/2, 2/3, 3/4 or 5/6; and nr-bg1-Z and "
                "nr-bg2-Z, for a lifting size Z of 5G NR, such as 2, 52 or 384");
     }
-    const std::lock_guard<std::mutex> lock(library_mutex);
+    auto& [mutex, library] = process_wide<loaded_codes>();
+    const std::lock_guard lock(mutex);
     if (const auto found = library.find(name); found != library.end())
         return found->second;
     if (id->family == code_family::custom)
@@ -109,7 +112,8 @@ code_ptr load_code(const std::string& name)
 
 const std::string& publish(const code_ptr& code)
 {
-    const std::lock_guard<std::mutex> lock(library_mutex);
+    auto& [mutex, library] = process_wide<loaded_codes>();
+    const std::lock_guard lock(mutex);
     return library.try_emplace(code->name(), code).first->first;
 }
 

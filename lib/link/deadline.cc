@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/deadline.h"
 
-#include "link/decibels.h"
+#include "coded_loading/decibels.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
@@ -36,12 +36,12 @@ size_t pick_choice(const std::vector<loader_choice>& profile,
 
 std::vector<int> widths_of(const std::vector<loader_choice>& profile)
 {
-    const auto names = instruction_sets();
+    const auto names = coded_loading::instruction_sets();
     std::vector<int> widths;
     for (const auto& choice : profile) {
         in_range("a choice's seconds", choice.seconds, 0, 1000);
         in_range("a choice's loss", choice.loss, 0, 1);
-        decibels_on(choice.tuning.instruction_set);
+        coded_loading::decibels_on(choice.tuning.instruction_set);
         widths.push_back(static_cast<int>(
             std::find(names.begin(), names.end(), choice.tuning.instruction_set) -
             names.begin()));

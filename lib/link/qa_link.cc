@@ -1,10 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/bit_tally.h"
-#include "link/information_table.h"
-#include "link/plan_schedule.h"
-#include "link/rate_control.h"
-#include "link/thresholds.h"
-#include "modulation/information.h"
+#include "link/link_adapter.h"
 #include "phy/code_rates.h"
 #include "support/qa.h"
 
@@ -28,36 +23,7 @@ double rate_of(const phy::allocation& plan)
     return std::reduce(plan.bits.begin(), plan.bits.end()) * phy::rate_of(plan.users[0]);
 }
 
-QA(the_table_of_information_matches_quadrature)
-{
-    for (int bits = 1; bits <= modulation::max_bits; bits++)
-        for (const float db : { -9.3F, 2.2F, 13.7F, 24.1F, 33.6F })
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                modulation::mutual_information({ bits }, from_db(db)),
-                information_table::get()(bits, db),
-                0.004);
-}
-
-QA(thresholds_lie_a_little_above_the_information_limit)
-{
-    for (const rung& code : default_ladder())
-        for (int bits = 1; bits <= modulation::max_bits; bits++) {
-            CPPUNIT_ASSERT_GREATER(code.rate + 0.015,
-                                   code.need[bits] / static_cast<double>(bits));
-            CPPUNIT_ASSERT_LESS(code.rate + 0.12,
-                                code.need[bits] / static_cast<double>(bits));
-        }
-}
-
-QA(the_shipped_thresholds_are_this_decoders)
-{
-    const auto& row = thresholds()[7];
-    const auto coding = phy::coding_for(row.code, phy::read_rate(row.rate));
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        row.snr_db[3], measure_threshold_db(coding, 4, threshold_error_rate, 3000), 0.06);
-}
-
-QA(a_forecast_beats_the_last_report_and_falls_back_on_the_mean)
+QA(a_prediction_beats_the_last_report_and_falls_back_on_the_mean)
 {
     // Each carrier is a sum of paths from all directions, as in Jakes' model.
     constexpr double doppler = 2e-6;
@@ -71,14 +37,14 @@ QA(a_forecast_beats_the_last_report_and_falls_back_on_the_mean)
         }
         return sum;
     };
-    forecaster channel;
+    channel_predictor channel;
     double predicted = 0, held = 0;
     for (int64_t time = 10000; time < 3000000; time += 10000) {
         report csi = flat_report(time, 1);
         for (size_t k = 0; k < 48; k++)
             csi.gain[k] = gain_at(k, time);
         channel.add(csi);
-        const outlook next = channel.predict(20000, 20001);
+        const coded_loading::csi_prediction next = channel.predict(20000, 20001);
         for (size_t k = 0; k < 48 && time > 500000; k++) {
             const double truth = 10 * std::abs(gain_at(k, time + 20000));
             predicted += std::pow(std::sqrt(next.cnr[k]) - truth, 2);
@@ -95,7 +61,7 @@ QA(a_forecast_beats_the_last_report_and_falls_back_on_the_mean)
 QA(frames_are_long_on_a_still_channel_and_short_on_a_moving_one)
 {
     for (const double step : { 0.0, 0.1 }) {
-        rate_controller controller(phy::numerology(), {});
+        link_adapter controller(phy::numerology(), {});
         int symbols = 0;
         for (int64_t i = 1; i <= 50; i++)
             symbols =
@@ -111,7 +77,7 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
 {
     loader_options options;
     options.target_loss = 0.01;
-    rate_controller controller(phy::numerology(), options);
+    link_adapter controller(phy::numerology(), options);
     const auto rate = [&] {
         return rate_of(controller.update(flat_report(0, 1), 0).plan);
     };
@@ -125,14 +91,14 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
     CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 3);
 }
 
-QA(a_forecast_has_a_positive_variance_however_the_reports_are_spaced)
+QA(a_prediction_has_a_positive_variance_however_the_reports_are_spaced)
 {
     std::mt19937 random(1);
     const auto between = [&](double lowest, double highest) {
         return std::uniform_real_distribution(lowest, highest)(random);
     };
     for (int run = 0; run < 10000; run++) {
-        forecaster channel;
+        channel_predictor channel;
         report csi{ 0, 0, 0, { 1, 1, 1, 1 }, std::vector<double>(4, 1e-3), 1e-5 };
         for (int i = 0; i < 12; i++) {
             csi.time += std::llround(between(1000, 20000));
@@ -140,40 +106,10 @@ QA(a_forecast_has_a_positive_variance_however_the_reports_are_spaced)
                 gain = between(0.8, 1.2);
             channel.add(csi);
             const double start = between(0, 20000);
-            const outlook next = channel.predict(start, start + between(1000, 20000));
+            const coded_loading::csi_prediction next =
+                channel.predict(start, start + between(1000, 20000));
             CPPUNIT_ASSERT(next.absolute > 0 && next.absolute_common >= 0);
         }
-    }
-}
-
-QA(a_tally_counts_wrong_bits_and_half_of_those_that_never_came)
-{
-    bit_tally tally;
-    tally.add_decoded(65534, { 0x0f, 0xff });
-    for (const uint16_t frame : { 65534, 65535, 0, 1 })
-        tally.add_sent(frame, { 0x01, 0xff });
-    tally.add_decoded(0, { 0x01, 0xfe });
-    CPPUNIT_ASSERT_EQUAL(int64_t{ 64 }, tally.bits());
-    CPPUNIT_ASSERT_EQUAL(3.0 + 8 + 1 + 8, tally.errors());
-}
-
-QA(an_allocation_applies_from_its_time_until_it_lapses)
-{
-    const auto plan = [](const char* mode) {
-        return phy::transmit_plan(phy::fixed_allocation(48, mode), phy::numerology());
-    };
-    plan_schedule schedule;
-    const auto bits_at = [&](int64_t time) {
-        const auto current = schedule.advance(time);
-        return current ? current->map->plan().bits[0] : 1;
-    };
-    schedule.add(plan("4:1/2"), 1000, 2);
-    schedule.mark(1001);
-    CPPUNIT_ASSERT(schedule.is_settled(1000) && !schedule.is_settled(1001));
-    CPPUNIT_ASSERT_EQUAL(1, bits_at(999));
-    for (const int expected : { 4, 4, 1 }) {
-        CPPUNIT_ASSERT_EQUAL(expected, bits_at(1000));
-        schedule.count_frame();
     }
 }
 

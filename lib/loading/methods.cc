@@ -5,12 +5,23 @@
 #include "loading/levels.h"
 #include "support/names.h"
 #include "support/numbers.h"
+#include "support/process_wide.h"
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <memory>
 #include <mutex>
 
 namespace gr::aofdm::loading {
+
+/// A function is shared, so that whoever runs or frees one does so outside the lock.
+struct users_methods {
+    std::mutex mutex;
+    std::map<std::pair<goal, std::string>, std::shared_ptr<custom_method>> functions;
+    std::vector<std::pair<goal, std::string>> listed; ///< In the order of their arrival.
+};
+
 namespace {
 
 solution fastest_exact(const problem& channel, demand wanted)
@@ -40,14 +51,13 @@ struct method {
     }
 };
 
-std::mutex table_mutex;
-
-std::vector<method>& table()
+const std::vector<method>& table()
 {
     static const std::vector<goal> power = { goal::min_power }, rate = { goal::max_rate },
                                    ber = { goal::min_ber };
     static const std::vector<goal> both = { goal::min_power, goal::max_rate };
-    static std::vector<method> methods = {
+    static const auto& methods = *new std::vector<method>{
+        // It outlives flowgraphs.
         { "auto", both, takes_holes, fastest_exact },
         { "exact", both, takes_holes, exact },
         { "hughes-hartogs", both, takes_holes, hughes_hartogs },
@@ -78,26 +88,30 @@ std::vector<method>& table()
 
 constexpr const char* goal_names[] = { "min_power", "max_rate", "min_ber" };
 
-/// Call it with the table locked.
-method* lookup(goal aim, const std::string& name)
+std::optional<method> lookup(goal aim, const std::string& name)
 {
-    for (auto& entry : table())
+    for (const auto& entry : table())
         if (entry.name == name && entry.serves(aim))
-            return &entry;
-    return nullptr;
+            return entry;
+    auto& users = process_wide<users_methods>();
+    const std::lock_guard lock(users.mutex);
+    const auto found = users.functions.find({ aim, name });
+    if (found == users.functions.end())
+        return {};
+    const auto run = [function = found->second](const problem& channel, demand wanted) {
+        return (*function)(channel, wanted);
+    };
+    return method{ name, { aim }, takes_holes, run, true };
 }
 
 method find(goal aim, const std::string& name, const problem& channel)
 {
-    {
-        const std::lock_guard lock(table_mutex);
-        const method* found = lookup(aim, name);
-        if (found && found->sets == no_holes && channel.has_holes())
-            throw infeasible(
-                text("method '", name, "' can't skip constellations; 'auto' can"));
-        if (found)
-            return *found;
-    }
+    auto found = lookup(aim, name);
+    if (found && found->sets == no_holes && channel.has_holes())
+        throw infeasible(
+            text("method '", name, "' can't skip constellations; 'auto' can"));
+    if (found)
+        return std::move(*found);
     refuse("method '",
            name,
            "' is not one for ",
@@ -220,18 +234,21 @@ solution min_ber(const problem& channel, double power, int bits, const approach&
 
 std::vector<std::string> method_names(goal aim)
 {
-    const std::lock_guard lock(table_mutex);
     std::vector<std::string> names;
     for (const auto& entry : table())
-        if (entry.serves(aim) && entry.name.find(':') == std::string::npos)
+        if (entry.serves(aim))
             names.push_back(entry.name);
+    auto& users = process_wide<users_methods>();
+    const std::lock_guard lock(users.mutex);
+    for (const auto& [served, name] : users.listed)
+        if (served == aim)
+            names.push_back(name);
     return names;
 }
 
 bool has_method(goal aim, const std::string& name)
 {
-    const std::lock_guard lock(table_mutex);
-    return lookup(aim, name) != nullptr;
+    return lookup(aim, name).has_value();
 }
 
 void require_usable(goal aim, const std::string& name, const problem& channel)
@@ -241,14 +258,23 @@ void require_usable(goal aim, const std::string& name, const problem& channel)
 
 void register_method(goal aim, const std::string& name, custom_method function)
 {
-    const std::lock_guard lock(table_mutex);
     for (const auto& entry : table())
-        if (entry.name == name && !entry.is_users)
+        if (entry.name == name)
             refuse("'", name, "' is the name of a built-in method");
-    if (method* old = lookup(aim, name))
-        old->run = std::move(function);
-    else
-        table().push_back({ name, { aim }, takes_holes, std::move(function), true });
+    auto held = std::make_shared<custom_method>(std::move(function));
+    auto& users = process_wide<users_methods>();
+    const std::lock_guard lock(users.mutex);
+    users.functions[{ aim, name }].swap(held);
+    if (!held && name.find(':') == std::string::npos)
+        users.listed.emplace_back(aim, name);
+}
+
+void forget_method(goal aim, const std::string& name)
+{
+    auto& users = process_wide<users_methods>();
+    std::unique_lock lock(users.mutex);
+    const auto held = users.functions.extract({ aim, name });
+    lock.unlock();
 }
 
 } // namespace gr::aofdm::loading

@@ -11,6 +11,9 @@ namespace gr::aofdm::loading {
 /// \throws std::invalid_argument listing the goals, if `name` is none of them.
 goal goal_named(const std::string& name);
 
+/// Frees a function that was registered in passing, under a name with a colon.
+void forget_method(goal aim, const std::string& name);
+
 bool has_method(goal aim, const std::string& name);
 
 /// \throws std::invalid_argument if there is no such method, or it can't take these

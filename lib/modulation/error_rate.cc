@@ -7,20 +7,20 @@
 
 namespace gr::aofdm::modulation {
 
-error_curve::error_curve(qam shape)
-    : d_unit(shape.unit()), d_weights(shape.real_levels() - 1)
+error_curve::error_curve(qam constellation)
+    : d_unit(constellation.unit()), d_weights(constellation.real_levels() - 1)
 {
     const auto wrong_bits = [](int sent, int seen) {
         return static_cast<double>(
             std::bitset<32>(sent ^ sent >> 1 ^ seen ^ seen >> 1).count());
     };
     // Noise of the other sign does the same, hence the 2.
-    for (const int levels : { shape.real_levels(), shape.imag_levels() })
+    for (const int levels : { constellation.real_levels(), constellation.imag_levels() })
         for (int sent = 0; sent < levels; sent++)
             for (int seen = sent + 1; seen < levels; seen++)
                 d_weights[seen - sent - 1] +=
                     2 * (wrong_bits(sent, seen) - wrong_bits(sent, seen - 1)) /
-                    (levels * shape.bits);
+                    (levels * constellation.bits);
 }
 
 double error_curve::ber_at(double snr) const

@@ -11,7 +11,7 @@ namespace gr::aofdm::modulation {
 class error_curve
 {
 public:
-    explicit error_curve(qam shape);
+    explicit error_curve(qam constellation);
 
     double ber_at(double snr) const;
 

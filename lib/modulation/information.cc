@@ -15,7 +15,7 @@ double axis_information(int bits, double sigma)
     const auto gray = [](int index) { return index ^ index >> 1; };
 
     // What stays unknown of the label when `noise` deviations are added to point `sent`.
-    const auto doubt = [&](int sent, double noise) {
+    const auto posterior_variance = [&](int sent, double noise) {
         double total = 0;
         std::array<double, max_bits / 2> agreeing{};
         for (int point = 0; point < levels; point++) {
@@ -38,7 +38,7 @@ double axis_information(int bits, double sigma)
     for (int sent = 0; sent < levels / 2; sent++) // The other half is its mirror image.
         lost += boost::math::quadrature::gauss<double, 30>::integrate(
             [&](double noise) {
-                return std::exp(-noise * noise / 2) * doubt(sent, noise);
+                return std::exp(-noise * noise / 2) * posterior_variance(sent, noise);
             },
             -6.0,
             6.0);
@@ -47,13 +47,13 @@ double axis_information(int bits, double sigma)
 
 } // namespace
 
-double mutual_information(qam shape, double snr)
+double mutual_information(qam constellation, double snr)
 {
-    if (shape.bits == 0 || !(snr > 0))
+    if (constellation.bits == 0 || !(snr > 0))
         return 0;
-    const double sigma = 1 / (shape.unit() * std::sqrt(2 * snr));
-    return axis_information((shape.bits + 1) / 2, sigma) +
-           axis_information(shape.bits / 2, sigma);
+    const double sigma = 1 / (constellation.unit() * std::sqrt(2 * snr));
+    return axis_information((constellation.bits + 1) / 2, sigma) +
+           axis_information(constellation.bits / 2, sigma);
 }
 
 } // namespace gr::aofdm::modulation

@@ -7,6 +7,6 @@ namespace gr::aofdm::modulation {
 
 /// The bit-wise mutual information of one carrier at `snr`, in bits: the most that any
 /// code carries over it when its bits are demapped one by one.
-double mutual_information(qam shape, double snr);
+double mutual_information(qam constellation, double snr);
 
 } // namespace gr::aofdm::modulation

@@ -9,14 +9,14 @@
 namespace gr::aofdm::modulation {
 namespace {
 
-std::vector<sample> all_points(qam shape)
+std::vector<sample> all_points(qam constellation)
 {
     std::vector<sample> points;
-    for (int label = 0; label < 1 << shape.bits; label++) {
+    for (int label = 0; label < 1 << constellation.bits; label++) {
         std::array<uint8_t, max_bits> bits{};
-        for (int i = 0; i < shape.bits; i++)
+        for (int i = 0; i < constellation.bits; i++)
             bits[i] = label >> i & 1;
-        points.push_back(qam_point(shape, bits.data()));
+        points.push_back(qam_point(constellation, bits.data()));
     }
     return points;
 }
@@ -103,12 +103,12 @@ QA(soft_decisions_match_the_posterior_over_all_points)
 {
     random_source random(2);
     for (const int bits : { 1, 2, 3, 6 }) {
-        const qam shape{ bits };
+        const qam constellation{ bits };
         constexpr float noise = 0.5F;
         constexpr size_t symbols = 200;
-        auto points = all_points(shape);
+        auto points = all_points(constellation);
         for (auto& point : points)
-            point /= static_cast<float>(shape.unit());
+            point /= static_cast<float>(constellation.unit());
 
         std::vector<sample> cells(symbols * padded(1));
         sample error = 0;
@@ -129,8 +129,8 @@ QA(soft_decisions_match_the_posterior_over_all_points)
         qa::on_every_instruction_set([&] {
             soft_decisions d(1);
             d.to_lattice[0] = { 0, 0.5F };
-            d.real_top[0] = static_cast<float>(shape.real_levels() - 1);
-            d.imag_top[0] = static_cast<float>(shape.imag_levels() - 1);
+            d.real_top[0] = static_cast<float>(constellation.real_levels() - 1);
+            d.imag_top[0] = static_cast<float>(constellation.imag_levels() - 1);
             d.noise[0] = noise;
             d.measure(cells.data(), symbols);
             CPPUNIT_ASSERT_DOUBLES_EQUAL(residual, d.residual[0], 0.02 * residual);

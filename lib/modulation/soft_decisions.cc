@@ -11,9 +11,12 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::modulation::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;
 
-/// The mean of the level behind `y`. Adds its variance to `doubt`.
+/// The mean of the level behind `y`. Adds its variance to `posterior_variance`.
 /// `sharpness` is 4 over the noise power.
-HWY_INLINE floats expected_level(floats y, floats top, floats sharpness, floats& doubt)
+HWY_INLINE floats expected_level(floats y,
+                                 floats top,
+                                 floats sharpness,
+                                 floats& posterior_variance)
 {
     const floats nearest = nearest_level(y, top);
     const floats error = hn::Sub(y, nearest);
@@ -30,7 +33,8 @@ HWY_INLINE floats expected_level(floats y, floats top, floats sharpness, floats&
     const floats chance =
         hn::IfThenElseZero(has_rival, hn::Div(all(1), hn::MulAdd(odds, odds, all(1))));
 
-    doubt = hn::MulAdd(hn::Mul(chance, all(4)), hn::Sub(all(1), chance), doubt);
+    posterior_variance =
+        hn::MulAdd(hn::Mul(chance, all(4)), hn::Sub(all(1), chance), posterior_variance);
     return hn::MulAdd(chance, to_rival, nearest);
 }
 
@@ -47,15 +51,17 @@ void measure_kernel(soft_decisions& d, const sample* cells, size_t symbols)
             hn::MulAdd(hn::Sqrt(load(&d.noise[k])), all(4), hn::Add(real_top, all(1)));
 
         floats error_re = all(0), error_im = all(0);
-        floats energy = all(0), doubt = all(0), residual = all(0);
+        floats energy = all(0), posterior_variance = all(0), residual = all(0);
         for (size_t row = 0; row < symbols; row++) {
             floats re, im;
             load(cells + row * stride + k, re, im);
             multiply(re, im, by_re, by_im);
             re = clamp(re, reach);
             im = clamp(im, reach);
-            const floats x_re = expected_level(re, real_top, sharpness, doubt);
-            const floats x_im = expected_level(im, imag_top, sharpness, doubt);
+            const floats x_re =
+                expected_level(re, real_top, sharpness, posterior_variance);
+            const floats x_im =
+                expected_level(im, imag_top, sharpness, posterior_variance);
             re = hn::Sub(re, x_re);
             im = hn::Sub(im, x_im);
             error_re = hn::MulAdd(re, x_re, hn::MulAdd(im, x_im, error_re));
@@ -63,10 +69,10 @@ void measure_kernel(soft_decisions& d, const sample* cells, size_t symbols)
             energy = hn::MulAdd(x_re, x_re, hn::MulAdd(x_im, x_im, energy));
             residual = hn::MulAdd(re, re, hn::MulAdd(im, im, residual));
         }
-        store(hn::Sub(error_re, doubt), error_im, &d.gain_error[k]);
+        store(hn::Sub(error_re, posterior_variance), error_im, &d.gain_error[k]);
         store(energy, &d.energy[k]);
-        store(doubt, &d.doubt[k]);
-        store(hn::Add(residual, doubt), &d.residual[k]);
+        store(posterior_variance, &d.posterior_variance[k]);
+        store(hn::Add(residual, posterior_variance), &d.residual[k]);
     }
 }
 
@@ -85,7 +91,7 @@ soft_decisions::soft_decisions(size_t carriers)
       noise(padded(carriers), 1),
       gain_error(padded(carriers)),
       energy(padded(carriers)),
-      doubt(padded(carriers)),
+      posterior_variance(padded(carriers)),
       residual(padded(carriers))
 {
 }

@@ -21,10 +21,10 @@ struct soft_decisions {
     std::vector<float> noise;
 
     // What `measure` finds for each carrier, summed over symbols y with points x.
-    std::vector<sample> gain_error; ///< E[(y - x) conj(x)]
-    std::vector<float> energy;      ///< |E[x]|^2
-    std::vector<float> doubt;       ///< Var[x]
-    std::vector<float> residual;    ///< E[|y - x|^2]
+    std::vector<sample> gain_error;        ///< E[(y - x) conj(x)]
+    std::vector<float> energy;             ///< |E[x]|^2
+    std::vector<float> posterior_variance; ///< Var[x]
+    std::vector<float> residual;           ///< E[|y - x|^2]
 
     /// `cells` has `symbols` rows, which start `to_lattice.size()` apart.
     void measure(const sample* cells, size_t symbols);

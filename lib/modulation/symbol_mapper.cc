@@ -133,15 +133,15 @@ symbol_mapper::symbol_mapper(const std::vector<int>& bits,
         });
         s.planes = bits[s.carrier[0]];
         for (size_t i = 0; i < s.size; i++) {
-            const qam shape{ bits[s.carrier[i]] };
-            const double unit = shape.unit();
-            s.levels[0][i] = static_cast<float>(shape.real_levels());
-            s.levels[1][i] = static_cast<float>(shape.imag_levels());
+            const qam constellation{ bits[s.carrier[i]] };
+            const double unit = constellation.unit();
+            s.levels[0][i] = static_cast<float>(constellation.real_levels());
+            s.levels[1][i] = static_cast<float>(constellation.imag_levels());
             s.per_unit[i] = static_cast<float>(1 / unit);
             s.unit_squared[i] = static_cast<float>(unit * unit);
             s.amplitude[i] = static_cast<float>(unit * std::sqrt(power[s.carrier[i]]));
             for (int plane = 1; plane <= s.planes; plane++)
-                s.plane_start[plane] += std::min(plane, shape.bits);
+                s.plane_start[plane] += std::min(plane, constellation.bits);
         }
         d_bits_per_symbol += s.plane_start[s.planes];
     }

@@ -2,6 +2,7 @@
 #include "fec/code_library.h"
 #include "modulation/qam.h"
 #include "phy/code_rates.h"
+#include "phy/frame.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/phy/allocation.h>
@@ -10,14 +11,14 @@
 
 namespace gr::aofdm::phy {
 
-std::string robust_mode_for(const std::string& code)
+std::string robust_mcs_for(const std::string& code)
 {
     if (code.empty())
-        return robust_mode;
+        return robust_mcs;
     if (is_convolutional(code))
         return "1";
     const auto loaded = fec::load_code(code);
-    return loaded->rate() < 0.5 && loaded->extensions() <= 1 ? "1" : robust_mode;
+    return loaded->rate() < 0.5 && loaded->extensions() <= 1 ? "1" : robust_mcs;
 }
 
 allocation
@@ -41,6 +42,21 @@ fixed_allocation(size_t carriers, const std::string& mode, const std::string& co
                         ? user_coding{ "wifi-1944-" + rate }
                         : coding_for(code, colon < mode.size() ? read_rate(rate) : 0);
     return flat;
+}
+
+allocation default_allocation(const numerology& numerology,
+                              const std::string& fixed,
+                              const std::string& code,
+                              int frame_symbols)
+{
+    auto plan = fixed_allocation(numerology.data_carriers().size(),
+                                 fixed.empty() ? robust_mcs_for(code) : fixed,
+                                 code);
+    if (in_range("frame_symbols", frame_symbols, 0, max_frame_symbols) > 0)
+        plan.frame_symbols = frame_symbols;
+    else if (fixed.empty())
+        plan.frame_symbols = short_frame_symbols(numerology);
+    return plan;
 }
 
 } // namespace gr::aofdm::phy

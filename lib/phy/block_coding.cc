@@ -37,7 +37,7 @@ int64_t count_words(const user_coding& coding, int64_t message_bits)
 
 } // namespace
 
-coded_block payload_block(const frame& f, size_t user)
+transport_block payload_block(const frame& f, size_t user)
 {
     return { f.map->plan().users[user],
              f.message_bits(user),
@@ -73,7 +73,7 @@ int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
     return message_bits + divide_up(parity * (2 * words * k + 3 * message_bits), 5 * k);
 }
 
-codeword_walk::coder_key codeword_walk::key_of(const coded_block& block)
+segmenter::coder_key segmenter::key_of(const transport_block& block)
 {
     const auto& [code, placement] = std::tie(block.coding.code, block.coding.placement);
     const auto id = fec::id_of(code);
@@ -85,7 +85,7 @@ codeword_walk::coder_key codeword_walk::key_of(const coded_block& block)
              placement };
 }
 
-void codeword_walk::start(const coded_block& block, size_t batch)
+void segmenter::start(const transport_block& block, size_t batch)
 {
     d_block = block;
     d_index = 0;
@@ -102,7 +102,7 @@ void codeword_walk::start(const coded_block& block, size_t batch)
     d_index = d_count;
 }
 
-void codeword_walk::fill_batch()
+void segmenter::fill_batch()
 {
     const auto part = [this](int64_t total) {
         return static_cast<int>(total / d_count + (d_index < total % d_count));
@@ -117,7 +117,7 @@ void codeword_walk::fill_batch()
 }
 
 template <typename Visit>
-void codeword_walk::advance(Visit visit)
+void segmenter::advance(Visit visit)
 {
     for (size_t first = 0, end = d_total.sent_bits; first < end;) {
         const size_t count = std::min(end - first, scrambler_period);
@@ -128,7 +128,7 @@ void codeword_walk::advance(Visit visit)
     fill_batch();
 }
 
-void block_encoder::begin(const coded_block& block)
+void block_encoder::begin(const transport_block& block)
 {
     const auto key = key_of(block);
     d_encoder = coder_for(d_encoders, key, [&](auto matching) {
@@ -178,7 +178,7 @@ std::string block_decoder::accepted() const
     return joined(names);
 }
 
-bool block_decoder::begin(const coded_block& block)
+bool block_decoder::begin(const transport_block& block)
 {
     const auto key = key_of(block);
     const auto id = fec::id_of(key.first);

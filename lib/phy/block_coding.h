@@ -10,7 +10,7 @@
 namespace gr::aofdm::phy {
 
 /// A message of any length, cut evenly into codewords that fill `sent_bits` exactly.
-struct coded_block {
+struct transport_block {
     user_coding coding;
     int64_t message_bits = 0;
     int64_t sent_bits = 0;
@@ -21,14 +21,14 @@ struct coded_block {
 };
 
 /// One user's payload.
-coded_block payload_block(const frame& f, size_t user);
+transport_block payload_block(const frame& f, size_t user);
 
 /// How many bits a transmitter sends for a message, so that it is as safe as a full
 /// codeword of `coding`.
 int64_t sent_bits_for(const user_coding& coding, int64_t message_bits);
 
 /// Walks through the codewords of a block, a batch at a time.
-class codeword_walk
+class segmenter
 {
 public:
     void abandon() { d_batch.clear(); }
@@ -42,9 +42,9 @@ protected:
 
     /// Names the code that the block's words use. For 5G NR that is the smallest that
     /// holds them.
-    static coder_key key_of(const coded_block& block);
+    static coder_key key_of(const transport_block& block);
 
-    void start(const coded_block& block, size_t batch);
+    void start(const transport_block& block, size_t batch);
     const std::vector<fec::codeword_size>& batch() const { return d_batch; }
 
     /// Under a placement by carrier, the block is one batch of whole words, and this says
@@ -59,7 +59,7 @@ protected:
 private:
     void fill_batch();
 
-    coded_block d_block;
+    transport_block d_block;
     int64_t d_index = 0, d_count = 0;
     size_t d_batch_size = 1;
     std::vector<fec::codeword_size> d_batch;
@@ -67,10 +67,10 @@ private:
 };
 
 /// Encodes, rate-matches and scrambles. Bits are one to a byte.
-class block_encoder : public codeword_walk
+class block_encoder : public segmenter
 {
 public:
-    void begin(const coded_block& block);
+    void begin(const transport_block& block);
 
     /// Reads `next().message_bits`, and writes `next().sent_bits`.
     void encode(const uint8_t* message, uint8_t* sent);
@@ -82,7 +82,7 @@ private:
 };
 
 /// The inverse of `block_encoder`.
-class block_decoder : public codeword_walk
+class block_decoder : public segmenter
 {
 public:
     /// Its soft bits are true log-likelihood ratios, so by default it doesn't rescale.
@@ -91,7 +91,7 @@ public:
     void accept(const fec::code_ptr& code);
 
     /// Returns false for a custom code that wasn't accepted. The block then yields zeros.
-    bool begin(const coded_block& block);
+    bool begin(const transport_block& block);
     /// The names of the accepted custom codes, with commas.
     std::string accepted() const;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/aofdm/phy/allocation.h>
+#include <gnuradio/aofdm/phy/numerology.h>
 
 namespace gr::aofdm::phy {
 
@@ -20,9 +21,17 @@ double rate_of(const user_coding& coding);
 double read_rate(const std::string& fraction);
 
 /// The mode that needs the least SNR.
-inline constexpr char robust_mode[] = "1:1/2";
+inline constexpr char robust_mcs[] = "1:1/2";
 
 /// BPSK at rate 1/2, or at the own rate of a `code` that is lower or can't be changed.
-std::string robust_mode_for(const std::string& code);
+std::string robust_mcs_for(const std::string& code);
+
+/// What is sent while no allocation is in force: the `fixed` mode, or if that is empty
+/// the robust one. With `frame_symbols` 0, frames are long in the first and short in the
+/// second.
+allocation default_allocation(const numerology& numerology,
+                              const std::string& fixed,
+                              const std::string& code,
+                              int frame_symbols);
 
 } // namespace gr::aofdm::phy

@@ -11,7 +11,7 @@ control_coder::control_coder(size_t carriers, size_t scrambler_start)
 {
 }
 
-coded_block control_coder::block(size_t length, size_t sent_bits) const
+transport_block control_coder::block(size_t length, size_t sent_bits) const
 {
     return { { "wifi-648-1/2", control_message_bits },
              static_cast<int64_t>(8 * length),

@@ -24,7 +24,7 @@ public:
     bytes decode(size_t length);
 
 private:
-    coded_block block(size_t length, size_t sent_bits) const;
+    transport_block block(size_t length, size_t sent_bits) const;
 
     size_t d_carriers, d_scrambler_start;
     modulation::symbol_mapper d_qpsk;

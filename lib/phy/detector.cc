@@ -10,23 +10,23 @@
 
 namespace gr::aofdm::phy {
 
-int largest_carrier_offset(const numerology& shape)
+int largest_cfo_integer(const numerology& numerology)
 {
-    const int used = static_cast<int>(shape.used_carriers().size());
-    return std::min({ shape.fft_size() / 4, std::max(used / 3, 4), 128 });
+    const int used = static_cast<int>(numerology.used_carriers().size());
+    return std::min({ numerology.fft_size() / 4, std::max(used / 3, 4), 128 });
 }
 
-detector::detector(const numerology& shape)
-    : d_size(shape.fft_size()),
-      d_pairs(2 * preamble_periods(shape) - 3),
-      d_patience(std::max(2, preamble_periods(shape) / 2)),
+detector::detector(const numerology& numerology)
+    : d_size(numerology.fft_size()),
+      d_pairs(2 * preamble_periods(numerology) - 3),
+      d_patience(std::max(2, preamble_periods(numerology) / 2)),
       d_fft(d_size, fft::forward),
       d_window(d_size)
 {
-    const auto& used = shape.used_carriers();
+    const auto& used = numerology.used_carriers();
     const auto [lowest, highest] = std::minmax_element(used.begin(), used.end());
-    const int first = *lowest - largest_carrier_offset(shape);
-    d_bins = std::min(*highest + largest_carrier_offset(shape) - first + 1, d_size);
+    const int first = *lowest - largest_cfo_integer(numerology);
+    d_bins = std::min(*highest + largest_cfo_integer(numerology) - first + 1, d_size);
 
     // A Hann window keeps a tone in a few bins. Its shift makes `first` bin 0.
     for (int i = 0; i < d_size; i++) {

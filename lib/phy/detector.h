@@ -11,12 +11,12 @@
 namespace gr::aofdm::phy {
 
 /// The largest carrier offset that the receiver looks for, in whole carriers.
-int largest_carrier_offset(const numerology& shape);
+int largest_cfo_integer(const numerology& numerology);
 
 /// A stretch of samples that may be the periodic part of a preamble.
 struct detection {
     int64_t start;
-    double offset; ///< The carrier offset, modulo one carrier.
+    double cfo_fractional; ///< The carrier offset, modulo one carrier.
 };
 
 /// Finds stretches that repeat after one FFT length.
@@ -26,7 +26,7 @@ struct detection {
 class detector
 {
 public:
-    explicit detector(const numerology& shape);
+    explicit detector(const numerology& numerology);
 
     /// Forgets everything, and searches on from `position`.
     void restart(int64_t position);

@@ -15,7 +15,7 @@ constexpr int longest_segment = 16;
 
 /// How far a gain is taken to wander in one symbol, over the carrier's noise. The filter
 /// then remembers some 50 symbols, which costs a still channel under 0.1 dB.
-constexpr float wander = 0.0015F;
+constexpr float process_noise = 0.0015F;
 
 /// Of the gains' energy in a frame. Symbols are erased as pulses long before that.
 constexpr float runaway_growth = 100;
@@ -36,20 +36,20 @@ float energy_of(const std::vector<sample>& gains)
 
 } // namespace
 
-equaliser::equaliser(const numerology& shape)
-    : d_count(shape.data_carriers().size()),
-      d_used(shape.used_carriers().size()),
-      d_smoother(shape.used_carriers()),
+equaliser::equaliser(const numerology& numerology)
+    : d_count(numerology.data_carriers().size()),
+      d_used(numerology.used_carriers().size()),
+      d_smoother(numerology.used_carriers()),
       d_decisions(d_count),
-      d_training(known_symbol(shape, 1)),
-      d_symbol_samples(shape.symbol_samples()),
+      d_training(known_symbol(numerology, 1)),
+      d_symbol_samples(numerology.symbol_samples()),
       d_carriers(d_used),
       d_inverse(d_count),
       d_rows(longest_segment * padded(d_count)),
-      d_pull(d_used),
+      d_innovation(d_used),
       d_information(d_used),
       d_snr(d_count),
-      d_sizes(d_count),
+      d_magnitudes(d_count),
       d_measured(d_used)
 {
     std::fill(d_training.begin() + d_count, d_training.end(), 1);
@@ -81,14 +81,17 @@ void equaliser::begin(const received_frame& f)
 
     const allocation& plan = f.map->plan();
     for (size_t k = 0; k < d_count; k++) {
-        const modulation::qam shape{ f.message_bits(plan.user[k]) > 0 ? plan.bits[k]
-                                                                      : 0 };
-        d_carriers[k] = { shape.bits ? static_cast<float>(std::sqrt(plan.power[k])) : 0,
-                          static_cast<float>(shape.unit()),
-                          static_cast<float>(std::min(shape.bits, 2)),
+        const modulation::qam constellation{ f.message_bits(plan.user[k]) > 0
+                                                 ? plan.bits[k]
+                                                 : 0 };
+        d_carriers[k] = { constellation.bits
+                              ? static_cast<float>(std::sqrt(plan.power[k]))
+                              : 0,
+                          static_cast<float>(constellation.unit()),
+                          static_cast<float>(std::min(constellation.bits, 2)),
                           1 / symbols };
-        d_decisions.real_top[k] = static_cast<float>(shape.real_levels() - 1);
-        d_decisions.imag_top[k] = static_cast<float>(shape.imag_levels() - 1);
+        d_decisions.real_top[k] = static_cast<float>(constellation.real_levels() - 1);
+        d_decisions.imag_top[k] = static_cast<float>(constellation.imag_levels() - 1);
     }
     fit_to_motion(symbols);
     set_coefficients();
@@ -96,13 +99,15 @@ void equaliser::begin(const received_frame& f)
 
 void equaliser::fit_to_motion(float symbols)
 {
-    const double turn = d_motion.has_moved() ? two_pi * doppler() * d_symbol_samples : 0;
+    const double doppler_radians =
+        d_doppler.has_moved() ? two_pi * doppler() * d_symbol_samples : 0;
 
     // The power of the change in a symbol, over the noise.
-    const double speed = turn * turn / 2 * d_motion.mean_snr();
+    const double speed = doppler_radians * doppler_radians / 2 * d_doppler.mean_snr();
     d_is_fast = speed > 3e-6;
     if (d_is_fast)
-        d_tracker.begin(d_smoother, d_gain, d_noise, symbols, turn, d_motion.mean_snr());
+        d_tracker.begin(
+            d_smoother, d_gain, d_noise, symbols, doppler_radians, d_doppler.mean_snr());
     // Within a segment a gain is taken to stand still.
     d_segment = longest_segment;
     while (d_segment > 2 && speed * d_segment * d_segment / 12 > 0.005)
@@ -113,22 +118,22 @@ void equaliser::measure_motion()
 {
     float variance = 0;
     for (size_t k = 0; k < d_count; k++) {
-        d_sizes[k] = std::sqrt(std::norm(d_gain[k]) / d_noise[k]);
+        d_magnitudes[k] = std::sqrt(std::norm(d_gain[k]) / d_noise[k]);
         variance += std::min(d_carriers[k].variance, 0.3F);
     }
     const double before_end = d_frame.head.symbols - d_symbol + d_behind;
-    d_motion.add(d_sizes,
-                 d_end_time - std::llround(before_end * d_symbol_samples),
-                 0.4 * variance / static_cast<double>(d_count));
+    d_doppler.add(d_magnitudes,
+                  d_end_time - std::llround(before_end * d_symbol_samples),
+                  0.4 * variance / static_cast<double>(d_count));
     d_next_measure = d_symbol + (d_is_fast ? 32 : 128);
 }
 
-void equaliser::move_on(float symbols)
+void equaliser::predict(float symbols)
 {
     for (carrier& c : d_carriers)
-        c.variance += symbols * wander;
+        c.variance += symbols * process_noise;
     if (d_is_fast) {
-        d_tracker.move_on(symbols, d_gain);
+        d_tracker.predict(symbols, d_gain);
         catch_runaway();
         set_coefficients();
     }
@@ -182,7 +187,7 @@ void equaliser::learn_from_data(size_t symbols)
     const auto count = static_cast<float>(symbols);
     for (size_t k = 0; k < d_count; k++) {
         carrier& c = d_carriers[k];
-        d_pull[k] = d_information[k] = 0;
+        d_innovation[k] = d_information[k] = 0;
         if (c.amplitude == 0 || d.noise[k] < sure_below) {
             auto& m = d_measured[k];
             m.samples += count;
@@ -194,43 +199,43 @@ void equaliser::learn_from_data(size_t symbols)
             continue;
         // Doubt about the points takes this share of the information away (Louis, 1982).
         const float lost =
-            std::min(2 * d.doubt[k] / (count * c.axes * d.noise[k]), 0.95F);
+            std::min(2 * d.posterior_variance[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
         // An agile filter takes whole Newton steps, which overshoot where that share is
         // large.
         const float damping = d_is_fast ? std::pow(1 - lost, 0.7F) : 1;
-        d_pull[k] = d_gain[k] * d.gain_error[k] * scale * damping;
+        d_innovation[k] = d_gain[k] * d.gain_error[k] * scale * damping;
         d_information[k] = (1 - lost) * d.energy[k] * scale;
     }
     for (size_t k = d_count; k < d_used; k++) {
-        d_pull[k] = d_pilot_sums[k - d_count] - count * d_gain[k];
+        d_innovation[k] = d_pilot_sums[k - d_count] - count * d_gain[k];
         d_information[k] = count;
     }
-    correct(false);
+    update(false);
 }
 
 void equaliser::learn_from_training(const sample* cells)
 {
     for (size_t k = 0; k < d_used; k++)
-        d_pull[k] = cells[k] * std::conj(d_training[k]) - d_gain[k];
+        d_innovation[k] = cells[k] * std::conj(d_training[k]) - d_gain[k];
     d_information.assign(d_used, 1);
-    correct(true);
+    update(true);
 }
 
 /// Only training holds a silent carrier in place.
-void equaliser::correct(bool is_for_all)
+void equaliser::update(bool is_for_all)
 {
     for (size_t k = 0; k < d_used; k++)
         d_carriers[k].variance /= 1 + d_carriers[k].variance * d_information[k];
     if (d_is_fast) {
-        d_tracker.correct(d_pull, d_information, d_noise, d_gain);
+        d_tracker.update(d_innovation, d_information, d_noise, d_gain);
     } else {
         for (size_t k = 0; k < d_used; k++)
-            d_pull[k] *= d_carriers[k].variance;
-        d_smoother.smooth_change(d_pull.data());
+            d_innovation[k] *= d_carriers[k].variance;
+        d_smoother.smooth_change(d_innovation.data());
         for (size_t k = 0; k < d_used; k++)
             if (is_for_all || k >= d_count || d_carriers[k].amplitude > 0)
-                d_gain[k] += d_pull[k];
+                d_gain[k] += d_innovation[k];
     }
     catch_runaway();
     set_coefficients();
@@ -240,7 +245,7 @@ void equaliser::equalise(const sample* cells, sample* points, float* snr)
 {
     const int symbols = segment_symbols();
     const float to_middle = static_cast<float>(symbols) / 2;
-    move_on(std::exchange(d_behind, to_middle) + to_middle);
+    predict(std::exchange(d_behind, to_middle) + to_middle);
     size_t rows = 0;
     d_pilot_sums.assign(d_used - d_count, 0);
     for (int i = 0; i < symbols; i++) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "modulation/soft_decisions.h"
-#include "phy/motion_meter.h"
-#include "phy/motion_tracker.h"
+#include "phy/doppler_estimator.h"
+#include "phy/kalman_tracker.h"
 #include "phy/noise_estimate.h"
 #include "phy/received_frame.h"
 #include "phy/smoother.h"
@@ -14,12 +14,12 @@ namespace gr::aofdm::phy {
 ///
 /// The payload is taken in segments. Each carrier has a Kalman filter on its gain, fed by
 /// soft decisions, pilots and training symbols, and the changes are smoothed across
-/// carriers. On a channel that fades fast, `motion_tracker` takes over, and the segments
+/// carriers. On a channel that fades fast, `kalman_tracker` takes over, and the segments
 /// get shorter.
 class equaliser
 {
 public:
-    explicit equaliser(const numerology& shape);
+    explicit equaliser(const numerology& numerology);
 
     void begin(const received_frame& f);
 
@@ -40,8 +40,8 @@ public:
     const sample* gain() const { return d_gain.data(); }
     const float* noise() const { return d_noise.data(); }
 
-    /// See `motion_meter`; 0 until it can tell.
-    double doppler() const { return d_motion.doppler().value_or(0); }
+    /// See `doppler_estimator`; 0 until it can tell.
+    double doppler() const { return d_doppler.doppler().value_or(0); }
 
 private:
     struct carrier {
@@ -53,10 +53,10 @@ private:
 
     void fit_to_motion(float symbols);
     void measure_motion();
-    void move_on(float symbols);
+    void predict(float symbols);
     void learn_from_data(size_t symbols);
     void learn_from_training(const sample* cells);
-    void correct(bool is_for_all);
+    void update(bool is_for_all);
     void catch_runaway();
     void set_coefficients();
 
@@ -69,17 +69,17 @@ private:
     frame d_frame;
     int64_t d_end_time = 0;
     int d_symbol_samples, d_symbol = 0, d_symbols = 0, d_segment = 0, d_next_measure = 0;
-    motion_meter d_motion;
-    motion_tracker d_tracker;
+    doppler_estimator d_doppler;
+    kalman_tracker d_tracker;
     bool d_is_fast = false;
     float d_behind = 0; ///< How many symbols before the next segment the gains hold.
     float d_runaway_energy = 0;
     std::vector<carrier> d_carriers;
     std::vector<sample> d_gain, d_trained_gain, d_inverse, d_rows;
     /// The error that the last symbols show, times their information.
-    std::vector<sample> d_pull, d_pilot_sums;
+    std::vector<sample> d_innovation, d_pilot_sums;
     std::vector<float> d_information;
-    std::vector<float> d_noise, d_snr, d_sizes;
+    std::vector<float> d_noise, d_snr, d_magnitudes;
     std::vector<noise_measurement> d_measured;
 };
 

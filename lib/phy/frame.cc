@@ -26,7 +26,9 @@ int frame::data_symbols() const
 
 int64_t frame::message_bits(size_t user) const
 {
-    return map && user < head.shares.size() ? int64_t{ 8 } * head.shares[user].length : 0;
+    return map && user < head.user_infos.size()
+               ? int64_t{ 8 } * head.user_infos[user].length
+               : 0;
 }
 
 int64_t frame::sent_bits(size_t user) const
@@ -38,7 +40,7 @@ int64_t frame::sent_bits(size_t user) const
 bool frame::is_consistent() const
 {
     const auto& users = map->plan().users;
-    if (map->hash() != head.map_hash || users.size() != head.shares.size())
+    if (map->hash() != head.map_hash || users.size() != head.user_infos.size())
         return false;
     for (size_t user = 0; user < users.size(); user++) {
         const int64_t message = message_bits(user);
@@ -61,56 +63,59 @@ int symbols_holding(int data_symbols, int training_period)
     return data_symbols + (training_period ? (data_symbols - 1) / training_period : 0);
 }
 
-int preamble_periods(const numerology& shape)
+int preamble_periods(const numerology& numerology)
 {
-    return std::max(2, divide_up(periodic_cells, count(shape.used_carriers())));
+    return std::max(2, divide_up(periodic_cells, count(numerology.used_carriers())));
 }
 
-int preamble_markers(const numerology& shape)
+int preamble_markers(const numerology& numerology)
 {
-    return divide_up(marker_cells, count(shape.used_carriers()));
+    return divide_up(marker_cells, count(numerology.used_carriers()));
 }
 
-int preamble_samples(const numerology& shape)
+int preamble_samples(const numerology& numerology)
 {
-    return shape.prefix() + preamble_periods(shape) * shape.fft_size() +
-           preamble_markers(shape) * shape.symbol_samples();
+    return numerology.prefix() + preamble_periods(numerology) * numerology.fft_size() +
+           preamble_markers(numerology) * numerology.symbol_samples();
 }
 
-int header_symbols(const numerology& shape)
+int header_symbols(const numerology& numerology)
 {
-    return divide_up(header_cells, count(shape.data_carriers()));
+    return divide_up(header_cells, count(numerology.data_carriers()));
 }
 
-int annex_symbols(const numerology& shape, const header& head)
+int extension_symbols(const numerology& numerology, const header& head)
 {
     constexpr int half_repeats[] = { 2, 3, 4, 6 };
-    const int bits = 8 * static_cast<int>(annex_bytes(head));
+    const int bits = 8 * static_cast<int>(extension_bytes(head));
     const int coded_bits = bits + round_up(bits, control_message_bits);
     return divide_up(coded_bits * half_repeats[head.map_protection],
-                     4 * count(shape.data_carriers()));
+                     4 * count(numerology.data_carriers()));
 }
 
-int short_frame_symbols(const numerology& shape)
+int short_frame_symbols(const numerology& numerology)
 {
-    const int preamble = divide_up(preamble_samples(shape), shape.symbol_samples());
-    return std::min(8 * (preamble + header_symbols(shape)), max_frame_symbols);
+    const int preamble =
+        divide_up(preamble_samples(numerology), numerology.symbol_samples());
+    return std::min(8 * (preamble + header_symbols(numerology)), max_frame_symbols);
 }
 
-int64_t lead_samples(const numerology& shape, const header& head)
+int64_t lead_samples(const numerology& numerology, const header& head)
 {
-    const int64_t symbols = header_symbols(shape) + annex_symbols(shape, head);
-    return preamble_samples(shape) + symbols * shape.symbol_samples();
+    const int64_t symbols =
+        header_symbols(numerology) + extension_symbols(numerology, head);
+    return preamble_samples(numerology) + symbols * numerology.symbol_samples();
 }
 
-int64_t frame_samples(const numerology& shape, const header& head)
+int64_t frame_samples(const numerology& numerology, const header& head)
 {
-    return lead_samples(shape, head) + int64_t{ head.symbols } * shape.symbol_samples();
+    return lead_samples(numerology, head) +
+           int64_t{ head.symbols } * numerology.symbol_samples();
 }
 
-double carrier_amplitude(const numerology& shape)
+double carrier_amplitude(const numerology& numerology)
 {
-    return signal_rms / std::sqrt(count(shape.used_carriers()));
+    return signal_rms / std::sqrt(count(numerology.used_carriers()));
 }
 
 } // namespace gr::aofdm::phy

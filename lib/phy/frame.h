@@ -42,21 +42,21 @@ int data_symbols_in(int symbols, int training_period);
 int symbols_holding(int data_symbols, int training_period);
 
 /// The preamble is a prefix and this many periods of one symbol, then some markers.
-int preamble_periods(const numerology& shape);
-int preamble_markers(const numerology& shape);
-int preamble_samples(const numerology& shape);
+int preamble_periods(const numerology& numerology);
+int preamble_markers(const numerology& numerology);
+int preamble_samples(const numerology& numerology);
 
-int header_symbols(const numerology& shape);
-int annex_symbols(const numerology& shape, const header& head);
+int header_symbols(const numerology& numerology);
+int extension_symbols(const numerology& numerology, const header& head);
 
 /// The length of a frame that spends an eighth of itself on preamble and header.
-int short_frame_symbols(const numerology& shape);
+int short_frame_symbols(const numerology& numerology);
 
 /// Of all that comes before the payload, and of the whole frame.
-int64_t lead_samples(const numerology& shape, const header& head);
-int64_t frame_samples(const numerology& shape, const header& head);
+int64_t lead_samples(const numerology& numerology, const header& head);
+int64_t frame_samples(const numerology& numerology, const header& head);
 
 /// The amplitude of a carrier of power 1.
-double carrier_amplitude(const numerology& shape);
+double carrier_amplitude(const numerology& numerology);
 
 } // namespace gr::aofdm::phy

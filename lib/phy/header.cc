@@ -6,7 +6,7 @@
 namespace gr::aofdm::phy {
 namespace {
 
-constexpr size_t crc_bytes = 3, share_bytes = 5;
+constexpr size_t crc_bytes = 3, user_info_bytes = 5;
 
 /// OpenPGP's CRC-24. Over a message and its CRC it is 0.
 uint32_t crc24(const bytes& data)
@@ -22,13 +22,13 @@ bytes sealed(bit_writer& out)
     return out.data();
 }
 
-void write_share(const share& part, bit_writer& out)
+void write_user_info(const user_info& part, bit_writer& out)
 {
     out.put(part.length, 24);
     out.put(part.sequence, 16);
 }
 
-share read_share(bit_reader& in)
+user_info read_user_info(bit_reader& in)
 {
     return { in.get(24), static_cast<uint16_t>(in.get(16)) };
 }
@@ -50,7 +50,7 @@ bytes encode_header(const header& head)
     out.put(head.users - 1, 6);
     out.put(head.symbols, 16);
     out.put(head.map_bytes, 16);
-    write_share(head.shares[0], out);
+    write_user_info(head.user_infos[0], out);
     return sealed(out);
 }
 
@@ -75,35 +75,35 @@ std::optional<header> decode_header(const bytes& wire)
     head.users = field(6) + 1;
     head.symbols = field(16);
     head.map_bytes = field(16);
-    head.shares[0] = read_share(in);
+    head.user_infos[0] = read_user_info(in);
     return head;
 }
 
-size_t annex_bytes(const header& head)
+size_t extension_bytes(const header& head)
 {
-    const size_t content = share_bytes * (head.users - 1) + head.map_bytes;
+    const size_t content = user_info_bytes * (head.users - 1) + head.map_bytes;
     return content ? content + crc_bytes : 0;
 }
 
-bytes encode_annex(const header& head, const bytes& map)
+bytes encode_header_extension(const header& head, const bytes& map)
 {
-    if (annex_bytes(head) == 0)
+    if (extension_bytes(head) == 0)
         return {};
     bit_writer out;
     for (int user = 1; user < head.users; user++)
-        write_share(head.shares[user], out);
+        write_user_info(head.user_infos[user], out);
     for (int i = 0; i < head.map_bytes; i++)
         out.put(map[i], 8);
     return sealed(out);
 }
 
-std::optional<bytes> decode_annex(const bytes& wire, header& head)
+std::optional<bytes> decode_header_extension(const bytes& wire, header& head)
 {
-    if (wire.size() != annex_bytes(head) || wire.empty() || crc24(wire) != 0)
+    if (wire.size() != extension_bytes(head) || wire.empty() || crc24(wire) != 0)
         return {};
     bit_reader in(wire.data(), wire.size());
     for (int user = 1; user < head.users; user++)
-        head.shares.push_back(read_share(in));
+        head.user_infos.push_back(read_user_info(in));
     const auto end = wire.end() - crc_bytes;
     return bytes(end - head.map_bytes, end);
 }

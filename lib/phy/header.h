@@ -13,7 +13,7 @@ inline constexpr int air_version = 1;
 inline int ahead(int64_t from, int64_t to) { return static_cast<int16_t>(to - from); }
 
 /// One user's part of a frame.
-struct share {
+struct user_info {
     uint32_t length = 0;   ///< In bytes.
     uint16_t sequence = 0; ///< How many PDUs the user has begun, up to this frame's end.
 };
@@ -33,7 +33,7 @@ struct header {
     int map_bytes = 0; ///< 0 when the map isn't sent.
     /// The first is in the header itself, and the others in its annex. A receiver that
     /// lost the annex has only the first.
-    std::vector<share> shares = { {} };
+    std::vector<user_info> user_infos = { {} };
 
     /// Tells this start of this transmitter from all others.
     uint32_t run() const { return source << 16 | epoch; }
@@ -47,10 +47,10 @@ bytes encode_header(const header& head);
 std::optional<header> decode_header(const bytes& wire);
 
 /// The annex has the further users' shares and the map. It is empty without either.
-size_t annex_bytes(const header& head);
-bytes encode_annex(const header& head, const bytes& map);
+size_t extension_bytes(const header& head);
+bytes encode_header_extension(const header& head, const bytes& map);
 
 /// Adds the shares to `head`, and returns the map's bytes. Nothing if the CRC fails.
-std::optional<bytes> decode_annex(const bytes& wire, header& head);
+std::optional<bytes> decode_header_extension(const bytes& wire, header& head);
 
 } // namespace gr::aofdm::phy

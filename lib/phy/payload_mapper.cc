@@ -7,8 +7,9 @@
 
 namespace gr::aofdm::phy {
 
-payload_mapper::payload_mapper(const numerology& shape)
-    : d_carriers(shape.data_carriers().size()), d_training(known_symbol(shape, 1))
+payload_mapper::payload_mapper(const numerology& numerology)
+    : d_carriers(numerology.data_carriers().size()),
+      d_training(known_symbol(numerology, 1))
 {
 }
 
@@ -17,7 +18,7 @@ void payload_mapper::begin(const frame& f)
     d_frame = f;
     d_symbol = 0;
     d_mappers.clear();
-    for (size_t user = 0; user < f.head.shares.size(); user++)
+    for (size_t user = 0; user < f.head.user_infos.size(); user++)
         if (f.message_bits(user) > 0)
             d_mappers.push_back(f.map->mapper(user));
 }

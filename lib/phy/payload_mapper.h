@@ -9,7 +9,7 @@ namespace gr::aofdm::phy {
 class payload_mapper
 {
 public:
-    explicit payload_mapper(const numerology& shape);
+    explicit payload_mapper(const numerology& numerology);
 
     void begin(const frame& f);
     int symbols_left() const { return d_frame.head.symbols - d_symbol; }

@@ -14,21 +14,19 @@ constexpr int pilots_in_a_review = 128;
 
 } // namespace
 
-pilot_tracker::pilot_tracker(const numerology& shape)
-    : d_data_carriers(shape.data_carriers().size()),
-      d_symbol_samples(shape.symbol_samples()),
+pilot_tracker::pilot_tracker(const numerology& numerology)
+    : d_data_carriers(numerology.data_carriers().size()),
+      d_symbol_samples(numerology.symbol_samples()),
       d_review_period(std::max(
-          32, pilots_in_a_review / static_cast<int>(shape.pilot_carriers().size())))
+          32, pilots_in_a_review / static_cast<int>(numerology.pilot_carriers().size())))
 {
-    for (const int carrier : shape.pilot_carriers())
+    for (const int carrier : numerology.pilot_carriers())
         d_pilots.push_back({ static_cast<float>(carrier) });
-    for (const int carrier : shape.used_carriers())
+    for (const int carrier : numerology.used_carriers())
         d_edge = std::max<double>(d_edge, std::abs(carrier));
 }
 
-void pilot_tracker::start(const training_result& training,
-                          const sample* gain,
-                          double time)
+void pilot_tracker::start(const ls_estimate& training, const sample* gain, double time)
 {
     for (size_t p = 0; p < d_pilots.size(); p++)
         d_pilots[p] = { d_pilots[p].carrier,
@@ -45,10 +43,10 @@ void pilot_tracker::start(const training_result& training,
 
     const double jitter =
         1 / (2 * two_pi * two_pi * snr * static_cast<double>(d_pilots.size()));
-    d_wander[0] = jitter / std::pow(phase_memory, 2);
-    d_wander[1] = jitter / std::pow(slope_memory * d_edge, 2);
-    d_wander[2] = d_wander[0] / std::pow(rate_memory, 2);
-    d_wander[3] = d_wander[1] / std::pow(rate_memory, 2);
+    d_process_noise[0] = jitter / std::pow(phase_memory, 2);
+    d_process_noise[1] = jitter / std::pow(slope_memory * d_edge, 2);
+    d_process_noise[2] = d_process_noise[0] / std::pow(rate_memory, 2);
+    d_process_noise[3] = d_process_noise[1] / std::pow(rate_memory, 2);
 
     const double step = d_symbol_samples;
     d_state = { 0, 0, training.rate.phase * step, training.rate.slope * step };
@@ -56,7 +54,7 @@ void pilot_tracker::start(const training_result& training,
     d_covariance[2][2] = training.rate_covariance[0] * step * step;
     d_covariance[2][3] = d_covariance[3][2] = training.rate_covariance[1] * step * step;
     d_covariance[3][3] = training.rate_covariance[2] * step * step;
-    advance((time - training.time) / step);
+    predict((time - training.time) / step);
 }
 
 void pilot_tracker::weigh_pilots()
@@ -72,7 +70,7 @@ void pilot_tracker::weigh_pilots()
 
 void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
 {
-    std::array<double, 2> pull{}; // The gradient of the log-likelihood.
+    std::array<double, 2> innovation{}; // The gradient of the log-likelihood.
     for (pilot& p : d_pilots) {
         const sample seen = *pilots++ * static_cast<float>(1 - 2 * *bits++);
         p.sum += seen;
@@ -81,20 +79,20 @@ void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
         const float most = std::norm(p.gain) * p.weight + 3;
         const float error =
             std::clamp((seen * std::conj(p.gain)).imag() * p.weight, -most, most);
-        pull[0] += 2 * two_pi * error;
-        pull[1] += 2 * two_pi * error * p.carrier;
+        innovation[0] += 2 * two_pi * error;
+        innovation[1] += 2 * two_pi * error * p.carrier;
     }
-    d_squares += pull[0] * pull[0];
-    d_products += pull[0] * std::exchange(d_error, pull[0]);
-    correct(pull);
-    advance(1);
+    d_squares += innovation[0] * innovation[0];
+    d_products += innovation[0] * std::exchange(d_error, innovation[0]);
+    update(innovation);
+    predict(1);
     if (++d_since_review == d_review_period)
         review();
 }
 
 /// The update in information form, which holds even if only one pilot is alive:
 /// K = P H' (I + J H P H')^-1, x += K pull, P -= K J H P.
-void pilot_tracker::correct(const std::array<double, 2>& pull)
+void pilot_tracker::update(const std::array<double, 2>& innovation)
 {
     const auto& j = d_information;
     auto& p = d_covariance;
@@ -107,13 +105,13 @@ void pilot_tracker::correct(const std::array<double, 2>& pull)
     for (int row = 0; row < 4; row++) {
         const double k0 = scale * (p[row][0] * (1 + jp1[1]) - p[row][1] * jp1[0]);
         const double k1 = scale * (p[row][1] * (1 + jp0[0]) - p[row][0] * jp0[1]);
-        d_state[row] += k0 * pull[0] + k1 * pull[1];
+        d_state[row] += k0 * innovation[0] + k1 * innovation[1];
         for (int i = 0; i < 4; i++)
             p[row][i] -= k0 * jp0[i] + k1 * jp1[i];
     }
 }
 
-void pilot_tracker::advance(double symbols)
+void pilot_tracker::predict(double symbols)
 {
     auto& p = d_covariance;
     for (int row = 0; row < 2; row++) {
@@ -124,7 +122,7 @@ void pilot_tracker::advance(double symbols)
     for (int row = 0; row < 4; row++) {
         p[row][0] += symbols * p[row][2];
         p[row][1] += symbols * p[row][3];
-        p[row][row] += symbols * d_wander[row] * (row == 0 ? d_phase_noise : 1);
+        p[row][row] += symbols * d_process_noise[row] * (row == 0 ? d_phase_noise : 1);
         for (int i = 0; i < row; i++) // Rounding must not make it lopsided.
             p[row][i] = p[i][row];
     }

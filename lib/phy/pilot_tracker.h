@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/training.h"
+#include "phy/ls_channel_estimator.h"
 
 namespace gr::aofdm::phy {
 
@@ -10,14 +10,14 @@ namespace gr::aofdm::phy {
 class pilot_tracker
 {
 public:
-    explicit pilot_tracker(const numerology& shape);
+    explicit pilot_tracker(const numerology& numerology);
 
     /// `gain` is the smoothed gain of each used carrier, and `time` that of the first
     /// symbol to follow.
-    void start(const training_result& training, const sample* gain, double time);
+    void start(const ls_estimate& training, const sample* gain, double time);
 
     /// How far the next symbol has turned since the training.
-    twist expected() const { return { d_state[0], d_state[1] }; }
+    phase_ramp expected() const { return { d_state[0], d_state[1] }; }
 
     /// Learns from a symbol's `pilots`, from which `expected()` has been undone, and
     /// whose signs are `bits`. Then moves on to the next symbol.
@@ -35,8 +35,8 @@ private:
         float energy = 0;
     };
 
-    void correct(const std::array<double, 2>& pull);
-    void advance(double symbols);
+    void update(const std::array<double, 2>& innovation);
+    void predict(double symbols);
     void weigh_pilots();
     void review();
 
@@ -45,7 +45,7 @@ private:
     double d_edge = 1; ///< The carrier that is furthest out.
     std::vector<pilot> d_pilots;
 
-    std::array<double, 4> d_state{}, d_wander{};
+    std::array<double, 4> d_state{}, d_process_noise{};
     std::array<std::array<double, 4>, 4> d_covariance{};
     std::array<double, 3> d_information{}; ///< Of one symbol, on phase and slope.
     /// Scales the wander of the phase, for an oscillator's noise. It outlasts a frame.

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Maps, headers and fragments. python/aofdm/qa/test_air_format.py holds their bytes to
+// Maps and headers. python/aofdm/qa/test_air_format.py holds their bytes to
 // the specification.
-#include "phy/frame_builder.h"
-#include "phy/reassembler.h"
+#include "phy/frame.h"
 #include "support/qa.h"
 
 #include <numeric>
@@ -82,92 +81,21 @@ QA(a_header_survives_and_any_flipped_bit_is_caught)
         air_version, true,       false, 2,    200, 60000,
         65535,       0xdeadbeef, 2,     2000, 3,   { { 70000, 9 }, { 5, 65000 } }
     };
-    const bytes wire = encode_header(head), annex = encode_annex(head, { 1, 2, 3 });
+    const bytes wire = encode_header(head),
+                header_extension = encode_header_extension(head, { 1, 2, 3 });
     header got = decode_header(wire).value();
-    CPPUNIT_ASSERT(decode_annex(annex, got).value() == bytes({ 1, 2, 3 }));
+    CPPUNIT_ASSERT(decode_header_extension(header_extension, got).value() ==
+                   bytes({ 1, 2, 3 }));
     CPPUNIT_ASSERT(got.turn && !got.more && got.source == 200 &&
                    got.map_hash == 0xdeadbeef);
-    CPPUNIT_ASSERT(got.shares[0].length == 70000 && got.shares[1].sequence == 65000);
+    CPPUNIT_ASSERT(got.user_infos[0].length == 70000 &&
+                   got.user_infos[1].sequence == 65000);
     CPPUNIT_ASSERT(encode_header(got) == wire);
     for (size_t bit = 0; bit < 8 * wire.size(); bit++) {
         bytes damaged = wire;
         damaged[bit / 8] ^= 1 << bit % 8;
         CPPUNIT_ASSERT(!decode_header(damaged));
     }
-}
-
-QA(every_packet_is_delivered_intact_or_counted_as_lost)
-{
-    const numerology shape;
-    allocation asked = fixed_allocation(48, "4:3/4");
-    asked.frame_symbols = 100;
-    const transmit_plan plan(asked, shape);
-    random_source random(3);
-
-    constexpr int count = 70000; // The sequence number wraps.
-    const auto content = [](int i) {
-        return bytes(i % 997 ? 1 + i % 50 : 5000, i % 251);
-    };
-    frame_builder builder(shape, 1, 2);
-    for (int i = 0; i < count; i++)
-        builder.add(0, content(i));
-
-    reassembler receiver;
-    packet_count total;
-    int next = 0;
-    bytes payload;
-    while (builder.can_send(plan)) {
-        const frame f = builder.build(plan, payload);
-        CPPUNIT_ASSERT(f.is_consistent());
-        CPPUNIT_ASSERT_LESSEQUAL(int64_t{ 8000 }, frame_samples(shape, f.head));
-        const double luck = random.uniform();
-        if (luck < 0.1 && f.head.more)
-            continue;
-        if (luck < 0.3)
-            payload[random.next() % payload.size()] ^= 4;
-        const auto got = receiver.add(
-            f.head, 0, payload, [&](int, uint16_t sequence, const bytes& pdu) {
-                next += static_cast<uint16_t>(sequence - next);
-                CPPUNIT_ASSERT(pdu == content(next++));
-            });
-        total.delivered += got.delivered;
-        total.lost += got.lost;
-    }
-    CPPUNIT_ASSERT(!receiver.awaits_more());
-    CPPUNIT_ASSERT_EQUAL(int64_t{ count }, total.delivered + total.lost);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(0.11, static_cast<double>(total.lost) / count, 0.03);
-}
-
-QA(a_last_packet_whose_end_is_damaged_is_lost_at_once)
-{
-    allocation asked = fixed_allocation(48, "4:3/4");
-    asked.frame_symbols = 100;
-    const transmit_plan plan(asked, numerology());
-    frame_builder builder(numerology(), 1, 2);
-    builder.add(0, bytes(2000));
-    reassembler receiver;
-    int64_t lost = 0;
-    for (bytes payload; builder.can_send(plan);) {
-        const header head = builder.build(plan, payload).head;
-        payload.back() ^= !head.more;
-        lost += receiver.add(head, 0, payload, [](int, uint16_t, const bytes&) {}).lost;
-    }
-    CPPUNIT_ASSERT(lost == 1 && !receiver.awaits_more());
-}
-
-QA(a_fragment_inside_a_damaged_packet_is_not_taken_for_one)
-{
-    const header head;
-    const bytes word = { 1, 2, 3 };
-    bytes inner, payload;
-    append_fragment(
-        head, { fragment::data_type, false, 0, 0, 0, word.data(), word.size() }, inner);
-    append_fragment(head,
-                    { fragment::data_type, false, 0, 0, 0, inner.data(), inner.size() },
-                    payload);
-    payload.back() ^= 1;
-    size_t position = 0;
-    CPPUNIT_ASSERT(!next_fragment(head, 0, payload, position));
 }
 
 } // namespace

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/frame_builder.h"
+#include "phy/doppler_estimator.h"
 #include "phy/equaliser.h"
-#include "phy/frame_builder.h"
-#include "phy/frame_reader.h"
-#include "phy/frame_writer.h"
-#include "phy/motion_meter.h"
+#include "phy/frame_demodulator.h"
+#include "phy/frame_modulator.h"
 #include "support/qa.h"
 
 namespace gr::aofdm::phy {
@@ -11,15 +11,15 @@ namespace {
 
 /// Frames whose payload is all ones, after `edit` has had their headers, in noise.
 std::vector<sample> recording(
-    const numerology& shape,
+    const numerology& numerology,
     int frames,
     double snr_db,
     const std::function<void(header&)>& edit = [](header&) {})
 {
-    const size_t carriers = shape.data_carriers().size();
-    const transmit_plan plan(fixed_allocation(carriers, "2:1/2"), shape);
-    frame_builder builder(shape, 0, 0);
-    frame_writer writer(shape);
+    const size_t carriers = numerology.data_carriers().size();
+    const mac::transmit_plan plan(fixed_allocation(carriers, "2:1/2"), numerology);
+    mac::frame_builder builder(numerology, 0, 0);
+    frame_modulator writer(numerology);
     random_source random(1);
     std::vector<sample> samples;
     bytes payload;
@@ -29,19 +29,19 @@ std::vector<sample> recording(
         const int symbols = f.head.symbols;
         edit(f.head);
         const size_t start = samples.size() + random.next() % 300;
-        const size_t lead = lead_samples(shape, f.head);
+        const size_t lead = lead_samples(numerology, f.head);
         samples.resize(start + lead +
-                       static_cast<size_t>(symbols) * shape.symbol_samples());
+                       static_cast<size_t>(symbols) * numerology.symbol_samples());
         writer.write_lead(f, &samples[start]);
         writer.write_symbols(std::vector<sample>(symbols * carriers, 1).data(),
                              symbols,
                              &samples[start + lead]);
     }
-    const double noise =
-        shape.fft_size() * std::pow(carrier_amplitude(shape), 2) / from_db(snr_db);
+    const double noise = numerology.fft_size() *
+                         std::pow(carrier_amplitude(numerology), 2) / from_db(snr_db);
     for (size_t i = 0; i < samples.size(); i++)
         samples[i] =
-            samples[i] * phasor(2.37 * static_cast<double>(i) / shape.fft_size()) +
+            samples[i] * phasor(2.37 * static_cast<double>(i) / numerology.fft_size()) +
             qa::gaussian(random, noise);
     return samples;
 }
@@ -49,14 +49,16 @@ std::vector<sample> recording(
 struct reading {
     std::vector<int64_t> times;
     std::vector<sample> cells;
-    reader_counters counters;
+    demodulator_counters counters;
 };
 
-reading read_all(const numerology& shape, const std::vector<sample>& samples, size_t bite)
+reading read_all(const numerology& numerology,
+                 const std::vector<sample>& samples,
+                 size_t chunk_samples)
 {
-    frame_reader reader(shape, 0);
+    frame_demodulator reader(numerology, 0);
     reading result;
-    std::vector<sample> row(shape.used_carriers().size());
+    std::vector<sample> row(numerology.used_carriers().size());
     int64_t promised = 0;
     const auto drain = [&] {
         for (;;) {
@@ -73,8 +75,8 @@ reading read_all(const numerology& shape, const std::vector<sample>& samples, si
             }
         }
     };
-    for (size_t done = 0; done < samples.size(); done += bite) {
-        reader.push(&samples[done], std::min(bite, samples.size() - done));
+    for (size_t done = 0; done < samples.size(); done += chunk_samples) {
+        reader.push(&samples[done], std::min(chunk_samples, samples.size() - done));
         drain();
     }
     reader.finish();
@@ -87,8 +89,9 @@ QA(preamble_header_and_map_work_at_zero_decibels)
 {
     for (const auto& [size, frames] :
          { std::pair(16, 300), { 64, 1000 }, { 99, 200 }, { 2048, 20 } }) {
-        const numerology shape(size);
-        const auto counters = read_all(shape, recording(shape, frames, 0), 4096).counters;
+        const numerology numerology(size);
+        const auto counters =
+            read_all(numerology, recording(numerology, frames, 0), 4096).counters;
         CPPUNIT_ASSERT_GREATEREQUAL(0.995 * frames, static_cast<double>(counters.frames));
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, counters.without_map + counters.cut_short);
     }
@@ -96,12 +99,12 @@ QA(preamble_header_and_map_work_at_zero_decibels)
 
 QA(the_reader_does_not_depend_on_how_the_stream_is_cut)
 {
-    const numerology shape;
-    const auto samples = recording(shape, 40, -2.5); // Some frames are missed.
-    const reading whole = read_all(shape, samples, samples.size());
+    const numerology numerology;
+    const auto samples = recording(numerology, 40, -2.5); // Some frames are missed.
+    const reading whole = read_all(numerology, samples, samples.size());
     CPPUNIT_ASSERT(whole.times.size() > 10 && whole.times.size() < 40);
-    for (const size_t bite : { 1, 77, 1000 }) {
-        const reading cut = read_all(shape, samples, bite);
+    for (const size_t chunk_samples : { 1, 77, 1000 }) {
+        const reading cut = read_all(numerology, samples, chunk_samples);
         CPPUNIT_ASSERT(cut.times == whole.times && cut.cells == whole.cells);
     }
 }
@@ -111,19 +114,19 @@ QA(a_header_that_lies_costs_its_frame_and_no_other)
     const std::function<void(header&)> lies[] = {
         [](header& head) { head.version = 2; },
         [](header& head) { head.symbols = 0; },
-        [](header& head) { head.shares[0].length = 1 << 23; },
+        [](header& head) { head.user_infos[0].length = 1 << 23; },
         [](header& head) { head.map_hash++; },
     };
-    const numerology shape;
+    const numerology numerology;
     for (const auto& lie : lies) {
-        const auto samples = recording(shape, 3, 20, [&](header& head) {
+        const auto samples = recording(numerology, 3, 20, [&](header& head) {
             if (head.number == 1)
                 lie(head);
         });
-        const reading got = read_all(shape, samples, 4096);
+        const reading got = read_all(numerology, samples, 4096);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, got.counters.refused);
         CPPUNIT_ASSERT_EQUAL(
-            2 * read_all(shape, recording(shape, 1, 20), 4096).cells.size(),
+            2 * read_all(numerology, recording(numerology, 1, 20), 4096).cells.size(),
             got.cells.size());
     }
 }
@@ -190,7 +193,7 @@ QA(noise_is_pooled_where_it_is_white_and_kept_where_it_is_not)
 
 QA(a_broken_measurement_leaves_the_doppler_estimate_alone)
 {
-    motion_meter clean, hurt;
+    doppler_estimator clean, hurt;
     for (int64_t step = 0; step < 20; step++) {
         for (const float broken : { NAN, HUGE_VALF, 1e30F })
             hurt.add({ broken, 1 }, 1000 * step, 0.01);
@@ -203,12 +206,12 @@ QA(a_broken_measurement_leaves_the_doppler_estimate_alone)
 
 QA(wild_symbols_do_not_spoil_the_gains_of_a_report)
 {
-    const numerology shape;
-    const size_t used = shape.used_carriers().size();
-    frame_builder builder(shape, 0, 0);
+    const numerology numerology;
+    const size_t used = numerology.used_carriers().size();
+    mac::frame_builder builder(numerology, 0, 0);
     builder.add(0, bytes(2000));
     bytes payload;
-    const received_frame f{ builder.build({ fixed_allocation(48, "2:1/2"), shape },
+    const received_frame f{ builder.build({ fixed_allocation(48, "2:1/2"), numerology },
                                           payload),
                             0,
                             0,
@@ -217,7 +220,7 @@ QA(wild_symbols_do_not_spoil_the_gains_of_a_report)
                             8,
                             8 };
     for (const float wild : { 1e6F, NAN }) {
-        equaliser tracker(shape);
+        equaliser tracker(numerology);
         const std::vector<sample> cells(16 * used, wild);
         std::vector<sample> points(cells.size());
         std::vector<float> snr(cells.size());

@@ -17,10 +17,10 @@ const uint8_t* scrambler_bits(size_t start)
     return &twice[start % scrambler_period];
 }
 
-std::vector<sample> known_symbol(const numerology& shape, int number)
+std::vector<sample> known_symbol(const numerology& numerology, int number)
 {
     random_source random(number + 1);
-    std::vector<sample> cells(shape.used_carriers().size());
+    std::vector<sample> cells(numerology.used_carriers().size());
     for (auto& cell : cells)
         cell = phasor(0.125 + 0.25 * static_cast<double>(random.next() >> 62));
     return cells;

@@ -103,17 +103,17 @@ smoother::band smoother::make_band(std::vector<int> members,
 
 void smoother::find_ramp(band& b, const sample* gain, const float* noise)
 {
-    std::complex<double> turn = 0;
+    std::complex<double> phase_step = 0;
     for (size_t k = 1; k < b.members.size(); k++) {
         const int low = b.members[k - 1], high = b.members[k];
         if (b.carriers[k] == b.carriers[k - 1] + 1)
-            turn += gain[high] * std::conj(gain[low]) / (noise[low] + noise[high]);
+            phase_step += gain[high] * std::conj(gain[low]) / (noise[low] + noise[high]);
     }
     std::fill(b.ramp.begin(), b.ramp.end(), 1);
     rotate(b.ramp.data(),
            b.carriers.data(),
            0,
-           std::arg(turn) / two_pi,
+           std::arg(phase_step) / two_pi,
            b.ramp.size(),
            b.ramp.data());
 }
@@ -123,13 +123,13 @@ void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols
     const size_t n = b.members.size();
     find_ramp(b, gain, noise);
     band_values raw;
-    std::array<float, widest> levels{};
+    std::array<float, widest> noises{};
     for (size_t k = 0; k < n; k++) {
         raw[k] = gain[b.members[k]] * std::conj(b.ramp[k]);
-        levels[k] = noise[b.members[k]];
+        noises[k] = noise[b.members[k]];
     }
-    std::nth_element(levels.begin(), levels.begin() + n / 2, levels.begin() + n);
-    const float usual = levels[n / 2];
+    std::nth_element(noises.begin(), noises.begin() + n / 2, noises.begin() + n);
+    const float usual = noises[n / 2];
     b.trust.resize(n);
     for (size_t k = 0; k < n; k++)
         b.trust[k] = std::min(2 * usual / noise[b.members[k]], 1.0F);
@@ -148,9 +148,10 @@ void smoother::fit_band(band& b, sample* gain, const float* noise, float symbols
         const band_values stiff = fit(trusted, n / 2);
         for (size_t k = 0; k < n; k++) {
             const float own = noise[b.members[k]];
-            const sample pull = stiff[k] - raw[k];
-            const float reach = 3 * std::sqrt(own / symbols) / (std::abs(pull) + 1e-30F);
-            trusted[k] = raw[k] + pull * std::min(1 - b.trust[k], reach);
+            const sample innovation = stiff[k] - raw[k];
+            const float reach =
+                3 * std::sqrt(own / symbols) / (std::abs(innovation) + 1e-30F);
+            trusted[k] = raw[k] + innovation * std::min(1 - b.trust[k], reach);
         }
     }
     const band_values smooth = fit(trusted, n);

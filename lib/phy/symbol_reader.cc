@@ -10,38 +10,38 @@
 
 namespace gr::aofdm::phy {
 
-std::vector<float> carrier_positions(const numerology& shape)
+std::vector<float> carrier_positions(const numerology& numerology)
 {
-    std::vector<float> positions(shape.used_carriers().begin(),
-                                 shape.used_carriers().end());
+    std::vector<float> positions(numerology.used_carriers().begin(),
+                                 numerology.used_carriers().end());
     positions.resize(padded(positions.size()));
     return positions;
 }
 
-symbol_reader::symbol_reader(const numerology& shape)
-    : d_size(shape.fft_size()),
-      d_scale(static_cast<float>(1 / (carrier_amplitude(shape) * d_size))),
+symbol_reader::symbol_reader(const numerology& numerology)
+    : d_size(numerology.fft_size()),
+      d_scale(static_cast<float>(1 / (carrier_amplitude(numerology) * d_size))),
       d_fft(d_size, fft::forward),
-      d_carriers(carrier_positions(shape)),
+      d_carriers(carrier_positions(numerology)),
       d_times(padded(d_size)),
       d_mixer(padded(d_size))
 {
-    for (const int carrier : shape.used_carriers())
+    for (const int carrier : numerology.used_carriers())
         d_bins.push_back(d_fft.bin(carrier));
     std::iota(d_times.begin(), d_times.end(), 0.0F);
 }
 
-void symbol_reader::tune(double offset, int64_t origin)
+void symbol_reader::tune(double cfo, int64_t origin)
 {
-    d_offset = offset / d_size;
+    d_cfo = cfo / d_size;
     d_origin = origin;
     std::fill(d_mixer.begin(), d_mixer.end(), d_scale);
-    rotate(d_mixer.data(), d_times.data(), 0, -d_offset, d_size, d_mixer.data());
+    rotate(d_mixer.data(), d_times.data(), 0, -d_cfo, d_size, d_mixer.data());
 }
 
 double symbol_reader::mixer_phase(int64_t position) const
 {
-    return -d_offset * static_cast<double>(position - d_origin);
+    return -d_cfo * static_cast<double>(position - d_origin);
 }
 
 sample* symbol_reader::spectrum(const sample_history& samples, int64_t start, int periods)
@@ -49,10 +49,10 @@ sample* symbol_reader::spectrum(const sample_history& samples, int64_t start, in
     sample* sum = d_fft.out();
     std::fill_n(sum, d_size, 0);
     for (; periods > 0; periods--, start += d_size) {
-        const sample turn = phasor(mixer_phase(start));
+        const sample rotation = phasor(mixer_phase(start));
         const sample* window = samples.at(start);
         for (int i = 0; i < d_size; i++)
-            sum[i] += turn * window[i];
+            sum[i] += rotation * window[i];
     }
     volk_32fc_x2_multiply_32fc_u(d_fft.in(), sum, d_mixer.data(), d_size);
     d_fft.run();
@@ -61,7 +61,7 @@ sample* symbol_reader::spectrum(const sample_history& samples, int64_t start, in
 
 float symbol_reader::read(const sample_history& samples,
                           int64_t start,
-                          twist undo,
+                          phase_ramp undo,
                           sample* out)
 {
     volk_32fc_x2_multiply_32fc_u(d_fft.in(), samples.at(start), d_mixer.data(), d_size);

@@ -9,22 +9,22 @@
 namespace gr::aofdm::phy {
 
 /// A turn of every carrier by `phase + slope * carrier`, in turns.
-struct twist {
+struct phase_ramp {
     double phase = 0;
     double slope = 0;
 };
 
 /// The used carriers' numbers, padded for `rotate`.
-std::vector<float> carrier_positions(const numerology& shape);
+std::vector<float> carrier_positions(const numerology& numerology);
 
 /// Takes a carrier offset out of FFT windows, and transforms them.
 class symbol_reader
 {
 public:
-    explicit symbol_reader(const numerology& shape);
+    explicit symbol_reader(const numerology& numerology);
 
-    /// `offset` is in carriers. The mixer's phase is 0 at sample `origin`.
-    void tune(double offset, int64_t origin);
+    /// `cfo` is in carriers. The mixer's phase is 0 at sample `origin`.
+    void tune(double cfo, int64_t origin);
 
     /// The whole spectrum of `periods` windows in a row, added up. Valid until next time.
     sample* spectrum(const sample_history& samples, int64_t start, int periods = 1);
@@ -32,7 +32,8 @@ public:
     /// The used carriers of the window at `start`, turned back by `undo`. A carrier of
     /// power 1 straight from the transmitter has magnitude 1. `out` is padded.
     /// Returns their energy.
-    float read(const sample_history& samples, int64_t start, twist undo, sample* out);
+    float
+    read(const sample_history& samples, int64_t start, phase_ramp undo, sample* out);
 
 private:
     double mixer_phase(int64_t position) const;
@@ -43,7 +44,7 @@ private:
     std::vector<int> d_bins;
     std::vector<float> d_carriers, d_times;
     std::vector<sample> d_mixer;
-    double d_offset = 0;
+    double d_cfo = 0;
     int64_t d_origin = 0;
 };
 

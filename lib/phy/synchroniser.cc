@@ -13,7 +13,7 @@ namespace gr::aofdm::phy {
 namespace {
 
 /// Scales a spectrum to mean magnitude 1, and cuts down the bins that a tone has lifted.
-void level(sample* spectrum, int size)
+void normalise(sample* spectrum, int size)
 {
     float total = 1e-30F;
     for (int k = 0; k < size; k++)
@@ -46,22 +46,22 @@ float pass_mark(size_t terms) { return std::min(6.0F, 0.3F * static_cast<float>(
 
 } // namespace
 
-synchroniser::synchroniser(const numerology& shape)
-    : d_shape(shape),
-      d_periods(preamble_periods(shape)),
+synchroniser::synchroniser(const numerology& numerology)
+    : d_numerology(numerology),
+      d_periods(preamble_periods(numerology)),
       d_slack(1 + d_periods / 4),
-      d_reader(shape),
-      d_to_time(shape.fft_size(), fft::inverse),
-      d_carriers(carrier_positions(shape)),
-      d_spacing(usual_spacing(shape.used_carriers())),
+      d_reader(numerology),
+      d_to_time(numerology.fft_size(), fft::inverse),
+      d_carriers(carrier_positions(numerology)),
+      d_spacing(usual_spacing(numerology.used_carriers())),
       d_gain(d_carriers.size()),
       d_turned(d_carriers.size()),
-      d_profile(shape.fft_size())
+      d_profile(numerology.fft_size())
 {
-    for (int number = 0; number <= preamble_markers(shape); number++)
-        d_known.push_back(known_symbol(shape, number));
+    for (int number = 0; number <= preamble_markers(numerology); number++)
+        d_known.push_back(known_symbol(numerology, number));
 
-    const auto& used = shape.used_carriers();
+    const auto& used = numerology.used_carriers();
     d_lowest = *std::min_element(used.begin(), used.end());
     const int width = *std::max_element(used.begin(), used.end()) - d_lowest + 1;
     std::vector<sample> band(width);
@@ -74,20 +74,20 @@ synchroniser::synchroniser(const numerology& shape)
         d_steps.push_back(band[k + d_spacing] * std::conj(band[k]));
         d_step_count += d_steps.back() != sample(0);
     }
-    d_seen_steps.resize(d_steps.size() + 2UL * largest_carrier_offset(shape));
+    d_seen_steps.resize(d_steps.size() + 2UL * largest_cfo_integer(numerology));
 }
 
-int synchroniser::reach_back() const { return (d_slack + 2) * d_shape.fft_size(); }
+int synchroniser::reach_back() const { return (d_slack + 2) * d_numerology.fft_size(); }
 
 int synchroniser::reach_ahead() const
 {
-    return preamble_samples(d_shape) + (d_slack + 1) * d_shape.fft_size();
+    return preamble_samples(d_numerology) + (d_slack + 1) * d_numerology.fft_size();
 }
 
 /// The whole carriers of offset that fit the periodic symbol best, whatever the timing.
-std::vector<synchroniser::guess> synchroniser::likely_shifts()
+std::vector<synchroniser::guess> synchroniser::likely_cfo_integers()
 {
-    const int largest = largest_carrier_offset(d_shape);
+    const int largest = largest_cfo_integer(d_numerology);
     float energy = 1e-30F;
     for (size_t i = 0; i < d_seen_steps.size(); i++) {
         const int carrier = d_lowest - largest + static_cast<int>(i);
@@ -98,12 +98,12 @@ std::vector<synchroniser::guess> synchroniser::likely_shifts()
     energy *= static_cast<float>(d_step_count) / static_cast<float>(d_seen_steps.size());
 
     std::vector<guess> guesses;
-    for (int shift = -largest; shift <= largest; shift++) {
+    for (int cfo_integer = -largest; cfo_integer <= largest; cfo_integer++) {
         sample sum;
         volk_32fc_x2_conjugate_dot_prod_32fc_u(
-            &sum, &d_seen_steps[shift + largest], d_steps.data(), d_steps.size());
+            &sum, &d_seen_steps[cfo_integer + largest], d_steps.data(), d_steps.size());
         if (std::norm(sum) > pass_mark(d_step_count) * energy)
-            guesses.push_back({ shift, std::norm(sum) / energy });
+            guesses.push_back({ cfo_integer, std::norm(sum) / energy });
     }
     std::sort(guesses.begin(), guesses.end(), [](guess a, guess b) {
         return a.score > b.score;
@@ -114,19 +114,20 @@ std::vector<synchroniser::guess> synchroniser::likely_shifts()
     return guesses;
 }
 
-void synchroniser::measure_channel(int shift)
+void synchroniser::measure_channel(int cfo_integer)
 {
-    const auto& used = d_shape.used_carriers();
+    const auto& used = d_numerology.used_carriers();
     for (size_t k = 0; k < used.size(); k++)
-        d_gain[k] = d_spectrum[d_to_time.bin(used[k] + shift)] * std::conj(d_known[0][k]);
+        d_gain[k] =
+            d_spectrum[d_to_time.bin(used[k] + cfo_integer)] * std::conj(d_known[0][k]);
 }
 
 /// How many samples later the FFT window should start, for the most of the impulse
 /// response to fall inside the prefix.
 int synchroniser::best_window()
 {
-    const auto& used = d_shape.used_carriers();
-    const int size = d_shape.fft_size(), prefix = d_shape.prefix();
+    const auto& used = d_numerology.used_carriers();
+    const int size = d_numerology.fft_size(), prefix = d_numerology.prefix();
     for (size_t k = 0; k < used.size(); k++)
         d_to_time.in()[d_to_time.bin(used[k])] = d_taper[k] * d_gain[k];
     d_to_time.run();
@@ -167,11 +168,11 @@ int synchroniser::best_window()
 /// Every period looks alike, so the markers must tell which is the first.
 synchroniser::guess synchroniser::find_markers(const sample_history& samples,
                                                int64_t window,
-                                               int shift,
+                                               int cfo_integer,
                                                int delay)
 {
-    const auto& used = d_shape.used_carriers();
-    const int size = d_shape.fft_size();
+    const auto& used = d_numerology.used_carriers();
+    const int size = d_numerology.fft_size();
     rotate(d_gain.data(),
            d_carriers.data(),
            0,
@@ -182,21 +183,22 @@ synchroniser::guess synchroniser::find_markers(const sample_history& samples,
     guess best{ 0, 0 };
     for (int64_t slip = -d_slack; slip <= d_slack; slip++) {
         const int64_t first = window + delay + slip * size;
-        int64_t start = first + int64_t{ d_periods } * size + d_shape.prefix();
+        int64_t start = first + int64_t{ d_periods } * size + d_numerology.prefix();
         sample sum = 0;
         float energy = 1e-30F;
         for (size_t marker = 1; marker < d_known.size(); marker++) {
             sample* spectrum = d_reader.spectrum(samples, start);
-            level(spectrum, size);
-            const sample turn =
-                phasor(-1.0 * shift * static_cast<double>(start - window) / size);
+            normalise(spectrum, size);
+            const sample rotation =
+                phasor(-1.0 * cfo_integer * static_cast<double>(start - window) / size);
             for (size_t k = 0; k < used.size(); k++) {
-                const sample term = limited(spectrum[d_to_time.bin(used[k] + shift)] *
-                                            std::conj(d_turned[k] * d_known[marker][k]));
-                sum += turn * term;
+                const sample term =
+                    limited(spectrum[d_to_time.bin(used[k] + cfo_integer)] *
+                            std::conj(d_turned[k] * d_known[marker][k]));
+                sum += rotation * term;
                 energy += std::norm(term);
             }
-            start += d_shape.symbol_samples();
+            start += d_numerology.symbol_samples();
         }
         if (std::norm(sum) / energy > best.score)
             best = { first, std::norm(sum) / energy };
@@ -207,20 +209,21 @@ synchroniser::guess synchroniser::find_markers(const sample_history& samples,
 std::optional<frame_lock> synchroniser::lock(const sample_history& samples,
                                              const detection& found)
 {
-    d_reader.tune(found.offset, found.start);
+    d_reader.tune(found.cfo_fractional, found.start);
     const sample* periodic = d_reader.spectrum(samples, found.start, d_periods);
-    d_spectrum.assign(periodic, periodic + d_shape.fft_size());
-    level(d_spectrum.data(), d_shape.fft_size());
+    d_spectrum.assign(periodic, periodic + d_numerology.fft_size());
+    normalise(d_spectrum.data(), d_numerology.fft_size());
 
     std::optional<frame_lock> best;
-    float to_beat = pass_mark((d_known.size() - 1) * d_shape.used_carriers().size());
-    for (const guess candidate : likely_shifts()) {
-        const auto shift = static_cast<int>(candidate.value);
-        measure_channel(shift);
-        const guess first = find_markers(samples, found.start, shift, best_window());
+    float to_beat = pass_mark((d_known.size() - 1) * d_numerology.used_carriers().size());
+    for (const guess candidate : likely_cfo_integers()) {
+        const auto cfo_integer = static_cast<int>(candidate.value);
+        measure_channel(cfo_integer);
+        const guess first =
+            find_markers(samples, found.start, cfo_integer, best_window());
         if (first.score > to_beat) {
             to_beat = first.score;
-            best = { first.value, found.offset + shift };
+            best = { first.value, found.cfo_fractional + cfo_integer };
         }
     }
     return best;

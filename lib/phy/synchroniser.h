@@ -9,14 +9,14 @@ namespace gr::aofdm::phy {
 /// Where a frame is.
 struct frame_lock {
     int64_t start; ///< Of the FFT window on the preamble's first period.
-    double offset; ///< The carrier offset, in carriers.
+    double cfo;    ///< The carrier offset, in carriers.
 };
 
 /// Checks a detection against the known preamble, and finds the frame exactly.
 class synchroniser
 {
 public:
-    explicit synchroniser(const numerology& shape);
+    explicit synchroniser(const numerology& numerology);
 
     /// `lock` reads this many samples before a detection's start, and after it.
     int reach_back() const;
@@ -33,13 +33,15 @@ private:
         float score;
     };
 
-    std::vector<guess> likely_shifts();
-    void measure_channel(int shift);
+    std::vector<guess> likely_cfo_integers();
+    void measure_channel(int cfo_integer);
     int best_window();
-    guess
-    find_markers(const sample_history& samples, int64_t window, int shift, int delay);
+    guess find_markers(const sample_history& samples,
+                       int64_t window,
+                       int cfo_integer,
+                       int delay);
 
-    numerology d_shape;
+    numerology d_numerology;
     int d_periods;
     int d_slack; ///< A detection may be this many periods off.
     symbol_reader d_reader;

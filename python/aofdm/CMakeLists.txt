@@ -4,16 +4,14 @@
 set(stage ${PROJECT_BINARY_DIR}/python/gnuradio/aofdm)
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
 file(MAKE_DIRECTORY ${stage})
-foreach(source ${sources} cli experiments radio sweeps)
+foreach(source ${sources} bench cli formats hier papers radio sim support sweeps)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${stage}/${source} SYMBOLIC)
 endforeach()
 
-pybind11_add_module(_native NO_EXTRAS
-    bindings/algorithms.cc bindings/blocks.cc bindings/channel.cc bindings/coded.cc
-    bindings/design.cc bindings/feedback.cc bindings/ldpc.cc bindings/loader_options.cc
-    bindings/loading.cc bindings/module.cc bindings/ofdma.cc bindings/values.cc)
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy)
+target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy Eigen3::Eigen)
 target_compile_options(_native PRIVATE -O1) # Nothing here is hot, and it builds faster.
 build_by_folder(_native)
 

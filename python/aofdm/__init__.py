@@ -24,12 +24,12 @@ from ._native import (
     scheduler,
     transceiver,
 )
-from .chains import receiver, transmitter
-from .csi import read_channel, read_csi
-from .experiments.simulation import simulate
-from .files import read_json, write_json
-from .live_view import live_view
-from .monitor import monitor
+from .formats.csi import read_channel, read_csi
+from .formats.files import read_json, write_json
+from .hier.chains import receiver, transmitter
+from .hier.live_view import live_view
+from .hier.monitor import monitor
+from .sim.simulation import simulate
 
 __all__ = [
     "Allocation", "Coding", "Numerology", "Report",

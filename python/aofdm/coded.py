@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arguments import Floats, floats, one_number, one_whole, require_bits, words
 from .ldpc import Bits
 from .loading import Mask, gap_levels
+from .support.arguments import Floats, floats, one_number, one_whole, require_bits, words
 
 __all__ = ["Code", "Decoded", "Loading", "Mode", "codes", "max_rate", "min_power", "modes"]
 

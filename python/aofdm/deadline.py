@@ -14,9 +14,11 @@ import numpy as np
 
 from . import _native
 from ._native import Numerology, Report, deadline_seconds
-from .files import AnyPath, decode_text, format_of, naming, parse_json, read_bytes, replacing
-from .genetic import Genes, Scores, genetic_search, pareto_front
-from .progress import Progress
+from .formats.files import (
+    AnyPath, decode_text, format_of, naming, parse_json, read_bytes, replacing,
+)
+from .support.genetic import Genes, Scores, genetic_search, pareto_front
+from .support.progress import Progress
 
 __all__ = ["Choice", "Profile", "deadline_seconds", "measure"]
 

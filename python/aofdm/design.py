@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import design as _core
-from .arguments import one_number, one_whole, real
 from .ldpc import Code
-from .progress import Progress
+from .support.arguments import one_number, one_whole, real
+from .support.progress import Progress
 
 __all__ = [
     "Measurement", "Profile", "edge_growth", "for_channel", "girth", "greedy_irregularity",

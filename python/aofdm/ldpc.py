@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arguments import real, require_bits, words
-from .files import AnyPath, replacing
+from .formats.files import AnyPath, replacing
+from .support.arguments import real, require_bits, words
 
 __all__ = ["Code", "Decoded", "Decoder", "RateMatcher", "algorithms", "codes"]
 

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._native import Infeasible, Report
-from .arguments import Floats, floats, one_number, one_whole, whole_numbers
+from .support.arguments import Floats, floats, one_number, one_whole, whole_numbers
 
 __all__ = [
     "Infeasible", "Loading", "gap_levels", "max_margin", "max_rate", "methods", "min_ber",

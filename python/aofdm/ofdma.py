@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._native import Infeasible, Report
-from .arguments import Floats, floats, one_number, whole_numbers
 from .loading import Mask
+from .support.arguments import Floats, floats, one_number, whole_numbers
 
 __all__ = [
     "Infeasible", "Sharing", "max_rate", "methods", "min_bandwidth", "min_power", "tdma",

@@ -16,7 +16,7 @@ class AOFDM_API channel : virtual public gr::block
 public:
     using sptr = std::shared_ptr<channel>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const channels::settings& options = {});
 
     virtual void set_snr_db(double snr_db) = 0;

@@ -20,7 +20,7 @@ class AOFDM_API channel_estimator : virtual public gr::block
 public:
     using sptr = std::shared_ptr<channel_estimator>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology());
+    static sptr make(const phy::numerology& numerology = phy::numerology());
 
     /// The mean of all reports so far, if there is one.
     virtual std::optional<link::report> mean_report() const = 0;

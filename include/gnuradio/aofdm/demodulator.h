@@ -18,7 +18,7 @@ public:
 
     /// \param user Whose payload the blocks that follow will decode.
     /// \param lockstep For a simulated loop: send progress marks to the feedback ports.
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      int user = 0,
                      bool lockstep = false);
 

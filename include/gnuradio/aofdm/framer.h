@@ -41,7 +41,7 @@ class AOFDM_API framer : virtual public gr::block
 public:
     using sptr = std::shared_ptr<framer>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const framer_options& options = {});
 
     /// Replaces `fixed` and `frame_symbols`: what is sent while no allocation is in

@@ -19,7 +19,7 @@ class AOFDM_API loader : virtual public gr::block
 public:
     using sptr = std::shared_ptr<loader>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const link::loader_options& options = {});
 
     virtual link::loader_options options() const = 0;

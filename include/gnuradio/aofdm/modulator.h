@@ -17,7 +17,7 @@ class AOFDM_API modulator : virtual public gr::block
 public:
     using sptr = std::shared_ptr<modulator>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const phy::shaping& options = {});
 };
 

@@ -15,7 +15,7 @@ class AOFDM_API qam_mapper : virtual public gr::block
 public:
     using sptr = std::shared_ptr<qam_mapper>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology());
+    static sptr make(const phy::numerology& numerology = phy::numerology());
 };
 
 } // namespace gr::aofdm

@@ -18,7 +18,7 @@ class AOFDM_API scheduler : virtual public gr::block
 public:
     using sptr = std::shared_ptr<scheduler>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const link::scheduler_options& options = {});
 
     virtual link::scheduler_options options() const = 0;

@@ -18,7 +18,7 @@ class AOFDM_API transceiver : virtual public gr::hier_block2
 public:
     using sptr = std::shared_ptr<transceiver>;
 
-    static sptr make(const phy::numerology& shape = phy::numerology(),
+    static sptr make(const phy::numerology& numerology = phy::numerology(),
                      const link::transceiver_options& options = {});
 
     /// Like a PDU, but where the queue is full it returns false and counts no drop.

@@ -25,7 +25,7 @@ void bind_transmitting(py::module& module)
         module,
         "framer",
         "Packs PDUs, or a byte stream, into frames that follow the latest allocation.")
-        .def(py::init([](const numerology& shape,
+        .def(py::init([](const numerology& numerology,
                          const std::string& fixed,
                          int frame_symbols,
                          int packet_bytes,
@@ -35,7 +35,7 @@ void bind_transmitting(py::module& module)
                          int epoch,
                          int padding_samples,
                          const py::object& code) {
-                 return framer::make(shape,
+                 return framer::make(numerology,
                                      { fixed,
                                        frame_symbols,
                                        packet_bytes,
@@ -82,13 +82,14 @@ void bind_transmitting(py::module& module)
         module,
         "modulator",
         "Adds preamble, header, map and pilots, and goes to the time domain.")
-        .def(py::init([](const numerology& shape, int taper_samples, double peak_db) {
-                 return modulator::make(shape, { taper_samples, peak_db });
-             }),
-             numerology_argument(),
-             py::kw_only(),
-             "taper_samples"_a = phy::shaping().taper_samples,
-             "peak_db"_a = phy::shaping().peak_db);
+        .def(
+            py::init([](const numerology& numerology, int taper_samples, double peak_db) {
+                return modulator::make(numerology, { taper_samples, peak_db });
+            }),
+            numerology_argument(),
+            py::kw_only(),
+            "taper_samples"_a = phy::shaping().taper_samples,
+            "peak_db"_a = phy::shaping().peak_db);
 }
 
 void bind_receiving(py::module& module)

@@ -38,7 +38,7 @@ void bind_channel(py::module& module)
         module,
         "channel",
         "Simulates multipath fading, clock and carrier offsets, noise and impairments.")
-        .def(py::init([](const numerology& shape,
+        .def(py::init([](const numerology& numerology,
                          const std::string& profile,
                          const std::vector<std::complex<double>>& taps,
                          double snr_db,
@@ -51,7 +51,7 @@ void bind_channel(py::module& module)
                          const std::vector<std::vector<std::complex<double>>>& snapshots,
                          double snapshot_seconds,
                          const py::object& impairments) {
-                 return channel::make(shape,
+                 return channel::make(numerology,
                                       { profile,
                                         taps,
                                         snr_db,

@@ -2,7 +2,7 @@
 // The blocks that close the loop.
 #include "block_class.h"
 
-#include "blocks/tally_taps.h"
+#include "blocks/ber_taps.h"
 
 #include <gnuradio/aofdm/feedback_delay.h>
 #include <gnuradio/aofdm/loader.h>
@@ -85,8 +85,8 @@ template <typename Block, typename Options>
 void bind_allocator(py::module& module, const char* name, const char* summary)
 {
     block_class<Block>(module, name, summary)
-        .def(py::init([](const numerology& shape, const py::kwargs& options) {
-                 return Block::make(shape, changed(Options(), options));
+        .def(py::init([](const numerology& numerology, const py::kwargs& options) {
+                 return Block::make(numerology, changed(Options(), options));
              }),
              numerology_argument())
         .def(
@@ -116,8 +116,8 @@ void bind_transceiver(py::module& module)
         "transceiver",
         "One end of a two-way link, whose feedback travels in the reverse frames.\n\n"
         "docs/radios.md lists its options.")
-        .def(py::init([](const numerology& shape, const py::kwargs& options) {
-                 return transceiver::make(shape, transceiver_options_from(options));
+        .def(py::init([](const numerology& numerology, const py::kwargs& options) {
+                 return transceiver::make(numerology, transceiver_options_from(options));
              }),
              numerology_argument())
         .def(
@@ -137,10 +137,10 @@ void bind_transceiver(py::module& module)
 
 void bind_tally(py::module& module)
 {
-    py::class_<link::bit_tally, tally_ptr>(module, "BitTally")
+    py::class_<lockstep::ber_counter, ber_counter_ptr>(module, "BitTally")
         .def(py::init())
-        .def("bits", &link::bit_tally::bits)
-        .def("errors", &link::bit_tally::errors);
+        .def("bits", &lockstep::ber_counter::bits)
+        .def("errors", &lockstep::ber_counter::errors);
     module.def("sent_tap", &make_sent_tap);
     module.def("decoded_tap", &make_decoded_tap);
 }

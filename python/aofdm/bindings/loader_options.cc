@@ -3,7 +3,7 @@
 #include "bindings.h"
 
 #include "link/deadline.h"
-#include "link/rate_control.h"
+#include "link/link_adapter.h"
 #include "phy/code_rates.h"
 
 #include <chrono>
@@ -37,11 +37,11 @@ void assign_profile(link::loader_options& options, const py::object& value)
 
 /// Feeds each report to a loader in turn. Returns the seconds that each took, and the
 /// message bits in a symbol that each got.
-py::tuple time_loader(const phy::numerology& shape,
+py::tuple time_loader(const phy::numerology& numerology,
                       const std::vector<link::report>& reports,
                       const py::kwargs& options)
 {
-    link::rate_controller controller(shape, changed(link::loader_options(), options));
+    link::link_adapter controller(numerology, changed(link::loader_options(), options));
     std::vector<double> seconds, rates;
     for (const auto& csi : reports) {
         const auto began = std::chrono::steady_clock::now();
@@ -109,9 +109,9 @@ py::dict to_dict(const link::loader_status& status)
 
 void bind_loader_options(py::module& module)
 {
-    module.attr("receiver_loss_db") = link::receiver_loss_db;
+    module.attr("receiver_loss_db") = coded_loading::receiver_loss_db;
     module.def("time_loader", &time_loader);
-    module.def("loader_instruction_sets", &link::instruction_sets);
+    module.def("loader_instruction_sets", &coded_loading::instruction_sets);
     module.def("deadline_seconds", &link::deadline_seconds, "doppler_hz"_a);
     module.def("pick_choice", [](const py::iterable& choices, double deadline) {
         std::vector<link::loader_choice> profile;

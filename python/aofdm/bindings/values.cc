@@ -3,8 +3,8 @@
 #include "bindings.h"
 
 #include "blocks/messages.h"
-#include "link/air_power.h"
-#include "link/coded_loading.h"
+#include "coded_loading/coded_loader.h"
+#include "coded_loading/power_rounding.h"
 #include "loading/problem.h"
 #include "phy/code_rates.h"
 #include "phy/frame.h"
@@ -38,15 +38,15 @@ void bind_numerology(py::module& module)
              "data_carriers"_a = py::tuple(),
              "pilot_carriers"_a = py::tuple())
         .def("__repr__",
-             [](const numerology& shape) {
+             [](const numerology& numerology) {
                  return text("<Numerology: FFT size ",
-                             shape.fft_size(),
+                             numerology.fft_size(),
                              ", prefix ",
-                             shape.prefix(),
+                             numerology.prefix(),
                              ", ",
-                             shape.data_carriers().size(),
+                             numerology.data_carriers().size(),
                              " + ",
-                             shape.pilot_carriers().size(),
+                             numerology.pilot_carriers().size(),
                              " carriers>");
              })
         .def_property_readonly("fft_size", &numerology::fft_size)
@@ -179,7 +179,7 @@ void bind_allocation(py::module& module)
                const py::object& code) {
                 const std::string name = code_name(code);
                 return phy::fixed_allocation(
-                    carriers, mode.value_or(phy::robust_mode_for(name)), name);
+                    carriers, mode.value_or(phy::robust_mcs_for(name)), name);
             },
             "carriers"_a,
             "mode"_a = py::none(),
@@ -194,7 +194,9 @@ void bind_allocation(py::module& module)
                 auto options = changed(link::loader_options(), changes);
                 options.margin_db = margin_db;
                 loading::validate_channel(cnr, options.mask);
-                return link::coded_loader(options, cnr.size()).load({ cnr }).plan;
+                return coded_loading::coded_loader(options, cnr.size())
+                    .load({ cnr })
+                    .plan;
             },
             "cnr"_a,
             "margin_db"_a = 0,
@@ -209,10 +211,11 @@ void bind_values(py::module& module)
     bind_report(module);
     bind_allocation(module);
     module.def("standing_allocation",
-               [](const phy::numerology& shape, const py::kwargs& changes) {
+               [](const phy::numerology& numerology, const py::kwargs& changes) {
                    const auto options = changed(link::loader_options(), changes);
-                   const link::coded_loader checks(options, shape.data_carriers().size());
-                   return link::standing_allocation(shape, options);
+                   const coded_loading::coded_loader checks(
+                       options, numerology.data_carriers().size());
+                   return coded_loading::default_allocation(numerology, options);
                });
     module.def("read_mark", &messages::read_mark);
 }

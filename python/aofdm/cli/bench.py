@@ -5,7 +5,7 @@ import argparse
 from importlib import import_module
 
 from .. import _native
-from ..experiments.table import Table
+from ..bench.table import Table
 from .console import Outcome, ProgressBar, say
 from .options import plot_file
 
@@ -19,22 +19,22 @@ _SUITES = {
     "gap": ("efficiency", "measure_gap"),
     "files": ("efficiency", "measure_file_gap"),
     "budget": ("efficiency", "measure_budget"),
-    "doppler": ("moving", "measure_doppler"),
-    "recovery": ("moving", "measure_recovery"),
-    "loader": ("moving", "measure_loader_time"),
+    "doppler": ("doppler", "measure_doppler"),
+    "recovery": ("doppler", "measure_recovery"),
+    "loader": ("doppler", "measure_loader_time"),
     "downlink": ("efficiency", "measure_downlink"),
     "radios": ("radios", "measure_radios"),
     "tun": ("radios", "measure_tun"),
-    "spectrum": ("impaired", "measure_spectrum"),
-    "soak": ("impaired", "measure_soak"),
+    "spectrum": ("impairments", "measure_spectrum"),
+    "soak": ("impairments", "measure_soak"),
     "design": ("designs", "measure_designs"),
     "construction": ("designs", "measure_construction"),
     "sweep": ("sweep_speed", "measure_sweeps"),
     "memory": ("memory", "measure_memory"),
     "methods": ("loaders", "measure_methods"),
     "auto": ("loaders", "measure_auto"),
-    "optimum": ("sharing", "measure_optimum"),
-    "sharing": ("sharing", "measure_sharing_speed"),
+    "optimum": ("ofdma_methods", "measure_optimum"),
+    "sharing": ("ofdma_methods", "measure_sharing_speed"),
 }
 _ON_REQUEST = ("tun", "soak")
 """Not in "all": the first takes root, and the second some ten minutes."""
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> Outcome:
         usual = [name for name in _SUITES if name not in _ON_REQUEST]
         for name in usual if "all" in options.suites else options.suites or ["speed"]:
             module, function = _SUITES[name]
-            measure = getattr(import_module(f"..experiments.{module}", __package__), function)
+            measure = getattr(import_module(f"..bench.{module}", __package__), function)
             with ProgressBar(name) as bar:
                 bar(0)
                 tables.append(measure(options.quick, bar))

@@ -10,11 +10,11 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import _native, design
-from ..arguments import Floats
-from ..csi import channel_options
-from ..experiments.draws import power_gains
-from ..files import replacing
+from ..formats.csi import channel_options
+from ..formats.files import replacing
 from ..ldpc import Code, algorithms
+from ..sim.draws import power_gains
+from ..support.arguments import Floats
 from .console import Outcome, ProgressBar, say
 from .options import add_numerology, numerology, plot_file, ranged, require_distinct
 
@@ -90,8 +90,8 @@ def _finite(value: float) -> Optional[float]:
 
 
 def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
-    from ..experiments.drawing import design_figure
-    from ..experiments.findings import Panel
+    from ..papers.drawing import design_figure
+    from ..papers.findings import Panel
 
     curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}
     errors = Panel("Eb/N0 (dB)", "BER of the message", curves, True)

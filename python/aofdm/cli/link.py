@@ -9,9 +9,9 @@ import numpy as np
 
 from .. import _native, loading, ofdma
 from .._native import Allocation
-from ..experiments.best_fixed import best_fixed
-from ..experiments.results import LinkResult
-from ..experiments.simulation import simulate
+from ..sim.best_fixed import best_fixed
+from ..sim.results import LinkResult
+from ..sim.simulation import simulate
 from .console import Outcome, ProgressBar, say
 from .options import (
     add_code, add_constraints, add_framing, add_impairments, add_numerology, listed, numerology,

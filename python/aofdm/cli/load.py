@@ -6,9 +6,9 @@ import argparse
 import numpy as np
 
 from .. import loading
-from ..csi import read_csi
-from ..experiments.table import Table
-from ..user_methods import resolve_method
+from ..bench.table import Table
+from ..formats.csi import read_csi
+from ..support.user_methods import resolve_method
 from .console import Outcome, say
 from .options import add_constraints, plot_file, ranged, require_distinct
 

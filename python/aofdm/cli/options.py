@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 from .._native import Numerology
-from ..files import read_value, replacing
-from ..sample_files import FORMATS
+from ..formats.files import read_value, replacing
+from ..formats.sample_files import FORMATS
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
@@ -139,7 +139,7 @@ def plot_file(path: Optional[str]) -> Iterator[Callable[[Callable[[Any], Any]], 
     kind = Path(path).suffix[1:].lower()
     if kind not in _PLOT_FORMATS:
         raise ValueError(f"--plot {path}: the name must end in .{', .'.join(_PLOT_FORMATS)}")
-    from .. import plots
+    from . import plots
 
     with replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A file's name may be in any script.

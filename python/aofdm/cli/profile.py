@@ -5,8 +5,8 @@ import argparse
 from dataclasses import asdict
 
 from .. import deadline
-from ..experiments.table import Table
-from ..files import replacing
+from ..bench.table import Table
+from ..formats.files import replacing
 from .console import Outcome, ProgressBar, say
 from .options import add_numerology, numerology, plot_file, ranged, require_distinct
 

@@ -10,13 +10,13 @@ from gnuradio import blocks, gr
 
 from .. import _native
 from .._native import Numerology
-from ..csi import channel_options
-from ..files import Discard, replacing
+from ..formats.csi import channel_options
+from ..formats.files import Discard, replacing
+from ..formats.sample_files import open_input
 from ..radio import payloads
 from ..radio.devices import DRIVERS, Tuning, open_device
 from ..radio.node import oversampled, run_node
 from ..radio.zmq_radio import zmq_radio
-from ..sample_files import open_input
 from .console import Outcome, say
 from .options import (
     add_code, add_constraints, add_framing, add_impairments, add_numerology, add_shaping,

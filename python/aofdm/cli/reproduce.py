@@ -6,7 +6,7 @@ import os
 from importlib import import_module
 from typing import Any
 
-from ..experiments.table import Table
+from ..bench.table import Table
 from .console import Outcome, ProgressBar, say
 from .options import plot_file, require_distinct
 
@@ -64,14 +64,14 @@ def run(options: argparse.Namespace) -> Outcome:
     require_distinct(options.plot, *paths.values())
     if not options.folder or os.path.isfile(options.folder):
         raise ValueError(f"-o '{options.folder}' is not the name of a folder")
-    from ..experiments.drawing import sheet
+    from ..papers.drawing import sheet
 
     summary: dict[str, Any] = {}
     all_panels = []
     with plot_file(options.plot) as save_all:
         os.makedirs(options.folder, exist_ok=True)
         for name, path in paths.items():
-            module = import_module(f"..experiments.{_author(name)}", __package__)
+            module = import_module(f"..papers.{_author(name)}", __package__)
             reproduce = getattr(module, _FIGURES[name])
             with plot_file(path) as save, ProgressBar(name) as bar:
                 bar(0)

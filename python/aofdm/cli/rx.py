@@ -8,9 +8,9 @@ from typing import Optional
 
 import numpy as np
 
-from ..files import Discard, replacing, to_json
-from ..recordings import receive
-from ..sample_files import files_of, open_recording
+from ..formats.files import Discard, replacing, to_json
+from ..formats.sample_files import files_of, open_recording
+from ..radio.recordings import receive
 from .console import Outcome, ProgressBar, say
 from .options import add_code, add_format, add_numerology, numerology, plot_file, require_distinct
 

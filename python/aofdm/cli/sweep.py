@@ -6,8 +6,8 @@ import os
 from functools import partial
 from typing import Any
 
-from ..experiments.table import Table
-from ..files import replacing
+from ..bench.table import Table
+from ..formats.files import replacing
 from ..sweeps import workers
 from ..sweeps.grid import label, points_of, read_grid
 from ..sweeps.job import MAX_TRIALS, jobs_for

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import Optional
 
 from .._native import Allocation, Report
-from ..files import read_value
-from ..recordings import OPEN_LOOP_MARGIN_DB, transmit
-from ..sample_files import files_of, open_input, writing
+from ..formats.files import read_value
+from ..formats.sample_files import files_of, open_input, writing
+from ..radio.recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
 from .options import (
     add_code, add_format, add_framing, add_numerology, add_shaping, numerology, plot_file, ranged,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pmt
 from gnuradio import aofdm, blocks, gr
-from gnuradio.aofdm.running import run as run_watched
+from gnuradio.aofdm.support.running import run as run_watched
 from scipy import sparse
 
 NOISE_AT_0_DB = 0.25**2 * 64 / 52

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 import rig
 from gnuradio import aofdm
-from gnuradio.aofdm import deadline, genetic
+from gnuradio.aofdm import deadline
+from gnuradio.aofdm.bench.doppler import dry_spells
 from gnuradio.aofdm.deadline import Choice, Profile
-from gnuradio.aofdm.experiments.moving import dry_spells
+from gnuradio.aofdm.support import genetic
 
 
 # With the fixed mode and frame length that "aofdm bench doppler" finds best.

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 from gnuradio.aofdm import _native, coded, loading
-from gnuradio.aofdm.experiments import bockelmann
+from gnuradio.aofdm.papers import bockelmann
 from scipy.spatial import ConvexHull
 from scipy.special import erfc
 

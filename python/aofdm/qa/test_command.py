@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 import rig
 from gnuradio import aofdm
-from gnuradio.aofdm.experiments.capacity import gap_db
-from gnuradio.aofdm.experiments.memory import measure_memory
+from gnuradio.aofdm.bench.memory import measure_memory
+from gnuradio.aofdm.sim.capacity import gap_db
 
 ADSL_A = [0.06, 0.72, 0.54, 0.36, 0.18, 0.114, 0.078, 0.054, 0.033, 0.018, 0.012]
 

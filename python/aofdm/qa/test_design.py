@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from gnuradio.aofdm import design, ldpc, simulate
 from gnuradio.aofdm.cli import main
-from gnuradio.aofdm.experiments.draws import dmt_gains
+from gnuradio.aofdm.sim.draws import dmt_gains
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 from scipy.special import erfc

@@ -201,7 +201,7 @@ with shown(downlink()) as cell:
     cell.set_policy("max_rate")
     settle(cell.view, lambda bits, **_: not bits[2].any())
 
-from gnuradio.aofdm.experiments.radios import radio
+from gnuradio.aofdm.bench.radios import radio
 with shown(radio_zmq()) as end, radio("--zmq", 52012, 52011, "--send", "radio_zmq.py"):
     settle(end.view, lambda packets_delivered, **_: packets_delivered > 3)
 """

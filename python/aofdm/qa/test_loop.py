@@ -8,8 +8,8 @@ import pmt
 import pytest
 import rig
 from gnuradio import aofdm, blocks, gr
-from gnuradio.aofdm.experiments.best_fixed import best_fixed
-from gnuradio.aofdm.experiments.capacity import capacity, gap_db
+from gnuradio.aofdm.sim.best_fixed import best_fixed
+from gnuradio.aofdm.sim.capacity import capacity, gap_db
 from scipy.stats import norm
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from gnuradio import aofdm
 from gnuradio.aofdm import loading, ofdma
-from gnuradio.aofdm.experiments.draws import hiperlan
-from gnuradio.aofdm.experiments.programme import solve_exactly
-from gnuradio.aofdm.experiments.sharing import draw_problem
+from gnuradio.aofdm.bench.milp_reference import solve_exactly
+from gnuradio.aofdm.bench.ofdma_methods import draw_problem
+from gnuradio.aofdm.sim.draws import hiperlan
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment

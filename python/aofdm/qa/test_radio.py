@@ -15,7 +15,7 @@ import pmt
 import pytest
 import rig
 from gnuradio import aofdm, blocks, gr
-from gnuradio.aofdm.experiments.radios import counters_of, free_ports, radio, transfer, tunnel
+from gnuradio.aofdm.bench.radios import counters_of, free_ports, radio, transfer, tunnel
 from gnuradio.aofdm.radio import devices
 
 SAMPLE = gr.sizeof_gr_complex

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.aofdm.cli import main, reproduce
-from gnuradio.aofdm.experiments import acena, findings, mahmood, mannoni, xu
+from gnuradio.aofdm.papers import acena, findings, mahmood, mannoni, xu
 
 
 def by_name(found):
@@ -75,7 +75,7 @@ def test_mahmoods_methods_agree_and_his_deadline_follows_from_the_time(monkeypat
 def test_every_figure_exists_and_is_in_the_manual():
     manual = (Path(__file__).resolve().parents[3] / "docs" / "reproducing.md").read_text()
     for name, function in reproduce._FIGURES.items():
-        module = import_module(f"gnuradio.aofdm.experiments.{name.split('-')[0]}")
+        module = import_module(f"gnuradio.aofdm.papers.{name.split('-')[0]}")
         assert getattr(module, function).__doc__ and f"`{name}`" in manual
 
 

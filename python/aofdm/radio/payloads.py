@@ -13,7 +13,7 @@ from typing import IO, Any, Callable, Optional
 import pmt
 from gnuradio import gr
 
-from ..sample_files import Input
+from ..formats.sample_files import Input
 
 Counters = dict[str, Any]
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, Optional, get_args
 
 from .. import _native, ldpc
-from ..experiments.simulation import ForEach
+from ..sim.simulation import ForEach
 from .grid import Point, describe, label
 from .kinds import KINDS, Counts
 

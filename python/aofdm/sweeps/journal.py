@@ -7,7 +7,7 @@ import os
 from collections import defaultdict
 from typing import Any
 
-from ..files import decode_text
+from ..formats.files import decode_text
 from .job import Job
 from .kinds import KINDS, Counts
 

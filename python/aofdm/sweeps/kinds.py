@@ -11,9 +11,9 @@ import numpy as np
 
 from .. import ldpc
 from .._native import Numerology
-from ..experiments.coding_loss import noisy_words
-from ..experiments.simulation import simulate
-from ..files import read_value
+from ..bench.coding_loss import noisy_words
+from ..formats.files import read_value
+from ..sim.simulation import simulate
 
 Counts = dict[str, Any]
 """Of one trial. "errors" is what a point stops on."""
@@ -130,7 +130,7 @@ def _code_trial(
 
 
 def _code_figures(trials: Sequence[Counts]) -> Figures:
-    from ..experiments.findings import share_of  # It loads SciPy, which a worker can do without.
+    from ..papers.findings import share_of  # It loads SciPy, which a worker can do without.
 
     frames, errors = _total(trials, "frames"), _total(trials, "errors")
     return {

@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Callable, ContextManager
 
-from ..progress import Progress
+from ..support.progress import Progress
 from .job import Job
 from .journal import Journal
 from .kinds import Counts

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <vector>
+
+namespace gr::aofdm::coded_loading {
+
+/// Above 100 dB a report means nothing.
+inline constexpr double highest_cnr = 1e10;
+
+/// What is expected of a channel while an allocation is in use.
+struct csi_prediction {
+    /// Each carrier's SNR at power 1.
+    std::vector<double> cnr;
+    /// The square root of a carrier's SNR is off by an error whose variance is `absolute`
+    /// plus `relative` times that SNR. The defaults are those of a still channel.
+    double absolute = 0.004, relative = 4e-5;
+    /// The share of each variance that the carriers have in common, and that coding
+    /// across them therefore can't average away.
+    double absolute_common = 0.1, relative_common = 1;
+
+    double variance(double snr) const { return absolute + relative * snr; }
+    double common_variance(double snr) const
+    {
+        return absolute * absolute_common + relative * relative_common * snr;
+    }
+};
+
+/// How far below the expected information to aim.
+struct backoff {
+    double deviations; ///< Of a Gaussian.
+    double loss;       ///< The chance that the information turns out lower still.
+};
+
+/// Those worth trying for the most goodput; or, above 0, the one for `target_loss`.
+std::vector<backoff> backoffs_for(double target_loss);
+
+} // namespace gr::aofdm::coded_loading

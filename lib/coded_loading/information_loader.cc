@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coded_loading/information_loader.h"
+
+#include "coded_loading/code_rate_table.h"
+#include "coded_loading/power_rounding.h"
+#include "modulation/information_table.h"
+
+#include <numeric>
+#include <utility>
+
+namespace gr::aofdm::coded_loading {
+namespace {
+
+using table = modulation::information_table;
+
+/// What one more coded bit costs in information, along the ladder of rates.
+constexpr float mi_gap_per_coded_bit = 0.11F;
+
+constexpr int lowest_db = -40, highest_db = 70,
+              half_decibels = 2 * (highest_db - lowest_db) + 1;
+
+int half_decibel_of(float db)
+{
+    // A quarter of a decibel more makes the cast round, far faster than lround does.
+    return static_cast<int>(
+        2 * (std::clamp<float>(db, lowest_db, highest_db) - (lowest_db - 0.25F)));
+}
+
+float ratio_of(float db) { return std::exp2(db * 0.33219281F); }
+float decibels_of(float ratio) { return 3.0103F * std::log2(ratio + 1e-30F); }
+
+/// The symbols that a map of this many bits for each carrier takes.
+double map_symbols(double bits, double carriers)
+{
+    const double message = bits * carriers + 100;
+    return (message + 324 * std::ceil(message / 324)) / (2 * carriers);
+}
+
+} // namespace
+
+information_loader::information_loader(const link::loader_options& options,
+                                       const link::loader_tuning& tuning)
+    : d_group(options.group),
+      d_bin_db(static_cast<float>(tuning.precision_db)),
+      d_decibels(decibels_on(tuning.instruction_set)),
+      d_backoffs(backoffs_for(options.target_loss))
+{
+    for (int bits = 1; bits <= options.max_bits; bits++)
+        if (options.sizes.empty() ||
+            std::count(options.sizes.begin(), options.sizes.end(), bits))
+            d_sizes.push_back(bits);
+
+    std::vector<float> worth;
+    for (int i = 0; i < half_decibels; i++) {
+        int best = 0;
+        worth.push_back(0);
+        for (const int bits : d_sizes) {
+            const float net =
+                table::get()(bits, lowest_db + 0.5F * static_cast<float>(i)) -
+                mi_gap_per_coded_bit * static_cast<float>(bits);
+            if (net > worth.back()) {
+                worth.back() = net;
+                best = bits;
+            }
+        }
+        d_bits_by_snr.push_back(best);
+    }
+    // A bit is worth log 2 times the water level in power, as for water-filling itself.
+    for (int i = 0; i < half_decibels; i++) {
+        setting best{ 0, 0, 0 };
+        float most = 0;
+        for (int j = std::max(i - 50, 0); j <= std::min(i + 8, half_decibels - 1); j++) {
+            const float power_db = 0.5F * static_cast<float>(j - i),
+                        power = ratio_of(power_db);
+            if (const float net = worth[j] - power / std::log(2.0F); net > most) {
+                most = net;
+                best = { d_bits_by_snr[j], power_db, power };
+            }
+        }
+        d_settings.push_back(best);
+    }
+}
+
+int information_loader::bits_at(float snr_db) const
+{
+    return d_bits_by_snr[half_decibel_of(snr_db)];
+}
+
+void information_loader::set_snrs(bin& b,
+                                  const csi_prediction& channel,
+                                  float margin_db) const
+{
+    const float snr = ratio_of(b.snr_db), size = std::sqrt(snr);
+    const auto reach = static_cast<float>(std::sqrt(3 * channel.variance(snr)));
+    const bool is_dead = b.snr_db <= lowest_db;
+    b.snr_db -= margin_db;
+    b.low = is_dead ? b.snr_db
+                    : 2 * decibels_of(std::max(size - reach, 0.1F * size)) - margin_db;
+    b.high = is_dead ? b.snr_db : 2 * decibels_of(size + reach) - margin_db;
+}
+
+void information_loader::fill_bins(const csi_prediction& channel,
+                                   const std::vector<double>& mask,
+                                   float margin_db)
+{
+    const size_t groups = channel.cnr.size() / d_group;
+    d_snr_db.resize(channel.cnr.size());
+    d_decibels(channel.cnr.data(), d_snr_db.size(), d_snr_db.data());
+    for (size_t k = 0; k < d_snr_db.size(); k++)
+        d_snr_db[k] = std::clamp<float>(
+            mask.empty() || mask[k] > 0 ? d_snr_db[k] : lowest_db, lowest_db, highest_db);
+
+    d_slots.assign(half_decibels, -1);
+    d_bin_of.resize(groups);
+    d_bins.clear();
+    const float per_bin = 1 / d_bin_db, per_group = 1.0F / static_cast<float>(d_group);
+    for (size_t g = 0; g < groups; g++) {
+        const float* first = &d_snr_db[g * d_group];
+        const float snr_db =
+            d_group == 1 ? *first
+                         : std::accumulate(first, first + d_group, 0.0F) * per_group;
+        int& slot = d_slots[static_cast<int>((snr_db - lowest_db) * per_bin + 0.999F)];
+        if (slot < 0) {
+            slot = static_cast<int>(d_bins.size());
+            d_bins.emplace_back();
+        }
+        d_bin_of[g] = slot;
+        d_bins[slot].count++;
+        d_bins[slot].snr_db += snr_db;
+    }
+    for (bin& b : d_bins) {
+        b.snr_db /= b.count;
+        b.count *= static_cast<float>(d_group);
+        set_snrs(b, channel, margin_db);
+    }
+}
+
+/// Finds the water level that spends the power, and gives each bin its setting there.
+void information_loader::shape_power()
+{
+    const auto budget = static_cast<float>(d_snr_db.size());
+    const auto spend = [&](float water_db) {
+        float total = 0;
+        for (const bin& b : d_bins)
+            total += b.count * d_settings[half_decibel_of(b.snr_db + water_db)].power;
+        return total * ratio_of(water_db);
+    };
+    float water_db = -4; // The highest that spends too little.
+    for (float step = 16; step >= 0.5F; step /= 2)
+        if (spend(water_db + step) < budget)
+            water_db += step;
+    if (spend(water_db) * spend(water_db + 0.5F) < budget * budget)
+        water_db += 0.5F;
+
+    const float shift_db = water_db + decibels_of(budget / (spend(water_db) + 1e-9F));
+    for (bin& b : d_bins) {
+        const setting& s = d_settings[half_decibel_of(b.snr_db + water_db)];
+        b.bits = b.snr_db > lowest_db ? s.bits : 0;
+        b.power_db = s.power_db + shift_db;
+    }
+}
+
+/// Spreads the power evenly over the bins that have bits, and picks their bits again.
+void information_loader::flatten_power(float shift_db)
+{
+    float loaded = 1e-9F;
+    for (const bin& b : d_bins)
+        loaded += b.bits ? b.count : 0;
+    const float power_db = decibels_of(static_cast<float>(d_snr_db.size()) / loaded);
+    for (bin& b : d_bins) {
+        b.power_db = power_db;
+        b.bits =
+            b.bits ? std::max(bits_at(b.snr_db + power_db + shift_db), d_sizes[0]) : 0;
+    }
+}
+
+information_loader::goodput_estimate
+information_loader::estimate_goodput(const std::vector<bin>& bins,
+                                     double common_fraction) const
+{
+    const table& information = table::get();
+    std::array<float, modulation::max_bits + 1> counts{};
+    float low = 0, middle = 0, high = 0, coded_bits = 0;
+    for (const bin& b : bins) {
+        counts[b.bits] += b.count;
+        coded_bits += b.count * static_cast<float>(b.bits);
+        low += b.count * information(b.bits, b.low + b.power_db);
+        middle += b.count * information(b.bits, b.snr_db + b.power_db);
+        high += b.count * information(b.bits, b.high + b.power_db);
+    }
+    // Gauss and Hermite's rule with three points.
+    const double mean = (low + 4 * middle + high) / 6;
+    const double deviation = (high - low) * std::sqrt(common_fraction / 12);
+
+    const auto& entries = code_rate_table();
+    const auto required_mi_at = [&](size_t step) {
+        return std::inner_product(
+            counts.begin(), counts.end(), entries[step].required_mi.begin(), 0.0F);
+    };
+    goodput_estimate best;
+    size_t step = entries.size() - 1;
+    float below = required_mi_at(step), above = below;
+    for (const auto& [deviations, loss] : d_backoffs) {
+        const double safe = mean - deviations * deviation;
+        while (step > 0 && below > safe)
+            above = std::exchange(below, required_mi_at(--step));
+        if (below > safe || coded_bits == 0)
+            break;
+        double rate = entries[step].rate;
+        if (above > below)
+            rate += (entries[step + 1].rate - rate) * (safe - below) / (above - below);
+        if (const double goodput = rate * coded_bits * (1 - loss); goodput > best.goodput)
+            best = { goodput, rate, loss };
+    }
+    return best;
+}
+
+void information_loader::keep_if_better(double common_fraction, double payload_fraction)
+{
+    goodput_estimate found = estimate_goodput(d_bins, common_fraction);
+    found.goodput *= payload_fraction;
+    if (found.goodput > d_best.goodput) {
+        d_best = found;
+        d_best_bins = d_bins;
+    }
+}
+
+std::optional<information_loader::result>
+information_loader::load(const csi_prediction& channel,
+                         const std::vector<double>& mask,
+                         double margin_db,
+                         int symbols)
+{
+    const size_t carriers = channel.cnr.size();
+    const auto count = static_cast<double>(carriers);
+    fill_bins(channel, mask, static_cast<float>(margin_db));
+    float mean_db = 0;
+    for (const bin& b : d_bins)
+        mean_db += b.snr_db * b.count / static_cast<float>(carriers);
+    const double usual = ratio_of(mean_db) + 1;
+    const double common_fraction =
+        channel.common_variance(usual) / channel.variance(usual);
+    const auto payload_fraction = [&](double map_bits) {
+        return symbols /
+               (symbols + map_symbols(map_bits / static_cast<double>(d_group), count));
+    };
+
+    d_best = {};
+    shape_power();
+    keep_if_better(common_fraction, payload_fraction(6));
+    const bool is_unsure = channel.variance(usual) > 0.003 * usual;
+    for (const float shift_db : { 0.0F, -1.5F, 1.5F })
+        if (shift_db == 0 || is_unsure) {
+            flatten_power(shift_db);
+            keep_if_better(common_fraction, payload_fraction(2));
+        }
+    // A map that stays the same is seldom sent.
+    for (const int bits : d_sizes)
+        if (std::abs(bits - bits_at(mean_db)) <= 1 + is_unsure) {
+            for (bin& b : d_bins)
+                b = {
+                    b.count, b.snr_db, b.low, b.high, b.snr_db > lowest_db ? bits : 0, 0
+                };
+            keep_if_better(common_fraction, payload_fraction(0));
+        }
+    if (d_best.goodput == 0)
+        return {};
+
+    phy::allocation plan;
+    plan.bits.resize(carriers);
+    plan.power.resize(carriers);
+    float total = 0;
+    for (bin& b : d_best_bins) {
+        b.low = b.bits ? ratio_of(b.power_db) : 0;
+        total += b.low * b.count;
+    }
+    const double scale = count / total;
+    for (size_t g = 0, k = 0; k < carriers; g++)
+        for (const size_t end = k + d_group; k < end; k++) {
+            plan.bits[k] = d_best_bins[d_bin_of[g]].bits;
+            plan.power[k] = d_best_bins[d_bin_of[g]].low * scale;
+        }
+
+    // The bins no longer tell each carrier's power, or its SNR.
+    if (!mask.empty() || d_group > 1) {
+        if (!mask.empty())
+            fit_to_air(plan, mask, true);
+        d_bins.resize(carriers);
+        for (size_t k = 0; k < carriers; k++) {
+            bin& b = d_bins[k] = { 1, d_snr_db[k] };
+            set_snrs(b, channel, static_cast<float>(margin_db));
+            b.power_db = decibels_of(static_cast<float>(plan.power[k]));
+            if (d_group == 1 && plan.bits[k])
+                plan.bits[k] = std::max(bits_at(b.snr_db + b.power_db), d_sizes[0]);
+            b.bits = plan.bits[k];
+        }
+        if (d_best = estimate_goodput(d_bins, common_fraction); d_best.goodput == 0)
+            return {};
+    }
+    plan.users[0] = default_coding(d_best.rate);
+    return result{ std::move(plan), d_best.loss };
+}
+
+} // namespace gr::aofdm::coded_loading

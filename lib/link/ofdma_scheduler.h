@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coded_loading/multiuser_loader.h"
+#include "link/channel_predictor.h"
+#include "link/frame_length_controller.h"
+#include "link/outer_loop.h"
+
+namespace gr::aofdm::link {
+
+/// Turns several users' reports into allocations, as `link_adapter` does for one. It
+/// also keeps track of who is there, who has data, and who has had how much.
+class ofdma_scheduler
+{
+public:
+    /// Both \throw std::invalid_argument naming the option that is wrong.
+    ofdma_scheduler(phy::numerology numerology, const scheduler_options& options);
+    void set_options(const scheduler_options& options);
+    const scheduler_options& options() const { return d_options; }
+
+    /// The report is valid for the numerology, and is `delay` samples old.
+    void add(report csi, int64_t delay);
+    void add(const outcome& result);
+
+    /// The bytes that wait for each user. Until this is called, all have plenty.
+    void set_backlog(const std::vector<int64_t>& bytes);
+
+    /// Nothing if nobody can be served.
+    std::optional<coded_loading::coded_allocation> allocate();
+
+    const scheduler_status& status() const { return d_status; }
+
+private:
+    struct user_context {
+        channel_predictor channel;
+        outer_loop trim;
+        std::optional<int64_t> round; ///< In which it last reported.
+        int64_t time = 0, delay = 0;  ///< Of that report.
+        double backlog = HUGE_VAL;
+        double mean_rate = 0, rounds_served = 0;
+    };
+
+    void start_round();
+    const char* why_not_schedulable(size_t user) const;
+    std::vector<coded_loading::user_request>
+    requests_for(const std::vector<size_t>& users, const frame_timing& next);
+
+    phy::numerology d_numerology;
+    scheduler_options d_options;
+    std::optional<coded_loading::coded_loader> d_loader;
+    std::vector<user_context> d_users;
+    frame_length_controller d_frame_length;
+    /// A round ends when any user reports for the second time in it, so it is one frame.
+    int64_t d_round = 0;
+    int64_t d_now = 0; ///< When the latest report arrived.
+    scheduler_status d_status;
+};
+
+} // namespace gr::aofdm::link

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/fragment.h"
+
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+
+namespace gr::aofdm::mac {
+namespace {
+
+using namespace boost::endian;
+
+constexpr size_t field_bytes = 8;
+
+/// The CRC of a fragment's fields, and of its place in this very frame. A PDU that holds
+/// a copy of a fragment therefore can't pass for one.
+boost::crc_32_type
+start_crc(const phy::header& head, size_t position, const uint8_t* fields)
+{
+    uint8_t place[8] = { head.source };
+    store_big_u16(place + 1, head.epoch);
+    store_big_u16(place + 3, head.number);
+    store_big_u24(place + 5, position);
+    boost::crc_32_type crc;
+    crc.process_bytes(place, sizeof(place));
+    crc.process_bytes(fields, field_bytes);
+    return crc;
+}
+
+} // namespace
+
+void append_fragment(const phy::header& head, const fragment& part, bytes& payload)
+{
+    uint8_t fields[field_bytes] = {
+        static_cast<uint8_t>(part.type << 4 | int{ part.more }), part.user
+    };
+    store_big_u16(fields + 2, part.sequence);
+    store_big_u16(fields + 4, part.offset);
+    store_big_u16(fields + 6, part.length);
+    auto crc = start_crc(head, payload.size(), fields);
+
+    payload.insert(payload.end(), fields, fields + field_bytes);
+    payload.push_back(static_cast<uint8_t>(crc.checksum()));
+    payload.insert(payload.end(), part.data, part.data + part.length);
+    crc.process_bytes(part.data, part.length);
+    payload.resize(payload.size() + 4);
+    store_big_u32(&payload[payload.size() - 4], crc.checksum());
+}
+
+std::optional<fragment>
+next_fragment(const phy::header& head, int user, const bytes& payload, size_t& position)
+{
+    for (; position + fragment_overhead < payload.size(); position++) {
+        const uint8_t* fields = &payload[position];
+        const fragment part{
+            fields[0] >> 4,           (fields[0] & 1) != 0,     fields[1],
+            load_big_u16(fields + 2), load_big_u16(fields + 4), fields + field_bytes + 1,
+            load_big_u16(fields + 6)
+        };
+        const size_t end = position + fragment_overhead + part.length;
+        if (part.user != user || part.length == 0 || end > payload.size() ||
+            part.offset + part.length > max_pdu_bytes)
+            continue;
+        auto crc = start_crc(head, position, fields);
+        if (fields[field_bytes] != static_cast<uint8_t>(crc.checksum()))
+            continue;
+        crc.process_bytes(part.data, part.length);
+        if (crc.checksum() == load_big_u32(part.data + part.length)) {
+            position = end;
+            return part;
+        }
+    }
+    return {};
+}
+
+} // namespace gr::aofdm::mac

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Two stations that exchange whole frames, on a clock of their own.
+#include "loading/methods.h"
+#include "mac/station.h"
+#include "support/check.h"
+#include "support/qa.h"
+
+#include <algorithm>
+
+namespace gr::aofdm::mac {
+namespace {
+
+constexpr double pair_rate = 2e6, pair_tick = 1000;
+
+bytes numbered_packet(uint32_t number)
+{
+    random_source random(number);
+    bytes packet = qa::random_bytes(random, 4 + random.next() % 3000);
+    std::memcpy(packet.data(), &number, 4);
+    return packet;
+}
+
+class station_pair
+{
+public:
+    station_pair(const char* duplex,
+                 double loss,
+                 double latency_seconds,
+                 const char* method = "auto")
+        : d_loss(loss), d_latency(latency_seconds * pair_rate)
+    {
+        d_options.duplex = duplex;
+        d_options.loading.method = method;
+        d_options.loading.sample_rate = pair_rate;
+        restart(0);
+        restart(1);
+    }
+
+    struct end {
+        std::optional<station> node;
+        uint32_t offered = 0, to_offer = 0;
+        std::vector<uint32_t> delivered;
+        std::vector<std::pair<double, double>> on_air;
+    };
+    std::array<end, 2> ends;
+    double now = 0;
+
+    void restart(int side)
+    {
+        ends[side].node.emplace(phy::numerology(), d_options, d_random.next());
+    }
+
+    /// Until `is_done`, or for so many seconds.
+    void run(
+        double seconds, const std::function<bool()>& is_done = [] { return false; })
+    {
+        for (const double last = now + seconds * pair_rate; now < last && !is_done();
+             now += pair_tick)
+            for (const int side : { 0, 1 }) {
+                send(side);
+                for (auto& line = d_flights[side];
+                     !line.empty() && line[0].end + d_latency <= now;
+                     line.pop_front())
+                    arrive(1 - side, line[0]);
+            }
+    }
+
+    bool is_all_there() const
+    {
+        return ends[1].delivered.size() == ends[0].to_offer &&
+               ends[0].delivered.size() == ends[1].to_offer;
+    }
+
+private:
+    struct flight {
+        phy::header head;
+        bytes payload;
+        double start, end;
+    };
+
+    void send(int side)
+    {
+        end& e = ends[side];
+        while (e.offered < e.to_offer && e.node->has_room(3004))
+            e.node->add(numbered_packet(e.offered++));
+        const double start = std::max(now, e.on_air.empty() ? 0 : e.on_air.back().second);
+        bytes payload;
+        if (const auto f = start < now + 2 * pair_tick ? e.node->next_frame(now, payload)
+                                                       : std::nullopt) {
+            e.on_air.emplace_back(
+                start,
+                start + static_cast<double>(frame_samples(phy::numerology(), f->head)));
+            d_flights[side].push_back(
+                { f->head, payload, start, e.on_air.back().second });
+        }
+    }
+
+    void arrive(int side, flight f)
+    {
+        end& e = ends[side];
+        const bool is_deaf =
+            d_options.duplex == "half" &&
+            std::any_of(e.on_air.begin(), e.on_air.end(), [&](const auto& own) {
+                return own.first < f.end + d_latency && own.second > f.start + d_latency;
+            });
+        if (is_deaf || d_random.uniform() < d_loss)
+            return;
+        for (size_t i = 0; i < f.payload.size(); i += 1000)
+            f.payload[i +
+                      d_random.next() % std::min<size_t>(1000, f.payload.size() - i)] ^=
+                d_random.uniform() < d_loss / 4;
+        e.node->measure({ 0,
+                          f.head.number,
+                          0,
+                          std::vector<std::complex<double>>(48, 1),
+                          std::vector<double>(48, 1e-3) });
+        for (const bytes& packet : e.node->hear(f.head, f.payload, now).packets) {
+            uint32_t number = 0;
+            std::memcpy(&number, packet.data(), 4);
+            CPPUNIT_ASSERT(packet == numbered_packet(number));
+            e.delivered.push_back(number);
+        }
+    }
+
+    link::transceiver_options d_options;
+    double d_loss, d_latency;
+    random_source d_random{ 1 };
+    std::array<std::deque<flight>, 2> d_flights;
+};
+
+bool ascends(const std::vector<uint32_t>& numbers)
+{
+    return std::adjacent_find(numbers.begin(), numbers.end(), std::greater_equal<>()) ==
+           numbers.end();
+}
+
+QA(packets_cross_both_ways_whole_and_in_order_despite_losses)
+{
+    for (const char* duplex : { "full", "half" })
+        for (const double loss : { 0.0, 0.3 }) {
+            station_pair link(duplex, loss, 0.05);
+            link.ends[0].to_offer = 1000;
+            link.ends[1].to_offer = 300;
+            link.run(600, [&] { return link.is_all_there(); });
+            CPPUNIT_ASSERT(link.is_all_there());
+            CPPUNIT_ASSERT(ascends(link.ends[0].delivered) &&
+                           ascends(link.ends[1].delivered));
+            const auto repeats = link.ends[0].node->counters().packets_repeated;
+            CPPUNIT_ASSERT_MESSAGE(text(duplex, " ", loss, " ", repeats),
+                                   loss > 0 ? repeats > 100 : repeats == 0);
+
+            link.run(20); // Once all is acknowledged, both fall silent.
+            const size_t frames = link.ends[0].on_air.size() + link.ends[1].on_air.size();
+            link.run(5);
+            CPPUNIT_ASSERT_EQUAL(frames,
+                                 link.ends[0].on_air.size() + link.ends[1].on_air.size());
+            CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 },
+                                 link.ends[0].node->counters().queued_bytes);
+        }
+}
+
+QA(feedback_is_small_and_half_duplex_loses_little)
+{
+    std::vector<double> packets;
+    for (const char* duplex : { "full", "half" }) {
+        station_pair link(duplex, 0, 0.05);
+        link.ends[0].to_offer = UINT32_MAX;
+        link.run(15);
+        packets.push_back(static_cast<double>(link.ends[1].delivered.size()));
+        double reverse = 0;
+        for (const auto& [start, end] : link.ends[1].on_air)
+            reverse += end - start;
+        CPPUNIT_ASSERT_LESS(0.045 * link.now, reverse);
+    }
+    // At 30 dB, 3.5 dB from capacity is 8.8 bits on each of 48 carriers in 80 samples.
+    CPPUNIT_ASSERT_GREATER(0.9 * 8.8 * 0.6 * 15 * pair_rate / 8 / 1504, packets[0]);
+    CPPUNIT_ASSERT_GREATER(0.75 * packets[0], packets[1]);
+}
+
+QA(either_end_may_restart_and_no_packet_comes_twice)
+{
+    for (const char* duplex : { "full", "half" }) {
+        station_pair link(duplex, 0.1, 0.02);
+        for (auto& e : link.ends)
+            e.to_offer = UINT32_MAX;
+        for (const int side : { 1, 0, 0, 1, 1, 0 }) {
+            const std::array before{ link.ends[0].delivered.size(),
+                                     link.ends[1].delivered.size() };
+            link.restart(side);
+            const auto has_recovered = [&] {
+                return link.ends[0].delivered.size() > before[0] + 400 &&
+                       link.ends[1].delivered.size() > before[1] + 400;
+            };
+            link.run(30, has_recovered);
+            CPPUNIT_ASSERT(has_recovered());
+        }
+        CPPUNIT_ASSERT(ascends(link.ends[0].delivered) &&
+                       ascends(link.ends[1].delivered));
+    }
+}
+
+QA(a_stranger_on_the_channel_does_not_wedge_the_link)
+{
+    station_pair link("full", 0, 0.01);
+    link.ends[0].to_offer = link.ends[1].to_offer = UINT32_MAX;
+    link.run(1);
+    station stranger(phy::numerology(), {}, 77);
+    stranger.add({ 1 });
+    bytes payload;
+    const auto hello = stranger.next_frame(1e9, payload).value();
+    link.ends[1].node->hear(hello.head, payload, link.now);
+    link.run(1);
+    const std::array before{ link.ends[0].delivered.size(),
+                             link.ends[1].delivered.size() };
+    link.run(1);
+    for (const int side : { 0, 1 }) {
+        CPPUNIT_ASSERT_GREATER(before[side] + 500, link.ends[side].delivered.size());
+        CPPUNIT_ASSERT(ascends(link.ends[side].delivered));
+    }
+}
+
+QA(a_method_that_always_fails_leaves_the_link_in_the_robust_mode)
+{
+    loading::register_method(
+        loading::goal::max_rate,
+        "test:fails",
+        [](const auto&, auto) -> loading::solution { throw std::runtime_error("no"); });
+    station_pair pair("full", 0, 0.001, "test:fails");
+    pair.ends[0].to_offer = pair.ends[1].to_offer = 100;
+    int failures = 0;
+    for (; failures < 5000 && !pair.is_all_there() && pair.now < 20 * pair_rate;
+         failures++)
+        try {
+            pair.run(20, [&] { return pair.is_all_there(); });
+        } catch (const std::runtime_error&) {
+        }
+    CPPUNIT_ASSERT(pair.is_all_there() && failures > 1);
+}
+
+QA(a_note_has_the_bits_of_the_air_format)
+{
+    // Generation 7, a question and a hearing; then a run of 3, and SNRs of 2, 2, 1, 1, 1,
+    // 1 dB.
+    link::report csi{ 0, 0x0102, 0, {}, std::vector<double>(6, 1), 0x1p-16 };
+    for (const double db : { 2, 2, 1, 1, 1, 1 })
+        csi.gain.emplace_back(from_db(db / 2));
+    const bytes wire = encode_feedback(
+        { 7, true, rx_status{ 0xaabbccdd, 1, 2, 3, 5, { 4, { 3 } }, csi } });
+    bit_reader in(wire.data(), wire.size());
+    for (const auto& [width, value] :
+         std::vector<std::pair<int, uint32_t>>{ { 8, 7 },
+                                                { 2, 3 },
+                                                { 32, 0xaabbccdd },
+                                                { 16, 1 },
+                                                { 16, 2 },
+                                                { 16, 3 },
+                                                { 16, 4 },
+                                                { 32, 5 },
+                                                { 6, 0b010'011 },
+                                                { 1, 1 },
+                                                { 16, 0x0102 },
+                                                { 8, 128 },
+                                                { 8, 255 },
+                                                { 12, 0b00100'1'011'111 } })
+        CPPUNIT_ASSERT_EQUAL(value, in.get(width));
+    const link::report back = decode_feedback(wire, 6).heard.value().csi.value();
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(from_db(2), back.cnr()[1], 1e-9);
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(from_db(1), back.cnr()[5], 1e-9);
+    CPPUNIT_ASSERT_EQUAL(csi.doppler, back.doppler);
+    CPPUNIT_ASSERT_THROW(decode_feedback(wire, 48), std::invalid_argument);
+}
+
+} // namespace
+} // namespace gr::aofdm::mac

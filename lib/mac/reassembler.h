@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "mac/fragment.h"
+
+#include <functional>
+
+namespace gr::aofdm::mac {
+
+struct packet_count {
+    int64_t delivered = 0;
+    int64_t lost = 0;
+};
+
+/// Recovers one user's PDUs from one source's frames, and counts those that don't.
+class reassembler
+{
+public:
+    using delivery = std::function<void(int type, uint16_t sequence, const bytes& pdu)>;
+
+    /// Calls `deliver` for each note, and each PDU that this frame completes, and counts
+    /// those lost since the last frame. `payload` may be damaged, or empty if it was
+    /// unreadable.
+    packet_count
+    add(const phy::header& head, int user, const bytes& payload, const delivery& deliver);
+
+    /// Whether a further PDU is lost if no more frames come.
+    bool awaits_more() const { return !d_pdu.empty() || (d_stream && d_stream->more); }
+
+private:
+    struct stream {
+        uint16_t epoch, number;
+        bool more = false;
+        uint16_t settled = 0; ///< PDUs delivered or given up, modulo 65536.
+    };
+
+    void take(const fragment& part);
+
+    std::optional<stream> d_stream;
+    bytes d_pdu; ///< What has come of the PDU in progress.
+    uint16_t d_sequence = 0;
+};
+
+} // namespace gr::aofdm::mac

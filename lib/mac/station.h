@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "mac/arq.h"
+#include "mac/frame_builder.h"
+#include "mac/half_duplex_arbiter.h"
+#include "mac/reassembler.h"
+#include "mac/remote_link_adapter.h"
+
+#include <gnuradio/aofdm/link/transceiver_options.h>
+
+namespace gr::aofdm::mac {
+
+inline constexpr size_t max_packet_bytes = max_pdu_bytes - number_bytes;
+
+/// One end of a two-way link: it decides what to send and when, and makes sense of the
+/// frames that it hears. `now` counts samples on any steady clock.
+class station
+{
+public:
+    /// The low 24 bits of `run` tell this start of this end from all others.
+    /// \throws std::invalid_argument naming the option that is wrong.
+    station(const phy::numerology& numerology,
+            const link::transceiver_options& options,
+            uint32_t run);
+
+    uint8_t source() const { return d_identity >> 24; }
+    uint16_t epoch() const { return d_identity >> 8; }
+
+    bool has_room(size_t size) const;
+    /// It has 1..`max_packet_bytes`.
+    void add(bytes packet);
+
+    /// The next frame and its `payload`, if it is time for one.
+    std::optional<phy::frame> next_frame(double now, bytes& payload);
+
+    /// Takes what this end's receiver measured.
+    void measure(const link::report& csi);
+
+    struct news {
+        std::vector<bytes> packets;
+        link::outcome incoming;
+        /// What the other end says of this one's frames.
+        std::optional<link::outcome> outgoing;
+        std::optional<link::report> far_csi;
+    };
+    /// `payload` may be damaged, or empty.
+    news hear(const phy::header& head, const bytes& payload, double now);
+
+    link::transceiver_counters counters() const;
+
+private:
+    /// One run of the other end.
+    struct peer {
+        rx_status heard; ///< For the next note.
+        arq_receiver window;
+        bool knows_us = false;
+    };
+
+    bool is_connected() const { return d_peer && d_peer->knows_us; }
+    bool has_data() const;
+    bool needs_answer() const;
+    void fill_builder(size_t room);
+    bytes make_feedback();
+    void associate(uint32_t identity);
+    void take_feedback(const feedback_message& message,
+                       const phy::header& head,
+                       double now,
+                       news& result);
+
+    const phy::numerology d_numerology;
+    const link::transceiver_options d_options;
+    const bool d_is_two_way, d_is_numbered;
+    uint32_t d_identity;
+    frame_builder d_builder;
+    reassembler d_reassembler;
+    remote_link_adapter d_loader;
+    const transmit_plan d_feedback_plan;
+    std::optional<half_duplex_arbiter> d_turns;
+
+    std::deque<bytes> d_queue;
+    size_t d_queued_bytes = 0;
+    arq_sender d_window;
+    std::optional<peer> d_peer;
+    std::deque<uint32_t> d_former_peers;
+    std::optional<uint32_t> d_last_run;
+
+    bool d_owes_answer = false, d_has_news = false;
+    int64_t d_idle_turns = 0;   ///< Of the other end, since the last data.
+    double d_air_end = 0;       ///< When the last frame will have left.
+    double d_next_feedback = 0; ///< Earlier ones would exceed their share of the air.
+    double d_feedback_period = 0;
+    link::transceiver_counters d_counters;
+};
+
+} // namespace gr::aofdm::mac

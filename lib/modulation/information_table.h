@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modulation/qam.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::aofdm::modulation {
+
+/// `modulation::mutual_information`, looked up by the SNR in dB.
+class information_table
+{
+public:
+    static constexpr int lowest_db = -20, highest_db = 50;
+
+    static const information_table& get();
+
+    float operator()(int bits, float snr_db) const
+    {
+        // Unlike std::clamp, this order keeps NaN from becoming an index.
+        const float within =
+            std::min<float>(highest_db, std::max<float>(lowest_db, snr_db));
+        const float place = steps_per_db * (within - lowest_db);
+        const auto index = static_cast<int>(place);
+        const float* entry = &d_values[bits][index];
+        return entry[0] + (place - static_cast<float>(index)) * (entry[1] - entry[0]);
+    }
+
+    /// The inverse.
+    double snr_db_for(int bits, double information) const;
+
+private:
+    static constexpr int steps_per_db = 2;
+    information_table();
+
+    std::array<std::array<float, (highest_db - lowest_db) * steps_per_db + 2>,
+               modulation::max_bits + 1>
+        d_values{};
+};
+
+} // namespace gr::aofdm::modulation

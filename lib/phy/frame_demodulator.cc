@@ -1,0 +1,364 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/frame_demodulator.h"
+
+#include "phy/sequences.h"
+#include "support/check.h"
+#include "support/rotate.h"
+
+namespace gr::aofdm::phy {
+namespace {
+
+/// A symbol with this many times the expected energy is erased. Loading puts power on the
+/// strongest carriers, which this leaves room for.
+constexpr float pulse_over_signal = 30;
+
+} // namespace
+
+frame_demodulator::frame_demodulator(const numerology& numerology,
+                                     int user,
+                                     demodulator_counters so_far)
+    : d_numerology(numerology),
+      d_carriers(numerology.data_carriers().size()),
+      d_user(in_range("user", user, 0, max_users - 1)),
+      d_detector(numerology),
+      d_synchroniser(numerology),
+      d_samples(d_synchroniser.reach_back()),
+      d_reader(numerology),
+      d_training(numerology),
+      d_smoother(numerology.used_carriers()),
+      d_tracker(numerology),
+      d_header_coder(d_carriers, header_scrambler_start),
+      d_extension_coder(d_carriers, extension_scrambler_start),
+      d_positions(carrier_positions(numerology)),
+      d_counters(std::move(so_far)),
+      d_row(d_positions.size()),
+      d_equaliser(d_carriers),
+      d_sent(numerology.used_carriers().size()),
+      d_snr(d_carriers)
+{
+}
+
+void frame_demodulator::push(const sample* samples, size_t count)
+{
+    // Until a header is good, the search may have to go on from where it stopped.
+    const bool committed = d_symbols_left > 0 || d_state == state::header_extension;
+    d_samples.forget_before(
+        committed ? nominal_window(d_symbol) + drift() - 2L * d_numerology.fft_size() -
+                        d_synchroniser.reach_back()
+                  : d_detector.horizon() - d_synchroniser.reach_back());
+    d_dc_iq.clean(d_samples.append(samples, count), count);
+}
+
+void frame_demodulator::finish()
+{
+    // The last frame may end inside the reach of the search, or lose a few samples to
+    // the channel's delay.
+    const std::vector<sample> silence(d_synchroniser.reach_back() +
+                                      d_numerology.symbol_samples());
+    d_samples.append(silence.data(), silence.size());
+    d_finished = true;
+}
+
+bool frame_demodulator::have(int64_t end)
+{
+    d_needed = std::max(d_needed, end);
+    return end <= d_samples.end();
+}
+
+std::optional<received_frame> frame_demodulator::next_frame()
+{
+    for (bool fed = true; fed;) {
+        switch (d_state) {
+        case state::searching:
+            fed = search();
+            break;
+        case state::locking:
+            fed = lock();
+            break;
+        case state::header:
+            fed = read_header();
+            break;
+        case state::header_extension:
+            if (read_header_extension())
+                return open_payload();
+            fed = false;
+        }
+    }
+    return {};
+}
+
+bool frame_demodulator::search()
+{
+    while (have(d_detector.position() + d_numerology.fft_size()))
+        if (const auto found = d_detector.step(d_samples.at(d_detector.position()))) {
+            d_detection = *found;
+            d_state = state::locking;
+            return true;
+        }
+    return false;
+}
+
+bool frame_demodulator::lock()
+{
+    if (!have(d_detection.start + d_synchroniser.reach_ahead()))
+        return false;
+    const auto found = d_synchroniser.lock(d_samples, d_detection);
+    d_state = found ? state::header : state::searching;
+    if (found) {
+        // What the mixer misses leaks between carriers, so tune it and look again.
+        train_on_preamble(found->start, found->cfo);
+        const double missed = d_training.result().rate.phase * d_numerology.fft_size();
+        train_on_preamble(found->start, found->cfo + std::clamp(missed, -0.25, 0.25));
+        d_symbol = 0;
+        d_slip = 0;
+        adopt_training();
+    }
+    return true;
+}
+
+void frame_demodulator::train_on_preamble(int64_t start, double cfo)
+{
+    d_start = start;
+    d_reader.tune(cfo, start);
+    d_training.clear();
+    const auto add = [&](int64_t window, const std::vector<sample>& sent) {
+        d_reader.read(d_samples, window, {}, d_row.data());
+        d_training.add(d_row.data(), sent.data(), static_cast<double>(window - start));
+    };
+    for (int64_t period = 0; period < preamble_periods(d_numerology); period++)
+        add(start + period * d_numerology.fft_size(), d_synchroniser.known(0));
+    const int markers = preamble_markers(d_numerology);
+    for (int marker = 1; marker <= markers; marker++)
+        add(nominal_window(marker - markers - 1), d_synchroniser.known(marker));
+    d_training.solve();
+}
+
+/// Sets up for the symbols that follow, from all that is known so far.
+void frame_demodulator::adopt_training()
+{
+    const ls_estimate& training = d_training.result();
+    d_gain = training.gain;
+    d_smoother.fit(
+        d_gain.data(), training.noise.data(), static_cast<float>(training.symbols));
+    d_tracker.start(
+        training, d_gain.data(), static_cast<double>(nominal_window(d_symbol) - d_start));
+
+    d_pulse_energy = 0;
+    for (size_t k = 0; k < d_gain.size(); k++)
+        d_pulse_energy += pulse_over_signal * (std::norm(d_gain[k]) + training.noise[k]);
+    for (size_t k = 0; k < d_carriers; k++) {
+        const float power = std::norm(d_gain[k]) + 1e-6F * training.noise[k];
+        d_equaliser[k] = std::conj(d_gain[k]) / power;
+        d_snr[k] = power / training.noise[k];
+    }
+    d_control_rows.clear();
+    d_header_coder.clear();
+    d_extension_coder.clear();
+}
+
+int64_t frame_demodulator::nominal_window(int symbol) const
+{
+    return d_start + preamble_samples(d_numerology) +
+           int64_t{ symbol } * d_numerology.symbol_samples();
+}
+
+/// How many whole samples the clocks have slipped since the training.
+int64_t frame_demodulator::drift() const
+{
+    // No real clock slips faster than this. However wild the tracker gets, the window
+    // must stay among the samples that are kept.
+    const double most = 1 + 0.002 * d_symbol * d_numerology.symbol_samples();
+    const double slip = -d_tracker.expected().slope * d_numerology.fft_size();
+    const int64_t step = d_numerology.fft_size() / 2;
+    return std::clamp<int64_t>(
+        std::lround(std::abs(slip) <= most ? slip : std::copysign(most, slip)),
+        d_slip - step,
+        d_slip + step);
+}
+
+/// Reads the next symbol into `d_row`. `raw` gets it without the tracker's correction.
+bool frame_demodulator::read_symbol(sample* raw)
+{
+    const int64_t slip = drift(), window = nominal_window(d_symbol) + slip;
+    if (!have(window + d_numerology.fft_size()))
+        return false;
+    d_slip = slip;
+    const phase_ramp turned = d_tracker.expected();
+    const double moved = static_cast<double>(slip) / d_numerology.fft_size();
+    const float energy = d_reader.read(
+        d_samples, window, { turned.phase, turned.slope + moved }, d_row.data());
+    if (!(energy <= d_pulse_energy))
+        std::fill(d_row.begin(), d_row.end(), 0);
+    if (raw)
+        rotate(d_row.data(),
+               d_positions.data(),
+               turned.phase,
+               turned.slope,
+               d_row.size(),
+               raw);
+    d_tracker.update(&d_row[d_carriers], pilot_bits(d_numerology, d_symbol++));
+    return true;
+}
+
+bool frame_demodulator::read_control(control_coder& coder, int symbols)
+{
+    while (d_control_rows.size() < symbols * d_row.size()) {
+        const size_t first = d_control_rows.size();
+        d_control_rows.resize(first + d_row.size());
+        if (!read_symbol(&d_control_rows[first])) {
+            d_control_rows.resize(first);
+            return false;
+        }
+        for (size_t k = 0; k < d_carriers; k++)
+            d_row[k] *= d_equaliser[k];
+        coder.add_symbol(d_row.data(), d_snr.data());
+    }
+    return true;
+}
+
+/// `cells` are the data carriers that the symbols just read have turned out to hold.
+void frame_demodulator::learn_from_control(const std::vector<sample>& cells)
+{
+    const int symbols = static_cast<int>(cells.size() / d_carriers);
+    for (int i = 0; i < symbols; i++) {
+        const sample* row = &d_control_rows[i * d_row.size()];
+        const int symbol = d_symbol - symbols + i;
+        std::copy_n(&cells[i * d_carriers], d_carriers, d_sent.begin());
+        const uint8_t* pilots = pilot_bits(d_numerology, symbol);
+        for (size_t k = d_carriers; k < d_sent.size(); k++)
+            d_sent[k] = static_cast<float>(1 - 2 * *pilots++);
+        if (!is_erased(row, d_carriers))
+            d_training.add(row,
+                           d_sent.data(),
+                           static_cast<double>(nominal_window(symbol) - d_start));
+    }
+    d_training.solve();
+    adopt_training();
+}
+
+bool frame_demodulator::read_header()
+{
+    const int symbols = header_symbols(d_numerology);
+    if (!read_control(d_header_coder, symbols))
+        return false;
+    const bytes wire = d_header_coder.decode(header_bytes);
+    const auto head = decode_header(wire);
+    d_state = state::searching;
+    if (!head) {
+        d_counters.bad_headers++;
+        return true;
+    }
+    d_detector.restart(nominal_window(d_symbol));
+    if (head->version != air_version) {
+        refuse_frame(
+            text("its air format is version ", head->version, ", not ", air_version));
+    } else if (head->run() == d_ignored) {
+        d_counters.ignored++;
+    } else if (static_cast<size_t>(head->map_bytes) > longest_map(d_carriers)) {
+        refuse_frame(text("its map of ", head->map_bytes, " bytes is too long"));
+    } else {
+        d_frame = { *head, nullptr };
+        d_state = state::header_extension;
+        learn_from_control(d_header_coder.encode(wire, symbols));
+    }
+    return true;
+}
+
+bool frame_demodulator::read_header_extension()
+{
+    header& head = d_frame.head;
+    const int symbols = extension_symbols(d_numerology, head);
+    std::optional<bytes> map;
+    if (!read_control(d_extension_coder, symbols)) {
+        if (!d_finished)
+            return false;
+    } else if (symbols > 0) {
+        const bytes wire = d_extension_coder.decode(extension_bytes(head));
+        map = decode_header_extension(wire, head);
+        if (map)
+            learn_from_control(d_extension_coder.encode(wire, symbols));
+    }
+    find_map(map.value_or(bytes()));
+    return true;
+}
+
+/// `wire` is the map that came with the frame, if one did.
+void frame_demodulator::find_map(const bytes& wire)
+{
+    try {
+        if (d_frame.head.user_infos.size() == static_cast<size_t>(d_frame.head.users))
+            d_frame.map = d_maps.find(d_frame.head.map_hash, wire, d_carriers);
+    } catch (const std::invalid_argument& error) {
+        return refuse_frame(text("in its map, ", error.what()));
+    }
+    if (!d_frame.map)
+        d_counters.without_map++;
+    else if (!d_frame.is_consistent())
+        refuse_frame("its header contradicts its map");
+}
+
+void frame_demodulator::refuse_frame(const std::string& reason)
+{
+    d_frame.map = nullptr;
+    d_counters.refused++;
+    d_counters.last_refusal = reason;
+}
+
+received_frame frame_demodulator::open_payload()
+{
+    const ls_estimate& training = d_training.result();
+    const int64_t end =
+        d_start + frame_samples(d_numerology, d_frame.head) - d_numerology.prefix();
+    d_last_time = std::max({ d_last_time, end, d_needed });
+
+    received_frame result{ d_frame,
+                           d_user,
+                           d_last_time,
+                           training.gain,
+                           {},
+                           training.symbols,
+                           static_cast<int>(
+                               std::lround(training.measured_noise[0].samples)) };
+    for (const auto& measured : training.measured_noise)
+        result.noise.push_back(measured.power);
+
+    d_counters.frames++;
+    d_state = state::searching;
+    d_cut = false;
+    if (result.has_payload())
+        d_symbols_left = d_frame.head.symbols;
+    else // Stop short of the end, because the drift hasn't been followed.
+        d_detector.restart(
+            std::max(end - (end - d_start) / 2000, nominal_window(d_symbol) + drift()));
+    return result;
+}
+
+int frame_demodulator::read_payload(sample* cells, int most)
+{
+    const size_t used = d_sent.size();
+    int count = 0;
+    for (; count < most && d_symbols_left > 0; count++, cells += used) {
+        if (!d_cut) {
+            const bool read = !d_tracker.is_lost() && read_symbol();
+            if (!read && !d_tracker.is_lost() && !d_finished)
+                break;
+            d_cut = !read;
+            d_counters.cut_short += d_cut;
+            if (d_cut || d_symbols_left == 1)
+                d_detector.restart(nominal_window(d_symbol) + drift() -
+                                   d_numerology.prefix());
+        }
+        if (d_cut) {
+            std::fill_n(cells, used, 0);
+        } else {
+            std::copy_n(d_row.begin(), d_carriers, cells);
+            const uint8_t* signs = pilot_bits(d_numerology, d_symbol - 1);
+            for (size_t k = d_carriers; k < used; k++)
+                cells[k] = *signs++ ? -d_row[k] : d_row[k];
+        }
+        d_symbols_left--;
+    }
+    return count;
+}
+
+} // namespace gr::aofdm::phy

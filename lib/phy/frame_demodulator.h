@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/control_coding.h"
+#include "phy/dc_iq_corrector.h"
+#include "phy/map_store.h"
+#include "phy/pilot_tracker.h"
+#include "phy/received_frame.h"
+#include "phy/smoother.h"
+#include "phy/synchroniser.h"
+
+
+namespace gr::aofdm::phy {
+
+struct demodulator_counters {
+    uint64_t frames = 0;      ///< With a good header.
+    uint64_t bad_headers = 0; ///< Preambles without one. Noise makes a few.
+    uint64_t without_map = 0; ///< Frames whose map never arrived.
+    uint64_t cut_short = 0;   ///< Frames whose signal was lost on the way.
+    uint64_t refused = 0;     ///< Frames that this version can't read.
+    uint64_t ignored = 0;
+    std::string last_refusal;
+};
+
+/// Finds frames in a stream of samples, reads their header and map, and returns the used
+/// carriers of their payload, with timing, frequency and phase corrected.
+/// The results don't depend on how the stream is cut into calls.
+class frame_demodulator
+{
+public:
+    /// The payload of a frame that has nothing for `user` is skipped.
+    frame_demodulator(const numerology& numerology,
+                      int user,
+                      demodulator_counters so_far = {});
+
+    /// Skips the frames whose header has this `run()`; -1 for none.
+    void ignore(int64_t run) { d_ignored = run; }
+
+    /// Call this when `next_frame` or `read_payload` has run out of samples.
+    void push(const sample* samples, size_t count);
+
+    /// No more samples will come. The rest of a frame in progress reads as erased.
+    void finish();
+
+    /// The next frame, if there are samples enough. Only when `symbols_left()` is 0.
+    std::optional<received_frame> next_frame();
+
+    int symbols_left() const { return d_symbols_left; }
+
+    /// Writes up to `most` payload symbols, and returns how many. Each has its data
+    /// carriers, and then its pilots without their signs. An erased one is all 0.
+    int read_payload(sample* cells, int most);
+
+    /// Once `next_frame` has returned nothing, no later frame's `time` is below this.
+    int64_t progress() const { return std::max(d_samples.end(), d_last_time); }
+
+    const demodulator_counters& counters() const { return d_counters; }
+
+private:
+    enum class state { searching, locking, header, header_extension };
+
+    bool have(int64_t end);
+    bool search();
+    bool lock();
+    void train_on_preamble(int64_t start, double cfo);
+    void adopt_training();
+    bool read_symbol(sample* raw = nullptr);
+    bool read_control(control_coder& coder, int symbols);
+    void learn_from_control(const std::vector<sample>& cells);
+    bool read_header();
+    bool read_header_extension();
+    void find_map(const bytes& wire);
+    void refuse_frame(const std::string& reason);
+    received_frame open_payload();
+    int64_t nominal_window(int symbol) const;
+    int64_t drift() const;
+
+    const numerology d_numerology;
+    const size_t d_carriers;
+    const int d_user;
+    int64_t d_ignored = -1;
+    dc_iq_corrector d_dc_iq;
+    detector d_detector;
+    synchroniser d_synchroniser;
+    sample_history d_samples;
+    symbol_reader d_reader;
+    ls_channel_estimator d_training;
+    smoother d_smoother;
+    pilot_tracker d_tracker;
+    control_coder d_header_coder, d_extension_coder;
+    std::vector<float> d_positions;
+    map_store d_maps;
+    demodulator_counters d_counters;
+
+    state d_state = state::searching;
+    bool d_finished = false;
+    int64_t d_needed = 0;    ///< The most samples that any step has waited for.
+    int64_t d_last_time = 0; ///< Of the last frame.
+    detection d_detection{};
+
+    // The frame in progress.
+    frame d_frame;
+    int64_t d_start = 0; ///< Of its first FFT window.
+    int d_symbol = 0;    ///< The next one, counted from the header's first.
+    int64_t d_slip = 0;  ///< The drift at the last symbol.
+    int d_symbols_left = 0;
+    bool d_cut = false;
+    float d_pulse_energy = 0; ///< A symbol with more than this is erased.
+    std::vector<sample> d_row, d_gain, d_equaliser, d_sent;
+    std::vector<float> d_snr;
+    std::vector<sample> d_control_rows; ///< As received, of the header or the annex.
+};
+
+} // namespace gr::aofdm::phy

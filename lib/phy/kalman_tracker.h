@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/smoother.h"
+
+namespace gr::aofdm::phy {
+
+/// Follows a channel that fades fast, through one frame.
+///
+/// It is a Kalman filter on the smoother's polynomials and their velocities. So a carrier
+/// in a fade, whose own decisions say nothing, comes out of it with the phase that its
+/// neighbours imply.
+class kalman_tracker
+{
+public:
+    /// `fitted` has just smoothed `gain`, the mean of `symbols`. `doppler_radians` is the
+    /// Doppler in radians a symbol, and `snr` the mean SNR over all fades.
+    void begin(const smoother& fitted,
+               const std::vector<sample>& gain,
+               const std::vector<float>& noise,
+               double symbols,
+               double doppler_radians,
+               double snr);
+
+    /// Each changes `gain`. A carrier's `innovation` is the error that it shows times its
+    /// `information`, which is 1 for a symbol of known points.
+    void predict(double symbols, std::vector<sample>& gain);
+    void update(const std::vector<sample>& innovation,
+                const std::vector<float>& information,
+                const std::vector<float>& noise,
+                std::vector<sample>& gain);
+
+private:
+    struct filter {
+        const smoother::band* band;
+        size_t terms;
+        /// Of the terms and then their velocities. The polynomials are real, so this is
+        /// too.
+        std::vector<double> covariance;
+        std::vector<std::complex<double>> velocity;
+        /// The variance that each velocity gains in a symbol.
+        std::vector<double> agility;
+    };
+
+    void add_change(const filter& f, std::vector<sample>& gain) const;
+
+    std::vector<filter> d_filters;
+    std::vector<std::complex<double>> d_step;
+    std::vector<double> d_reach;
+};
+
+} // namespace gr::aofdm::phy

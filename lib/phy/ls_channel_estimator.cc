@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/ls_channel_estimator.h"
+
+#include "phy/frame.h"
+#include "support/rotate.h"
+
+namespace gr::aofdm::phy {
+namespace {
+
+constexpr double likely_clock_offset = 100e-6;
+
+/// Rounding leaves this much noise, relative to the signal, where there is no other.
+constexpr float noise_floor = 1e-7F;
+
+} // namespace
+
+ls_channel_estimator::ls_channel_estimator(const numerology& numerology)
+    : d_count(numerology.used_carriers().size()),
+      d_periods(preamble_periods(numerology)),
+      d_slope_variance(std::pow(likely_clock_offset / numerology.fft_size(), 2)),
+      d_carriers(carrier_positions(numerology))
+{
+}
+
+void ls_channel_estimator::clear()
+{
+    d_rows.clear();
+    d_times.clear();
+    d_result.rate = {};
+}
+
+void ls_channel_estimator::add(const sample* received, const sample* sent, double time)
+{
+    const size_t first = d_rows.size();
+    d_rows.resize(first + d_carriers.size());
+    for (size_t k = 0; k < d_count; k++)
+        d_rows[first + k] = received[k] * std::conj(sent[k]);
+    d_times.push_back(time);
+}
+
+/// Undoes the present rates. Then each carrier's mean is its gain, its scatter is its
+/// noise, and its trend in time shows what the rates miss.
+void ls_channel_estimator::average()
+{
+    auto& r = d_result;
+    const size_t stride = d_carriers.size();
+    const auto symbols = static_cast<float>(r.symbols);
+    d_turned.resize(d_rows.size());
+    r.gain.assign(d_count, 0);
+    d_trend.assign(d_count, 0);
+    for (size_t t = 0; t < d_times.size(); t++) {
+        const double time = d_times[t] - r.time;
+        sample* row = &d_turned[t * stride];
+        rotate(&d_rows[t * stride],
+               d_carriers.data(),
+               -r.rate.phase * time,
+               -r.rate.slope * time,
+               d_count,
+               row);
+        for (size_t k = 0; k < d_count; k++) {
+            r.gain[k] += row[k] * (1 / symbols);
+            d_trend[k] += row[k] * static_cast<float>(time);
+        }
+    }
+
+    float signal = 0;
+    for (const sample gain : r.gain)
+        signal += std::norm(gain) / static_cast<float>(d_count);
+    // Echoes beyond the prefix disturb every symbol but the periodic ones, so those are
+    // left out once there are enough others.
+    const size_t first = d_times.size() >= 3 * d_periods ? d_periods : 0;
+    const float samples = static_cast<float>(d_times.size() - first) * (1 - 1 / symbols);
+    r.measured_noise.assign(d_count, { noise_floor * signal + 1e-36F, samples });
+    for (size_t t = first; t < d_times.size(); t++)
+        for (size_t k = 0; k < d_count; k++)
+            r.measured_noise[k].power +=
+                std::norm(d_turned[t * stride + k] - r.gain[k]) * (1 / samples);
+    pool_noise(r.measured_noise, r.noise);
+}
+
+/// One Gauss-Newton step toward the likeliest rates.
+void ls_channel_estimator::improve_rates()
+{
+    auto& r = d_result;
+    double spread = 0;
+    for (const double time : d_times)
+        spread += (time - r.time) * (time - r.time);
+
+    phase_ramp gradient{ 0, -r.rate.slope / d_slope_variance };
+    double a = 1e-6, b = 0, c = 1 / d_slope_variance; // The curvature is [a b; b c].
+    for (size_t k = 0; k < d_count; k++) {
+        const std::complex<double> gain = r.gain[k], trend = d_trend[k];
+        const double weight = 2 * two_pi / r.noise[k], carrier = d_carriers[k];
+        const double innovation = weight * (trend * std::conj(gain)).imag();
+        const double stiffness = weight * two_pi * std::norm(gain) * spread;
+        gradient.phase += innovation;
+        gradient.slope += innovation * carrier;
+        a += stiffness;
+        b += stiffness * carrier;
+        c += stiffness * carrier * carrier;
+    }
+    const double determinant = a * c - b * b;
+    r.rate_covariance = { c / determinant, -b / determinant, a / determinant };
+    r.rate.phase += (c * gradient.phase - b * gradient.slope) / determinant;
+    r.rate.slope += (a * gradient.slope - b * gradient.phase) / determinant;
+}
+
+void ls_channel_estimator::solve()
+{
+    d_result.symbols = static_cast<int>(d_times.size());
+    d_result.time = sum_of(d_times) / d_result.symbols;
+    average();
+    for (int step = 0; step < 4; step++) {
+        const phase_ramp before = d_result.rate;
+        improve_rates();
+        average();
+        const double moved = d_result.rate.phase - before.phase;
+        if (moved * moved < 25 * d_result.rate_covariance[0])
+            break; // A step of a few deviations is short enough to have been exact.
+    }
+}
+
+} // namespace gr::aofdm::phy

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How near the link comes to capacity, where the rest goes, and what sharing gains."""
+
+import io
+from typing import Any, Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._native import Allocation, Numerology
+from ..formats.sample_files import Input, Recording, Samples, SampleType
+from ..radio.recordings import OPEN_LOOP_MARGIN_DB, receive, transmit
+from ..sim.capacity import gap_db
+from ..sim.simulation import simulate
+from ..support.progress import Progress, reporting
+from .table import Table
+
+SNRS_DB = (5, 10, 15, 20, 25)
+DRAWS = {"hiperlan-a": 20, "adsl-a": 1, "notched-b": 1}
+
+Trial = Callable[[str, float, int], tuple[float, float]]
+"""From a channel, an SNR and a seed to the gap and the share of packets lost."""
+
+
+def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Table:
+    cases = [(channel, snr) for channel in DRAWS for snr in (SNRS_DB[:1] if quick else SNRS_DB)]
+    rows = []
+    for channel, snr in reporting(cases, progress):
+        seeds = range(1, 2 if quick else DRAWS[channel] + 1)
+        gaps, losses = np.transpose([trial(channel, snr, seed) for seed in seeds])
+        rows.append({
+            "case": f"{channel}, {snr} dB",
+            "mean_gap_db": gaps.mean(),
+            "worst_gap_db": gaps.max(),
+            "mean_loss_percent": 100 * losses.mean(),
+            "worst_loss_percent": 100 * losses.max(),
+        })
+    return Table(name, "mean_gap_db", rows)
+
+
+def measure_gap(quick: bool, progress: Progress) -> Table:
+    """On the running link, with its start-up."""
+
+    def trial(channel: str, snr: float, seed: int) -> tuple[float, float]:
+        result = simulate(channel, snr, seed=seed, frames=100 if quick else 1000)
+        return result.gap_db or np.inf, result.packet_error_rate
+
+    return _gap_table("gap", trial, quick, progress)
+
+
+def _still_taps(channel: str, seed: int) -> NDArray[np.complex128]:
+    """The impulse response of one draw, from its gain on every carrier."""
+    everywhere = Numerology(256, 0, list(range(-128, 126)), [126, 127])
+    gains = _native.channel(everywhere, profile=channel, seed=seed).response()
+    delays = np.exp(-2j * np.pi * np.outer(everywhere.data_carriers, np.arange(32)) / 256)
+    return np.linalg.lstsq(delays, gains, rcond=None)[0]
+
+
+def _in_memory(data: bytes) -> Input:
+    return Input("memory", io.BytesIO(data), len(data))
+
+
+def measure_file_gap(quick: bool, progress: Progress) -> Table:
+    """Through `tx` and `rx` twice, over a NumPy channel with an unknown delay, phase, gain
+    and carrier offset. Its noise is set by the measured power of the samples."""
+    shape = Numerology()
+    used = len(shape.data_carriers) + len(shape.pilot_carriers)
+
+    def trial(channel: str, snr: float, seed: int) -> tuple[float, float]:
+        random = np.random.default_rng(seed)
+        taps = _still_taps(channel, seed)
+        gains = np.abs(np.fft.fft(taps, shape.fft_size)[shape.data_carriers]) ** 2
+
+        def send(size: int, plan: Allocation) -> tuple[Any, int, int]:
+            air: list[Samples] = []
+            sent = transmit(_in_memory(random.bytes(size)), air.append, plan)
+            x = np.concatenate(air)
+            noise = np.mean(np.abs(x) ** 2) * shape.fft_size / used * gains.mean()
+            y = np.pad(np.convolve(x, taps), random.integers(2000))
+            y += random.normal(0, np.sqrt(noise / 2 / 10 ** (snr / 10)), 2 * len(y)).view(complex)
+            turns = random.uniform() + random.uniform(-2, 2) * np.arange(len(y)) / shape.fft_size
+            y *= 10 ** random.uniform(-2, 2) * np.exp(2j * np.pi * turns)
+            heard = Recording(_in_memory(y.astype("<c8").tobytes()), SampleType.named("cf32_le"))
+            return receive(heard, len), sent.packets, sent.samples
+
+        probe, _, _ = send(3000, Allocation.fixed(len(gains)))
+        plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
+        got, packets, samples = send(30000 if quick else 450000, plan)
+        bits = 8 * got.bytes / samples * shape.symbol_samples / len(gains)
+        gap = gap_db(gains[None] / gains.mean(), snr, bits)
+        return gap or np.inf, 1 - got.packets_ok / packets
+
+    return _gap_table("files", trial, quick, progress)
+
+
+def _budget(channel: str, snr: float, seed: int, frames: int) -> NDArray[np.float64]:
+    """How much each step from capacity to goodput adds to the gap."""
+    result = simulate(channel, snr, seed=seed, frames=frames, trace=True)
+    assert result.trace and result.trace.allocation
+    cnr, used = result.gains[0] * 10 ** (snr / 10), result.trace.allocation
+    # A target loss of one half takes out the margin.
+    ideal, real = (
+        Allocation.loaded(cnr, db, target_loss=0.5) for db in (-_native.receiver_loss_db, 0)
+    )
+    information = sum(map(_native.mutual_information, ideal.bits, ideal.power * cnr))
+    rates = [information, *(plan.bits.sum() * plan.users[0].rate for plan in (ideal, real, used))]
+    goodput = result.goodput * Numerology().symbol_samples
+    rates += [goodput / (1 - result.packet_error_rate), goodput]
+    return np.diff([gap_db(result.gains, snr, rate / len(cnr)) or 0 for rate in rates], prepend=0)
+
+
+def measure_budget(quick: bool, progress: Progress) -> Table:
+    items = "constellation", "code", "estimation", "margin", "overhead", "lost_packets"
+    rows = []
+    for snr in reporting(SNRS_DB[::2], progress):
+        seeds, frames = (range(1, 2), 100) if quick else (range(1, 9), 1000)
+        losses = np.mean([_budget("hiperlan-a", snr, seed, frames) for seed in seeds], axis=0)
+        rounded = {item: round(loss, 2) for item, loss in zip(items, losses)}
+        rows.append({"case": f"{snr} dB", **rounded, "gap_db": losses.sum()})
+    return Table("budget", "gap_db", rows)
+
+
+def measure_downlink(quick: bool, progress: Progress) -> Table:
+    """Four users on independent `hiperlan-a` channels at 15 dB, against static FDMA."""
+    cases: dict[str, dict[str, Any]] = {
+        "fdma": {"policy": "max_rate", "loader": "fdma"},
+        "proportional_fair": {},
+        "max_rate": {"policy": "max_rate"},
+    }
+    rows: list[dict[str, Any]] = []
+    for doppler in (0,) if quick else (0, 10):
+        seeds = range(1, 2 if quick else 3 if doppler else 21)
+        frames = 100 if quick else 3000 if doppler else 500
+        for name, options in cases.items():
+            link: dict[str, Any] = {"users": 4, "doppler": doppler, "frames": frames, **options}
+            runs = [simulate(seed=seed, **link) for seed in seeds]
+            goodput = np.mean([result.goodput for result in runs])
+            if name == "fdma":
+                baseline = goodput
+            rows.append({
+                "case": f"{name}, {doppler} Hz",
+                "goodput": goodput,
+                "over_fdma": goodput / baseline,
+                "weakest_user": np.mean([min(u.goodput for u in r.users) for r in runs]),
+                "worst_loss_percent": 100 * max(u.packet_error_rate for r in runs for u in r.users),
+            })
+            if progress:
+                progress(len(rows) / 6)
+    return Table("downlink", "over_fdma", rows)

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter's peaks and spectrum, and a soak of the link under random impairments."""
+
+import resource
+import zlib
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+from scipy.signal import welch
+
+from .. import _native
+from .._native import Numerology
+from ..hier.chains import receiver, transmitter
+from ..radio.node import oversampled
+from ..support.progress import Progress
+from ..support.running import connected, run
+from .table import Table
+
+_PACKET_BYTES = 1500
+
+
+def _first_frame(shape: Numerology, symbols: int, **shaping: Any) -> NDArray[np.complex64]:
+    sender = transmitter(shape, stream=True, fixed="4:3/4", epoch=1, **shaping)
+    sender.framer.set_sample_limit(symbols * shape.symbol_samples)
+    sink = blocks.vector_sink_c()
+    run(connected(blocks.null_source(1), sender, sink))
+    return np.array(sink.data()[:pmt.to_long(sink.tags()[0].value)], np.complex64)
+
+
+def measure_spectrum(quick: bool, progress: Progress) -> Table:
+    """The default numerology, oversampled 4 times. A channel is 64 carriers wide."""
+    shape, count = oversampled(Numerology(), 4), 400 if quick else 2048
+    plain = _first_frame(shape, count)
+    rows = []
+    for taper, peak_db in (0, 12), (2, 12), (4, 12), (8, 12), (2, 7), (2, 5):
+        samples = _first_frame(shape, count, taper_samples=4 * taper, peak_db=peak_db)
+        carriers, density = welch(samples, 256, "blackmanharris", 2048, return_onesided=False)
+        own, adjacent = (density[abs(carriers - centre) < 32].sum() for centre in (0, 64))
+        # The windows of whole payload symbols, counted back from the end.
+        cells, ideal = (
+            np.fft.fft(x[-200 * 320:].reshape(-1, 320)[:, 64:])[:, shape.data_carriers]
+            for x in (samples, plain)
+        )
+        scale = np.vdot(ideal, cells) / np.vdot(ideal, ideal)
+        distortion = np.mean(abs(cells - scale * ideal) ** 2) / np.mean(abs(cells) ** 2)
+        power = abs(samples) ** 2
+        rows.append({
+            "case": f"taper {taper}, peak {peak_db} dB",
+            "highest_peak_db": 10 * np.log10(float(power.max() / power.mean())),
+            "adjacent_channel_db": 10 * np.log10(float(adjacent / own)),
+            "distortion_db": 10 * np.log10(max(distortion, 1e-10)),
+        })
+    return Table("spectrum", "adjacent_channel_db", rows)
+
+
+def random_impairments(random: np.random.Generator) -> dict[str, float]:
+    """For 20 MS/s. Each kind is there one time in three."""
+    between = random.uniform
+    kinds: list[dict[str, float]] = [
+        {"clip_db": between(0, 10)},
+        {"phase_noise_hz": 10 ** between(0, 3)},
+        {"tone_db": between(-20, 15), "tone_hz": between(-1e7, 1e7)},
+        {"pulses_per_second": 10 ** between(0, 4), "pulse_db": between(0, 60)},
+        {"iq_gain_db": between(-2, 2), "iq_phase_degrees": between(-10, 10)},
+        {"dc_db": between(-30, 10)},
+        {"gain_steps_per_second": 10 ** between(0, 3), "gain_step_db": between(0, 40)},
+        {"sample_bits": int(random.choice([4, 8, 12]))},
+        {"drops_per_second": 10 ** between(0, 3), "drop_samples": int(10 ** between(0, 5))},
+    ]
+    return {key: value for kind in kinds if random.random() < 1 / 3 for key, value in kind.items()}
+
+
+class _Inspector(gr.basic_block):
+    """Counts the packets that are not among those sent."""
+
+    def __init__(self, sent: list[bytes]) -> None:
+        gr.basic_block.__init__(self, "inspector", [np.uint8], None)
+        self._sent = {zlib.crc32(packet): packet for packet in sent}
+        self.damaged = 0
+
+    def general_work(self, input_items: list[NDArray[Any]], output_items: list[Any]) -> int:
+        count = len(input_items[0]) // _PACKET_BYTES
+        for packet in map(bytes, input_items[0][:count * _PACKET_BYTES].reshape(-1, _PACKET_BYTES)):
+            self.damaged += self._sent.get(zlib.crc32(packet)) != packet
+        self.consume_each(count * _PACKET_BYTES)
+        return 0
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [_PACKET_BYTES]
+
+
+def measure_soak(quick: bool, progress: Progress) -> Table:
+    """One free-running loop, whose channel and impairments change ten times a second."""
+    total, random = 2 * 10**7 if quick else 10**10, np.random.default_rng(1)
+    packets = [random.bytes(_PACKET_BYTES) for _ in range(101)]
+    sender, listener, loader = transmitter(stream=True), receiver(stream=True), _native.loader()
+    air, inspector = _native.channel(profile="hiperlan-a", clock_offset_ppm=30), _Inspector(packets)
+    sender.framer.set_sample_limit(total)
+    source = blocks.vector_source_b(list(b"".join(packets)), repeat=True)
+    graph = connected(source, sender, air, listener, inspector)
+    for port in "csi", "outcome":
+        graph.msg_connect(listener, port, loader, port)
+    graph.msg_connect(loader, "allocation", sender, "allocation")
+    rows: list[dict[str, Any]] = []
+
+    def watch() -> None:
+        air.set_impairments(random_impairments(random))
+        air.set_snr_db(random.uniform(0, 35))
+        air.set_doppler_hz(random.choice([0, 0, 3, 10, 300]))
+        air.set_carrier_offset_hz(random.uniform(-3e6, 3e6))
+        samples = sender.framer.samples_sent()
+        if progress:
+            progress(min(samples / total, 1))
+        while len(rows) < 5 and samples >= 0.999 * total * (len(rows) + 1) / 5:
+            rows.append({
+                "case": f"after {samples:.2g} samples",
+                "packets_delivered": listener.deframer.packets_ok(),
+                "packets_lost": listener.deframer.packets_lost(),
+                "damaged": inspector.damaged,
+                "peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
+            })
+
+    run(graph, watch)
+    rows[-1]["damaged"] = inspector.damaged
+    return Table("soak", "peak_megabytes", rows)

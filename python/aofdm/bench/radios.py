@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Two `aofdm radio` processes that share nothing but samples, in real time."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Iterator, Sequence
+
+import numpy as np
+
+from ..support.progress import Progress, reporting
+from .commands import MAIN, Process, start
+from .table import Table
+
+
+def free_ports() -> list[int]:
+    with socket.socket() as one, socket.socket() as other:
+        for each in one, other:
+            each.bind(("127.0.0.1", 0))
+        return [each.getsockname()[1] for each in (one, other)]
+
+
+@contextmanager
+def radio(*arguments: Any, prefix: Sequence[str] = ()) -> Iterator[Process]:
+    with start(MAIN, "radio", "--json", *arguments, prefix=prefix) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def counters_of(process: Process) -> dict[str, Any]:
+    """Waits for its end."""
+    out, errors = process.communicate()
+    if not out:
+        raise ValueError(f"aofdm radio failed: {errors.strip()}")
+    return dict(json.loads(out))
+
+
+def _end(sign: int, offset_hz: float, ppm: float) -> list[Any]:
+    return ["--seed", 2 + sign, "--carrier-offset", sign * offset_hz, "--clock-offset", sign * ppm]
+
+
+def transfer(size: int, options: str, offset_hz: float = 0, ppm: float = 0) -> dict[str, Any]:
+    """Sends a file between two processes with these `options`, and opposite offsets."""
+    data, ports = np.random.default_rng(1).bytes(size), free_ports()
+    common = ["--seconds", 30 + size / 5e4, *options.split()]
+    with tempfile.TemporaryDirectory() as folder:
+        sent, got = Path(folder) / "sent", Path(folder) / "got"
+        sent.write_bytes(data)
+        with (
+            radio("--zmq", *ports, "--send", sent, *common, *_end(1, offset_hz, ppm)) as a,
+            radio("--zmq", *ports[::-1], "--receive", got, *common, *_end(-1, offset_hz, ppm)) as b,
+        ):
+            sender, listener = counters_of(a), counters_of(b)
+        is_identical = got.exists() and got.read_bytes() == data
+    return {"is_identical": is_identical, "sender": sender, "listener": listener}
+
+
+def measure_radios(quick: bool, progress: Progress) -> Table:
+    """At 2 MS/s and 20 dB. Each direction has its own draw of the channel, and opposite offsets."""
+    fading = "--channel notched-b --snr 20 --doppler 0.5"
+    pluto = f"{fading} --latency 0.05 --impair sample_bits=12 --impair dc_db=-20"
+    cases = {
+        "full duplex": (20, fading, 20e3, 10),
+        "half duplex": (20, f"{fading} --duplex half", 20e3, 10),
+        "Plutos at 2.4 GHz": (5, pluto, 120e3, 50),
+        "Plutos at 5.8 GHz": (5, pluto, 290e3, 50),
+        "Plutos at 2.4 GHz, half duplex": (5, f"{pluto} --duplex half", 120e3, 50),
+    }
+    rows = []
+    for name in reporting(list(cases)[:2 if quick else None], progress):
+        megabytes, options, offset_hz, ppm = cases[name]
+        size = 300_000 if quick else megabytes * 10**6
+        result = transfer(size, options, offset_hz, ppm)
+        sender, listener = result["sender"], result["listener"]
+        seconds = listener["file_seconds"] or np.inf
+        rows.append({
+            "case": name,
+            "megabytes": size / 1e6,
+            "identical": result["is_identical"],
+            "mbps": 8e-6 * listener["file_bytes_received"] / seconds,
+            "repeated_percent": 100 * sender["packets_repeated"] / max(sender["packets_sent"], 1),
+            "feedback_percent": 100 * listener["feedback_samples"] / (2e6 * seconds),
+        })
+    return Table("radios", "mbps", rows)
+
+
+@contextmanager
+def tunnel(options: str) -> Iterator[tuple[list[str], list[str]]]:
+    """Two new network namespaces, 10.9.0.1 and 10.9.0.2, with only a link between them.
+
+    Gives the words that run a command in each. It takes root.
+    """
+
+    def ip(*words: str) -> None:
+        done = subprocess.run(["ip", *words], capture_output=True, text=True)
+        if done.returncode:
+            raise ValueError(f"ip {' '.join(words)}: {done.stderr.strip()}")
+
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        ends, prefixes = [f"ipc://{folder}/{end}" for end in "ab"], []
+        for end in 1, 2:
+            name = f"aofdm-{os.getpid()}-{end}"
+            ip("netns", "add", name)
+            stack.callback(ip, "netns", "delete", name)
+            ip("-n", name, "tuntap", "add", "air", "mode", "tun")
+            ip("-n", name, "address", "add", f"10.9.0.{end}/24", "dev", "air")
+            ip("-n", name, "link", "set", "air", "up")
+            prefixes.append(["ip", "netns", "exec", name])
+            line = ["--zmq", *ends, "--tun", "air", *options.split()]
+            stack.enter_context(radio(*line, prefix=prefixes[-1]))
+            ends.reverse()
+        yield prefixes[0], prefixes[1]
+
+
+def measure_tun(quick: bool, progress: Progress) -> Table:
+    """TCP and ping through TUN devices, beside a file on the same still channel."""
+    for tool in "ip", "ping", "iperf3":
+        if not shutil.which(tool):
+            raise ValueError(f"the suite tun needs {tool}")
+    rows = []
+    for duplex in reporting(("full", "half"), progress):
+        options, seconds = f"--snr 20 --duplex {duplex}", "2" if quick else "15"
+        with tunnel(options) as (here, there):
+            server = subprocess.Popen([*there, "iperf3", "-s", "-1"], stdout=subprocess.DEVNULL)
+            try:
+                _, pings, report = (
+                    subprocess.run([*here, *line], capture_output=True, text=True).stdout
+                    for line in (
+                        ["ping", "-c", "1", "-w", "20", "10.9.0.2"],
+                        ["ping", "-c", "5", "-i", "0.5", "10.9.0.2"],
+                        ["iperf3", "-c", "10.9.0.2", "-t", seconds, "-J"],
+                    )
+                )
+            finally:
+                server.kill()
+                server.wait()
+        tcp = json.loads(report)["end"]["sum_received"]["bits_per_second"] / 1e6
+        file = transfer(10**6 if quick else 5 * 10**6, options)["listener"]
+        goodput = 8e-6 * file["bytes_delivered"] / file["file_seconds"]
+        rows.append({
+            "case": f"{duplex} duplex",
+            "ping_ms": float(pings.split("/")[-3]),
+            "tcp_mbps": tcp,
+            "link_mbps": goodput,
+            "ratio": tcp / goodput,
+        })
+    return Table("tun", "ratio", rows)

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs behind `aofdm tx` and `aofdm rx`."""
+
+import os
+import threading
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .._native import Allocation, Numerology, Report
+from ..formats.files import AnyPath
+from ..formats.sample_files import Input, Recording, Samples
+from ..hier.chains import receiver, transmitter
+from ..support.progress import Progress
+from ..support.running import run
+
+OPEN_LOOP_MARGIN_DB = 0.7
+"""No outcomes trim the margin of a file, and one lost packet spoils it."""
+
+_CHUNK = 1 << 20
+
+
+def _chunks(source: Input, item_size: int, progress: Progress) -> Iterator[bytes]:
+    """Each holds whole items. A pipe may end inside one, which is then left out."""
+    rest, done = b"", 0
+    while data := source.file.read(_CHUNK):
+        done += len(data)
+        if progress and source.size:
+            progress(done / source.size)
+        data = rest + data
+        whole = len(data) - len(data) % item_size
+        rest = data[whole:]
+        yield data[:whole]
+    if done == 0:
+        raise ValueError(f"{source.name} is empty")
+
+
+def _convert(chunks: Iterator[Any], stages: gr.hier_block2, write: Callable[[bytes], Any]) -> None:
+    """Runs `chunks` through `stages` into `write`.
+
+    A file block that meets an error leaves its flowgraph hanging. So the items go through
+    pipes, and are read and written here, where an error can be raised.
+    """
+    size_in = stages.input_signature().sizeof_stream_item(0)
+    size_out = stages.output_signature().sizeof_stream_item(0)
+    (source, feed), (drain, sink) = os.pipe(), os.pipe()
+    graph = gr.top_block()
+    graph.connect(
+        blocks.file_descriptor_source(size_in, source), stages,
+        blocks.file_descriptor_sink(size_out, sink),
+    )
+    errors: list[Exception] = []
+
+    def fill() -> None:
+        with suppress(BrokenPipeError), open(feed, "wb") as pipe:
+            try:
+                for chunk in chunks:
+                    pipe.write(chunk)
+                    pipe.flush()
+            except (OSError, ValueError) as error:
+                errors.append(error)
+
+    def empty() -> None:
+        with open(drain, "rb", buffering=0) as pipe:
+            rest = b""
+            while data := pipe.read(_CHUNK):
+                data = rest + data
+                whole = len(data) - len(data) % size_out
+                rest = data[whole:]
+                try:
+                    if not errors:
+                        write(data[:whole])
+                except OSError as error:
+                    errors.append(error)
+
+    def watch() -> None:
+        if errors:
+            raise errors[0]
+
+    filler, emptier = (threading.Thread(target=job, daemon=True) for job in (fill, empty))
+    filler.start()
+    emptier.start()
+    try:
+        run(graph, watch)
+    finally:
+        with open(os.devnull, "r+b") as nowhere:  # Ends the pipes; the blocks close these later.
+            os.dup2(nowhere.fileno(), sink)
+            os.dup2(nowhere.fileno(), source)
+        emptier.join()
+    watch()
+
+
+@dataclass(frozen=True)
+class Sent:
+    packets: int
+    frames: int
+    samples: int
+
+
+def transmit(
+    source: Input,
+    write: Callable[[Samples], Any],
+    allocation: Allocation,
+    numerology: Numerology = Numerology(),
+    progress: Progress = None,
+    **options: Any,
+) -> Sent:
+    """Cuts a file into packets, and writes their frames back to back. `options` are those of
+    `transmitter`."""
+    chunks = _chunks(source, 1, progress)
+    first = next(chunks)
+    # Different files get different epochs, and one file always gives the same samples.
+    epoch = zlib.crc32(first[:1 << 16]) % 65536
+    sender = transmitter(numerology, stream=True, epoch=epoch, **options)
+    framer = sender.framer
+    framer.set_default_allocation(allocation)
+    _convert(chain([first], chunks), sender, lambda data: write(np.frombuffer(data, np.complex64)))
+    return Sent(framer.packets_sent(), framer.frames_sent(), framer.samples_sent())
+
+
+@dataclass(frozen=True)
+class Received:
+    packets_ok: int
+    packets_lost: int
+    bytes: int
+    frames: int
+    frames_with_other_code: int
+    report: Optional[Report]
+    """The mean over all frames."""
+
+
+def receive(
+    recording: Recording,
+    write: Callable[[bytes], Any],
+    numerology: Numerology = Numerology(),
+    progress: Progress = None,
+    code: Optional[AnyPath] = None,
+) -> Received:
+    """Writes the intact packets of a recording, in order."""
+    listener = receiver(numerology, stream=True, code=code)
+    kind = recording.sample_type
+    _convert(map(kind.decode, _chunks(recording.data, kind.size, progress)), listener, write)
+    deframer = listener.deframer
+    return Received(
+        deframer.packets_ok(),
+        deframer.packets_lost() + deframer.awaits_more(),
+        deframer.bytes_ok(),
+        listener.demodulator.frames(),
+        listener.decoder.frames_with_other_code(),
+        listener.estimator.mean_report(),
+    )

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Prints one of the tables that "./run thresholds" writes.
+#include "coded_loading/thresholds.h"
+#include "convolutional/thresholds.h"
+#include "modulation/information.h"
+#include "modulation/information_table.h"
+#include "phy/code_rates.h"
+
+#include <cstdio>
+#include <iostream>
+
+namespace {
+
+using namespace gr::aofdm;
+
+void print_information()
+{
+    using table = modulation::information_table;
+    for (int bits = 2; bits <= modulation::max_bits; bits += 2) {
+        std::printf("{");
+        for (int db = table::lowest_db; db <= table::highest_db; db++)
+            std::printf("%s%.4f,",
+                        db % 10 ? " " : "\n  ",
+                        modulation::mutual_information({ bits }, from_db(db)) / 2);
+        std::puts("\n},");
+    }
+}
+
+void print_ldpc()
+{
+    for (const auto& row : coded_loading::thresholds()) {
+        std::printf("{ \"%s\", \"%s\", {", row.code, row.rate);
+        const auto coding = phy::coding_for(row.code, phy::read_rate(row.rate));
+        for (int bits = 1; bits <= modulation::max_bits; bits++)
+            std::printf(" %5.2f,",
+                        coded_loading::measure_threshold_db(
+                            coding, bits, coded_loading::threshold_error_rate, 5000));
+        std::puts(" } },");
+    }
+}
+
+} // namespace
+
+int main(int count, char** arguments)
+{
+    const std::string table = count == 2 ? arguments[1] : "";
+    std::puts("// Written by ./run thresholds.");
+    if (table == "information")
+        print_information();
+    else if (table == "ldpc")
+        print_ldpc();
+    else if (table == "convolutional")
+        convolutional::print_thresholds(std::cout);
+    else
+        return 2;
+}
