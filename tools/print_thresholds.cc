@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Prints one of the tables that "./run thresholds" writes.
+#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/thresholds.h"
-#include "convolutional/thresholds.h"
 #include "modulation/information.h"
 #include "modulation/information_table.h"
 #include "phy/code_rates.h"
@@ -50,7 +50,7 @@ int main(int count, char** arguments)
     else if (table == "ldpc")
         print_ldpc();
     else if (table == "convolutional")
-        convolutional::print_thresholds(std::cout);
+        coded_loading::print_thresholds(std::cout);
     else
         return 2;
 }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_loading/code_rate_table.h"
 
+#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/thresholds.h"
-#include "convolutional/thresholds.h"
+#include "convolutional/codes.h"
 #include "fec/code_library.h"
 #include "modulation/information_table.h"
 #include "phy/code_rates.h"

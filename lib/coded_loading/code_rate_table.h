@@ -31,11 +31,11 @@ inline constexpr double convolutional_margin_db = 1.2;
 /// The longest codes of 5G NR, from rate 1/5 to 11/12.
 const std::vector<code_rate_entry>& code_rate_table();
 
-/// The coding for any rate along that ladder.
+/// The coding for any rate in that table.
 phy::user_coding default_coding(double rate);
 
-/// The rungs that a loader's `code` and `code_rate` leave, for a method that tries each.
-/// A code that is not the default one is simulated first, which takes a moment.
+/// The entries that a loader's `code` and `code_rate` leave, for a method that tries
+/// each. A code that is not the default one is simulated first, which takes a moment.
 /// \throws std::invalid_argument if either is wrong.
 std::vector<code_rate_entry> code_rates_for(const std::string& code,
                                             const std::string& code_rate);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_loading/convolutional_loading.h"
 
-#include "convolutional/bockelmann.h"
+#include "coded_loading/bockelmann.h"
 #include "loading/levels.h"
 #include "phy/code_rates.h"
 #include "support/check.h"
@@ -34,7 +34,7 @@ void validate_for_bockelmann(const link::loader_options& options)
         refuse(options.method,
                " picks its own code, for the most rate or the least power. "
                "It takes no code, code_rate, levels or group");
-    convolutional::bockelmann({ { 1 }, allowed_sizes(options), {} }, { 0 });
+    bockelmann({ { 1 }, allowed_sizes(options), {} }, { 0 });
 }
 
 std::optional<phy::allocation> load_by_bockelmann(level_problem problem, bool least_power)
@@ -42,14 +42,13 @@ std::optional<phy::allocation> load_by_bockelmann(level_problem problem, bool le
     const auto& options = problem.options;
     const auto budget = static_cast<double>(problem.channel.size());
     problem.channel.levels = allowed_sizes(options);
-    convolutional::coded_solution found;
+    coded_solution found;
     try {
-        found = convolutional::bockelmann(
-            problem.channel,
-            least_power ? loading::demand{ options.rate_bits }
-                        : loading::demand{ loading::unlimited, budget },
-            { constraint_length_of(options.method),
-              problem.margin_db + convolutional_margin_db });
+        found = bockelmann(problem.channel,
+                           least_power ? loading::demand{ options.rate_bits }
+                                       : loading::demand{ loading::unlimited, budget },
+                           { constraint_length_of(options.method),
+                             problem.margin_db + convolutional_margin_db });
     } catch (const loading::infeasible&) {
         return {};
     }

@@ -2,7 +2,7 @@
 #include "coded_loading/power_rounding.h"
 
 #include "loading/groups.h"
-#include "loading/vessels.h"
+#include "loading/waterfiller.h"
 #include "phy/carrier_map.h"
 #include "phy/code_rates.h"
 
@@ -57,7 +57,7 @@ void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spe
     auto& power = plan.power;
     const auto budget = static_cast<double>(power.size());
     const double floor = std::max(least_fraction * sum_of(power) / budget, least_power);
-    std::vector<loading::vessel> loaded;
+    std::vector<loading::waterfill_bin> loaded;
     for (size_t k = 0; k < power.size(); k++) {
         const double limit = loading::mask_at(mask, k);
         power[k] = plan.bits[k] > 0 && power[k] > 0
@@ -69,7 +69,7 @@ void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spe
             plan.bits[k] = 0;
     }
     if (spend_all)
-        power = loading::fill_vessels(std::move(loaded), power.size(), budget).power;
+        power = loading::fill_bins(std::move(loaded), power.size(), budget).power;
     if (!mask.empty())
         round_under(power, mask, budget);
 }

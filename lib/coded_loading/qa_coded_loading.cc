@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "coded_loading/bockelmann.h"
 #include "coded_loading/code_rate_table.h"
+#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/thresholds.h"
 #include "modulation/information.h"
 #include "modulation/information_table.h"
@@ -36,6 +38,27 @@ QA(the_shipped_thresholds_are_this_decoders)
     const auto coding = phy::coding_for(row.code, phy::read_rate(row.rate));
     CPPUNIT_ASSERT_DOUBLES_EQUAL(
         row.snr_db[3], measure_threshold_db(coding, 4, threshold_error_rate, 3000), 0.06);
+}
+
+QA(a_convolutional_threshold_still_holds)
+{
+    const auto& c = convolutional::code_named("conv-3-2/3");
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+        threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.2);
+}
+
+QA(simulation_meets_the_closed_form_without_a_code)
+{
+    const auto& c = convolutional::code_named("uncoded");
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+        threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.15);
+}
+
+QA(bockelmann_takes_one_demand)
+{
+    const loading::problem channel{ { 1, 2 }, {}, {} };
+    CPPUNIT_ASSERT_THROW(bockelmann(channel, { 2, 10 }), std::invalid_argument);
+    CPPUNIT_ASSERT_THROW(bockelmann(channel, {}), std::invalid_argument);
 }
 
 } // namespace

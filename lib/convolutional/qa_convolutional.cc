@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/bockelmann.h"
-#include "convolutional/thresholds.h"
 #include "convolutional/word_coding.h"
 #include "modulation/exact_demapper.h"
 #include "support/qa.h"
@@ -180,27 +178,6 @@ QA(words_of_any_size_come_back)
         for (const auto& result : results)
             CPPUNIT_ASSERT_MESSAGE(name, result.ok);
     }
-}
-
-QA(a_convolutional_threshold_still_holds)
-{
-    const code c = code_named("conv-3-2/3");
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.2);
-}
-
-QA(simulation_meets_the_closed_form_without_a_code)
-{
-    const code c = code_named("uncoded");
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(
-        threshold_db(c, 4), measure_threshold_db(c, 4, 6000, 1000), 0.15);
-}
-
-QA(bockelmann_takes_one_demand)
-{
-    const loading::problem channel{ { 1, 2 }, {}, {} };
-    CPPUNIT_ASSERT_THROW(bockelmann(channel, { 2, 10 }), std::invalid_argument);
-    CPPUNIT_ASSERT_THROW(bockelmann(channel, {}), std::invalid_argument);
 }
 
 } // namespace

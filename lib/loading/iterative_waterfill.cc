@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/algorithms.h"
-#include "loading/vessels.h"
+#include "loading/waterfiller.h"
 
 #include <algorithm>
 
@@ -10,11 +10,11 @@ namespace {
 solution refill(const problem& channel, double power, int bits, bool one_at_a_time)
 {
     solution result{ {}, std::vector<double>(channel.size()) };
-    rising_water water(error_rate_vessels(channel, bits));
+    waterfiller water(error_rate_bins(channel, bits));
     for (;;) {
         result.iterations++;
-        water.drain();
-        water.pour(std::max(power, 0.0));
+        water.reset();
+        water.add_power(std::max(power, 0.0));
         const auto fullest = water.measure(result.power);
         if (!fullest)
             return result;

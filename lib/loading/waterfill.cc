@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/waterfill.h"
-#include "loading/vessels.h"
+#include "loading/waterfiller.h"
 
 namespace gr::aofdm::loading {
 
@@ -9,10 +9,10 @@ waterfill(const std::vector<double>& cnr, double power, const std::vector<double
 {
     validate_channel(cnr, mask);
     validate_budget(power);
-    std::vector<vessel> vessels;
+    std::vector<waterfill_bin> bins;
     for (const size_t k : by_strength(cnr))
-        vessels.push_back({ k, 1 / cnr[k], 1, mask_at(mask, k) });
-    return fill_vessels(std::move(vessels), cnr.size(), power).power;
+        bins.push_back({ k, 1 / cnr[k], 1, mask_at(mask, k) });
+    return fill_bins(std::move(bins), cnr.size(), power).power;
 }
 
 } // namespace gr::aofdm::loading

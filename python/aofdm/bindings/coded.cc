@@ -2,9 +2,9 @@
 // Convolutional codes and Bockelmann's loading. The module coded is the API.
 #include "bindings.h"
 
-#include "convolutional/bockelmann.h"
-#include "convolutional/thresholds.h"
-#include "convolutional/trial.h"
+#include "coded_loading/bockelmann.h"
+#include "coded_loading/mode_thresholds.h"
+#include "coded_loading/symbol_trial.h"
 #include "convolutional/word_coding.h"
 
 namespace gr::aofdm::bindings {
@@ -49,8 +49,8 @@ py::tuple decode_words(const std::string& code, const array<float>& llr, int mes
 
 py::list modes(int constraint_length, double most_rate)
 {
-    const auto all = conv::modes_of(constraint_length, most_rate);
-    conv::mode_hull hull;
+    const auto all = coded_loading::modes_of(constraint_length, most_rate);
+    coded_loading::mode_hull hull;
     for (const auto& each : all)
         hull.add(each);
     py::list rows;
@@ -74,10 +74,10 @@ py::tuple load_coded(const array<double>& cnr,
                      double most_rate)
 {
     const loading::problem channel{ to_vector(cnr), to_vector(levels), to_vector(mask) };
-    conv::coded_solution result;
+    coded_loading::coded_solution result;
     {
         const py::gil_scoped_release unlocked;
-        result = conv::bockelmann(
+        result = coded_loading::bockelmann(
             channel, { bits, power }, { constraint_length, margin_db, most_rate });
     }
     std::vector<int> local_bits;
@@ -109,17 +109,19 @@ void bind_coded(py::module& module)
     coded.def(
         "measure_threshold_db",
         [](const std::string& code, int bits, int frames, uint64_t seed) {
-            return conv::measure_threshold_db(conv::code_named(code), bits, frames, seed);
+            return coded_loading::measure_threshold_db(
+                conv::code_named(code), bits, frames, seed);
         },
         py::call_guard<py::gil_scoped_release>());
 
-    py::class_<conv::trial>(coded, "Trial")
+    py::class_<coded_loading::symbol_trial>(coded, "Trial")
         .def(py::init([](const std::string& code, const array<int>& bits) {
-            return conv::trial(code, to_vector(bits));
+            return coded_loading::symbol_trial(code, to_vector(bits));
         }))
-        .def("fails", [](conv::trial& link, const array<float>& snr, uint64_t seed) {
-            return link.fails(to_vector(snr), seed);
-        });
+        .def("fails",
+             [](coded_loading::symbol_trial& link,
+                const array<float>& snr,
+                uint64_t seed) { return link.fails(to_vector(snr), seed); });
 }
 
 } // namespace gr::aofdm::bindings

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "convolutional/modes.h"
+#include "coded_loading/modes.h"
 #include "loading/problem.h"
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
-struct loading_options {
+struct bockelmann_options {
     /// 3 or 7.
     int constraint_length = 7;
     /// Every carrier gets this much more SNR than its mode needs.
@@ -41,6 +41,6 @@ struct coded_solution {
 /// std::invalid_argument for a bad argument.
 coded_solution bockelmann(const loading::problem& channel,
                           loading::demand wanted,
-                          const loading_options& options = {});
+                          const bockelmann_options& options = {});
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

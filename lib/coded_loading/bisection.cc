@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/bisection.h"
+#include "coded_loading/bisection.h"
 
 #include <algorithm>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
 /// How far up its hull each carrier is, and the totals.
 struct bisection::point {
@@ -83,4 +83,4 @@ std::vector<mode> bisection::run(int64_t target_parts) const
     return chosen;
 }
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/modes.h"
+#include "coded_loading/modes.h"
 
-#include "convolutional/thresholds.h"
+#include "coded_loading/mode_thresholds.h"
 #include "modulation/qam.h"
 #include "support/check.h"
 
 #include <algorithm>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
 std::vector<mode> modes_of(int constraint_length, double most_rate)
 {
     in_range("most_rate", most_rate, 0.5, modulation::max_bits);
     std::vector<mode> modes;
-    for (const code* c : family(constraint_length))
+    for (const convolutional::code* c : convolutional::family(constraint_length))
         for (int bits = 2; bits <= modulation::max_bits; bits += 2) {
             const mode next{
                 c, bits, bits * c->parts(), from_db(threshold_db(*c, bits))
@@ -42,4 +42,4 @@ void mode_hull::add(const mode& next)
     modes.push_back(next);
 }
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "convolutional/modes.h"
+#include "coded_loading/modes.h"
 #include "loading/problem.h"
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
 /// The coded bisection of Bockelmann's Fig. 4. It searches for the price of a bit at
 /// which the carriers' modes add up to a target.
@@ -35,4 +35,4 @@ private:
     int64_t d_most_parts = 0;
 };
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/thresholds.h"
+#include "coded_loading/mode_thresholds.h"
 
-#include "convolutional/trial.h"
+#include "coded_loading/symbol_trial.h"
 #include "modulation/error_rate.h"
 #include "support/check.h"
 
 #include <cstdio>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 namespace {
 
 constexpr int carriers = 512;
@@ -20,7 +20,7 @@ struct row {
 };
 
 constexpr row simulated[] = {
-#include "convolutional/thresholds.inc"
+#include "coded_loading/mode_thresholds.inc"
 };
 
 void require_square(int bits)
@@ -42,22 +42,23 @@ row uncoded()
 
 } // namespace
 
-double threshold_db(const code& c, int bits)
+double threshold_db(const convolutional::code& c, int bits)
 {
     require_square(bits);
     for (const row& each : simulated)
         if (std::strcmp(each.code, c.name) == 0)
             return each.snr_db[bits / 2 - 1];
     if (c.constraint_length > 1)
-        refuse("thresholds.inc has no row for ", c.name);
+        refuse("mode_thresholds.inc has no row for ", c.name);
     static const row computed = uncoded();
     return computed.snr_db[bits / 2 - 1];
 }
 
-double measure_threshold_db(const code& c, int bits, int frames, uint64_t seed)
+double
+measure_threshold_db(const convolutional::code& c, int bits, int frames, uint64_t seed)
 {
     require_square(bits);
-    trial link(c.name, std::vector<int>(carriers, bits));
+    symbol_trial link(c.name, std::vector<int>(carriers, bits));
     random_source seeds(seed);
     std::vector<float> snr;
     const auto fails = [&](double snr_db) {
@@ -66,7 +67,7 @@ double measure_threshold_db(const code& c, int bits, int frames, uint64_t seed)
     };
 
     // Climb from the Shannon limit to where failures thin out.
-    double snr_db = to_db(std::exp2(bits * rate_of(c.name)) - 1);
+    double snr_db = to_db(std::exp2(bits * convolutional::rate_of(c.name)) - 1);
     for (int passed = 0; passed < 50; passed++)
         if (fails(snr_db)) {
             snr_db += 0.25;
@@ -85,7 +86,7 @@ void print_thresholds(std::ostream& out)
 {
 
     uint64_t seed = 0;
-    for (const code& c : codes()) {
+    for (const convolutional::code& c : convolutional::codes()) {
         if (c.constraint_length == 1)
             continue;
         out << "{ \"" << c.name << "\", {";
@@ -99,4 +100,4 @@ void print_thresholds(std::ostream& out)
     }
 }
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/trial.h"
+#include "coded_loading/symbol_trial.h"
 
 #include "channel/noise.h"
 #include "convolutional/word_coding.h"
@@ -8,31 +8,31 @@
 
 #include <algorithm>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
-trial::trial(const std::string& code, const std::vector<int>& bits)
-    : d_encoder(make_word_encoder(code)),
-      d_decoder(make_word_decoder(code)),
+symbol_trial::symbol_trial(const std::string& code, const std::vector<int>& bits)
+    : d_encoder(convolutional::make_word_encoder(code)),
+      d_decoder(convolutional::make_word_decoder(code)),
       d_cells(bits.size())
 {
     for (const int size : bits)
         in_range("an entry of bits", size, 0, modulation::max_bits);
     d_mapper = { bits, std::vector<double>(bits.size(), 1) };
     const int sent_bits = d_mapper.bits_per_symbol();
-    d_size = { message_bits_for(code, sent_bits), sent_bits };
+    d_size = { convolutional::message_bits_for(code, sent_bits), sent_bits };
     if (d_size.message_bits == 0)
         refuse(sent_bits,
                " bits hold no message: ",
                code,
                " needs ",
-               sent_bits_for(code, 1));
+               convolutional::sent_bits_for(code, 1));
     d_message.resize(round_up(d_size.message_bits, 64));
     d_decoded.resize(d_size.message_bits);
     d_sent.resize(sent_bits);
     d_llr.resize(sent_bits);
 }
 
-bool trial::fails(const std::vector<float>& snr, uint64_t seed)
+bool symbol_trial::fails(const std::vector<float>& snr, uint64_t seed)
 {
     if (snr.size() != d_cells.size())
         refuse("snr has ", snr.size(), " entries, but bits has ", d_cells.size());
@@ -56,4 +56,4 @@ bool trial::fails(const std::vector<float>& snr, uint64_t seed)
     return !std::equal(d_decoded.begin(), d_decoded.end(), d_message.begin());
 }
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

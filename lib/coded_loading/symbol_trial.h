@@ -5,16 +5,16 @@
 #include "modulation/symbol_mapper.h"
 #include "support/bits.h"
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
 /// Bockelmann's system (Fig. 1): one word fills one OFDM symbol, meets white noise, and
 /// is demapped and decoded exactly.
-class trial
+class symbol_trial
 {
 public:
     /// Each carrier has 0..12 `bits`.
     /// \throws std::invalid_argument if they hold no message.
-    trial(const std::string& code, const std::vector<int>& bits);
+    symbol_trial(const std::string& code, const std::vector<int>& bits);
 
     /// Whether the message comes out wrong, with `snr` on each carrier. The seed alone
     /// decides the message and the noise.
@@ -30,4 +30,4 @@ private:
     std::vector<float> d_llr;
 };
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

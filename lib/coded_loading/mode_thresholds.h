@@ -7,16 +7,17 @@
 
 #include <iosfwd>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 
-/// For 2, 4, .. 12 `bits`. It is read from thresholds.inc, or for the uncoded mode
+/// For 2, 4, .. 12 `bits`. It is read from mode_thresholds.inc, or for the uncoded mode
 /// computed by the paper's equation 4.
-double threshold_db(const code& c, int bits);
+double threshold_db(const convolutional::code& c, int bits);
 
 /// Simulates it. With 20000 frames the standard error is about 0.03 dB.
-double measure_threshold_db(const code& c, int bits, int frames, uint64_t seed);
+double
+measure_threshold_db(const convolutional::code& c, int bits, int frames, uint64_t seed);
 
-/// Writes thresholds.inc anew, which takes a few minutes.
+/// Writes mode_thresholds.inc anew, which takes a few minutes.
 void print_thresholds(std::ostream& out);
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional/bockelmann.h"
+#include "coded_loading/bockelmann.h"
 
-#include "convolutional/bisection.h"
+#include "coded_loading/bisection.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
 #include <algorithm>
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
 namespace {
 
 std::vector<mode> allowed_modes(const std::vector<double>& levels,
-                                const loading_options& options)
+                                const bockelmann_options& options)
 {
     const double margin = from_db(in_range("margin_db", options.margin_db, -100, 100));
     std::vector<mode> modes;
@@ -32,9 +32,11 @@ public:
     two_steps(const loading::problem& channel,
               const std::vector<mode>& modes,
               int constraint_length)
-        : d_channel(channel), d_codes(family(constraint_length)), d_first(channel, modes)
+        : d_channel(channel),
+          d_codes(convolutional::family(constraint_length)),
+          d_first(channel, modes)
     {
-        for (const code* c : d_codes) {
+        for (const convolutional::code* c : d_codes) {
             std::vector<mode> own;
             std::copy_if(modes.begin(),
                          modes.end(),
@@ -100,12 +102,12 @@ private:
     }
 
     const loading::problem& d_channel;
-    std::vector<const code*> d_codes;
+    std::vector<const convolutional::code*> d_codes;
     bisection d_first;
     std::vector<bisection> d_second;
 };
 
-coded_solution least_power(const two_steps& loader, double bits)
+coded_solution least_power_loading(const two_steps& loader, double bits)
 {
     in_range("bits", bits, 0, 1e9);
     // A target such as 4/3 must not be rounded up past itself.
@@ -119,7 +121,7 @@ coded_solution least_power(const two_steps& loader, double bits)
     return loader.run(parts);
 }
 
-coded_solution most_bits(const two_steps& loader, loading::demand wanted)
+coded_solution most_bits_loading(const two_steps& loader, loading::demand wanted)
 {
     loading::validate_budget(wanted.power);
     coded_solution best = loader.run(0);
@@ -142,15 +144,15 @@ coded_solution most_bits(const two_steps& loader, loading::demand wanted)
 
 coded_solution bockelmann(const loading::problem& channel,
                           loading::demand wanted,
-                          const loading_options& options)
+                          const bockelmann_options& options)
 {
     loading::validate_channel(channel.cnr, channel.mask);
     if (wanted.is_for_bits() && wanted.power != loading::unlimited)
         refuse("give a target of bits or a budget of power, not both");
     const two_steps loader(
         channel, allowed_modes(channel.levels, options), options.constraint_length);
-    return wanted.is_for_bits() ? least_power(loader, wanted.bits)
-                                : most_bits(loader, wanted);
+    return wanted.is_for_bits() ? least_power_loading(loader, wanted.bits)
+                                : most_bits_loading(loader, wanted);
 }
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading

@@ -3,11 +3,13 @@
 
 #include "convolutional/codes.h"
 
-namespace gr::aofdm::convolutional {
+namespace gr::aofdm::coded_loading {
+
+using convolutional::parts_of_a_bit;
 
 /// Square QAM with a code. The default is a silent carrier.
 struct mode {
-    const code* coding = nullptr;
+    const convolutional::code* coding = nullptr;
     int bits = 0;
     /// The message bits on a carrier, in `parts_of_a_bit`.
     int parts = 0;
@@ -36,4 +38,4 @@ struct mode_hull {
     void add(const mode& next);
 };
 
-} // namespace gr::aofdm::convolutional
+} // namespace gr::aofdm::coded_loading
