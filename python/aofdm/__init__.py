@@ -25,7 +25,7 @@ from ._native import (
     transceiver,
 )
 from .formats.csi import read_channel, read_csi
-from .formats.files import read_json, write_json
+from .formats.json_values import read_json, write_json
 from .hier.chains import receiver, transmitter
 from .hier.live_view import live_view
 from .hier.monitor import monitor

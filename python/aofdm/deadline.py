@@ -14,9 +14,8 @@ import numpy as np
 
 from . import _native
 from ._native import Numerology, Report, deadline_seconds
-from .formats.files import (
-    AnyPath, decode_text, format_of, naming, parse_json, read_bytes, replacing,
-)
+from .formats.files import AnyPath, decode_text, naming, read_bytes, replacing
+from .formats.json_values import format_of, parse_json
 from .support.genetic import Genes, Scores, genetic_search, pareto_front
 from .support.progress import Progress
 

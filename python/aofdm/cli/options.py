@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 from .._native import Numerology
-from ..formats.files import read_value, replacing
+from ..formats.files import replacing
+from ..formats.json_values import read_value
 from ..formats.sample_files import FORMATS
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")

@@ -8,7 +8,8 @@ from typing import Optional
 
 import numpy as np
 
-from ..formats.files import Discard, replacing, to_json
+from ..formats.files import Discard, replacing
+from ..formats.json_values import to_json
 from ..formats.sample_files import files_of, open_recording
 from ..radio.recordings import receive
 from .console import Outcome, ProgressBar, say

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Optional
 
 from .._native import Allocation, Report
-from ..formats.files import read_value
+from ..formats.json_values import read_value
 from ..formats.sample_files import files_of, open_input, writing
 from ..radio.recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say

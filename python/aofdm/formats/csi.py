@@ -2,20 +2,23 @@
 """Reads measured channels, to load them or to replay them; see docs/formats.md."""
 
 import os
+import re
 from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Numerology, Report, channel_names
-from .files import AnyPath, decode_text, from_fields, naming, parse_json, read_bytes
+from . import taps
+from .files import AnyPath, decode_text, naming, read_bytes, suffix_of
+from .json_values import from_fields, parse_json
 from .tables import Table, is_list, load_npy, read_table
-from .taps import parse_taps
 
 Gains = NDArray[np.complex128]
-"""Scaled to a noise power of 1, so that |gain|^2 is the cnr."""
+"""Scaled to a noise power of 1, so that |gain|^2 is the cnr. A file without phases gives cnr."""
 
 _COLUMNS = ("cnr", "snr", "cnr_linear", "snr_linear", "cnr_db", "snr_db", "cnrdb", "snrdb")
+_JSON_OBJECTS = re.compile(r"[\s\[]*\{")
 
 # The carriers that Wi-Fi cards report on, out of 64: Intel 5300, 802.11a, and 802.11n.
 _WIFI_CARRIERS = {
@@ -51,7 +54,7 @@ def _from_table(table: Table) -> NDArray[np.float64]:
         raise ValueError("it has no column named cnr, cnr_db, snr or snr_db")
     if table.names.count(name) > 1:
         raise ValueError(f"it has two columns named {name}")
-    return _linear(name, table.column(table.names.index(name)), [line for line, _ in table.rows])
+    return _linear(name, table.column(table.names.index(name)), [row.line for row in table.rows])
 
 
 def _from_json(fields: Any) -> NDArray[Any]:
@@ -72,18 +75,9 @@ def _from_json(fields: Any) -> NDArray[Any]:
     return report.gain / np.sqrt(report.noise)
 
 
-def _parse(path: AnyPath, data: bytes) -> NDArray[Any]:
-    """Complex `Gains` where the file has phases, and real SNRs otherwise."""
-    with naming(path):
-        if (array := load_npy(data)) is not None:
-            cnr = _linear("cnr", np.abs(array) ** 2 if np.iscomplexobj(array) else array)
-            if cnr.ndim == 2 and 1 in cnr.shape:
-                array, cnr = array.ravel(), cnr.ravel()
-            return array if np.iscomplexobj(array) else cnr
-        text = decode_text(data)
-        if text.lstrip().startswith("{") or is_list(text):
-            return _from_json(parse_json(text))
-        return _from_table(read_table(text, _COLUMNS))
+def _from_array(array: NDArray[Any]) -> NDArray[Any]:
+    _linear("cnr", np.abs(array) ** 2 if np.iscomplexobj(array) else array)
+    return array.ravel() if array.ndim == 2 and 1 in array.shape else array
 
 
 def read_csi(path: AnyPath) -> NDArray[np.float64]:
@@ -91,21 +85,28 @@ def read_csi(path: AnyPath) -> NDArray[np.float64]:
 
     A stack of reports gives a row for each.
     """
-    values = _parse(path, read_bytes(path))
+    data = read_bytes(path)
+    with naming(path):
+        if suffix_of(path) == "npy":
+            values = _from_array(load_npy(data))
+        elif _JSON_OBJECTS.match(text := decode_text(data)) or is_list(text):
+            values = _from_json(parse_json(text))
+        else:
+            values = _from_table(read_table(text, _COLUMNS))
     return np.abs(values) ** 2 if np.iscomplexobj(values) else values
 
 
-def _frequencies(count: int, shape: Numerology) -> NDArray[np.float64]:
+def _frequencies(count: int, numerology: Numerology) -> NDArray[np.float64]:
     """Where `count` measurements lie, in cycles a sample."""
-    carriers = np.array(shape.data_carriers)
+    carriers = np.array(numerology.data_carriers)
     if count == len(carriers):
-        return carriers / shape.fft_size
+        return carriers / numerology.fft_size
     if count in _WIFI_CARRIERS:
         return np.array(_WIFI_CARRIERS[count]) / 64
-    return np.linspace(carriers[0], carriers[-1], count) / shape.fft_size
+    return np.linspace(carriers[0], carriers[-1], count) / numerology.fft_size
 
 
-def _snapshots(gains: Gains, shape: Numerology) -> Gains:
+def _snapshots(gains: Gains, numerology: Numerology) -> Gains:
     """An impulse response that fits the prefix, for each row of `gains`.
 
     A receiver gives each packet its own delay, phase and gain. Those are taken out, as they
@@ -113,38 +114,41 @@ def _snapshots(gains: Gains, shape: Numerology) -> Gains:
     """
     if gains.ndim != 2 or gains.shape[1] < 2 or not np.abs(gains).sum(axis=1).all():
         raise ValueError("measured CSI needs rows of two or more carriers, none of them all zero")
-    frequencies = _frequencies(gains.shape[1], shape)
+    frequencies = _frequencies(gains.shape[1], numerology)
     spacing = np.median(np.diff(frequencies))
     usual = np.isclose(np.diff(frequencies), spacing)
     slopes = np.angle((gains[:, 1:] * gains[:, :-1].conj())[:, usual].sum(axis=1)) / spacing
     gains = gains * np.exp(-1j * np.outer(slopes, frequencies))
     gains /= np.sqrt(np.mean(np.abs(gains) ** 2, axis=1, keepdims=True))
-    turns = np.angle((gains[1:] * gains[:-1].conj()).sum(axis=1))
-    gains[1:] *= np.exp(-1j * np.cumsum(turns))[:, None]
+    phase_steps = np.angle((gains[1:] * gains[:-1].conj()).sum(axis=1))
+    gains[1:] *= np.exp(-1j * np.cumsum(phase_steps))[:, None]
 
-    reach = min(shape.prefix // 2, int(0.4 / spacing), 256)
+    reach = min(numerology.prefix // 2, int(0.4 / spacing), 256)
     basis = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(-reach, reach + 1)))
     # The ridge keeps the response tame outside the measured band.
     normal = basis.conj().T @ basis + 1e-3 * len(basis) * np.eye(2 * reach + 1)
     return np.linalg.solve(normal, basis.conj().T @ gains.T).T
 
 
-def _holds_csi(path: AnyPath, data: bytes) -> bool:
-    with naming(path):
-        if (array := load_npy(data)) is not None:
-            return array.ndim == 2 and min(array.shape) > (1 if np.iscomplexobj(array) else 2)
-    text = decode_text(data).lower()
-    return "{" in text[:100] or "snr" in text[:2000] or "cnr" in text[:2000]
-
-
 def read_channel(path: AnyPath, numerology: Numerology = Numerology()) -> dict[str, Any]:
     """The arguments of the `channel` block for a file of taps, or of measured CSI."""
     data = read_bytes(path)
-    if not _holds_csi(path, data):
-        return {"taps": parse_taps(path, data)}
-    values = _parse(path, data)
-    gains = values if np.iscomplexobj(values) else np.sqrt(values) + 0j
     with naming(path):
+        if suffix_of(path) in taps.RAW_SUFFIXES:
+            return {"taps": taps.from_raw(data)}
+        if suffix_of(path) == "npy":
+            array = load_npy(data)
+            if array.ndim != 2 or min(array.shape) <= (1 if np.iscomplexobj(array) else 2):
+                return {"taps": taps.from_array(array)}
+            values = _from_array(array)
+        elif _JSON_OBJECTS.match(text := decode_text(data)):
+            values = _from_json(parse_json(text))
+        else:
+            table = read_table(text, _COLUMNS, implied=taps.COLUMNS)
+            if not set(table.names) & set(_COLUMNS):
+                return {"taps": taps.from_table(table)}
+            values = _from_table(table)
+        gains = values if np.iscomplexobj(values) else np.sqrt(values) + 0j
         return {"snapshots": _snapshots(np.atleast_2d(gains), numerology).tolist()}
 
 

@@ -14,9 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Numerology
-from .files import (
-    MAX_TEXT_BYTES, decode_text, from_fields, naming, parse_json, read_bytes, replacing, to_json,
-)
+from .files import MAX_TEXT_BYTES, decode_text, naming, read_bytes, replacing, suffix_of
+from .json_values import from_fields, parse_json, to_json
 
 FORMATS = {"cf32": "cf32_le", "cs16": "ci16_le", "cs8": "ci8", "cu8": "cu8"}
 """With their names in SigMF."""
@@ -68,8 +67,7 @@ class SampleType:
 
 
 def _raw_type(path: str, form: Optional[str]) -> SampleType:
-    suffix = os.path.splitext(path)[1][1:].lower()
-    name: str = form or _ALIASES.get(suffix) or suffix
+    name = form or _ALIASES.get(suffix_of(path)) or suffix_of(path)
     return SampleType.named(FORMATS.get(name, FORMATS["cf32"]))
 
 
@@ -110,10 +108,10 @@ def _described(data: Input, name: str, metadata: bytes) -> Recording:
             if isinstance(capture, dict) and capture.get("core:header_bytes"):
                 raise ValueError("its captures have core:header_bytes, which are not read")
         stored = header.get("aofdm:numerology")
-        shape = None if stored is None else from_fields(stored)
-        if not isinstance(shape, (Numerology, type(None))):
+        numerology = None if stored is None else from_fields(stored)
+        if not isinstance(numerology, (Numerology, type(None))):
             raise ValueError("aofdm:numerology does not hold a numerology")
-        return Recording(data, SampleType.named(header.get("core:datatype")), shape)
+        return Recording(data, SampleType.named(header.get("core:datatype")), numerology)
 
 
 def _from_archive(path: str, stack: ExitStack) -> Recording:

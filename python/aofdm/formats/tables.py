@@ -1,30 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads numbers as people, spreadsheets, NumPy and MATLAB save them."""
+"""Reads numbers as people, spreadsheets, NumPy and MATLAB save them; see docs/formats.md."""
 
 import csv
 import io
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Any, Collection, Optional
+from itertools import takewhile
+from typing import Any, Collection, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import NDArray
 
-Line = tuple[int, str]
-"""With its number."""
+_COMMENT = re.compile(r"^\s*(?:%|```)|#(?![A-Z/0]+[!?]|N/A)")  # Not a spreadsheet's error.
+_LIKE_A_NUMBER = re.compile(r"[\s\"'(+.,-]*(?:[ij]?\d|[a-z][.,]\d)", re.IGNORECASE)  # Also O.5
+_MISSING = ("n/a", "na", "null", "none")
+_TOTAL = re.compile(r"(mean|average|avg|median|sum|total)\W*$", re.IGNORECASE)
 
-_BLANK = ",;| \t\"'"
-_COMMENT = re.compile(r"(?:^\s*%|#(?![A-Z/0]+[!?]|N/A))")  # Not a spreadsheet's error.
-_MISSING = {"n/a", "na", "null", "none"}
+Names = Collection[str]
+Lines = list[tuple[int, str]]
+"""Each with its number."""
 
 
-def load_npy(data: bytes) -> Optional[NDArray[Any]]:
-    """The array in a `.npy` file; None if `data` is something else."""
-    if not data.startswith(b"\x93NUMPY"):
-        return None
+def load_npy(data: bytes) -> NDArray[Any]:
     try:
-        array = np.load(io.BytesIO(data), allow_pickle=False)
+        array = np.lib.format.read_array(io.BytesIO(data))  # type: ignore[no-untyped-call]
     except Exception:  # A damaged header raises whatever the parser inside meets first.
         raise ValueError("it is not a whole .npy file of numbers") from None
     if array.dtype.kind not in "iufc":
@@ -43,135 +43,178 @@ def _number(cell: str) -> Optional[complex]:
         return None
 
 
-def _name(cell: str) -> str:
-    """ "SNR (dB)" is snr_db."""
-    return "_".join(re.findall(r"[a-z0-9]+", cell.lower()))
-
-
-def _cells(line: str, separator: str) -> list[str]:
+def _cells(text: str, separator: str) -> list[str]:
     if separator == " ":
-        line = " ".join(line.split())
+        text = " ".join(text.split())
     try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     except csv.Error:
-        cells = [line]
+        cells = [text]
     cells = [cell.strip(" \t'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
+def _names(text: str, separator: str) -> list[str]:
+    """ "SNR (dB)" is snr_db."""
+    if separator == " ":
+        text = re.sub(r"\s+(?=[(\[]|dB\b)", "_", text)
+    return ["_".join(re.findall(r"[a-z0-9]+", cell.lower())) for cell in _cells(text, separator)]
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
 @dataclass(frozen=True)
 class Table:
     names: list[str]
     """Of the columns, in lower case with underscores. Empty if there is no header."""
-    rows: list[tuple[int, list[str]]]
-    """Each row's line number, and its cells."""
+    rows: list[Row]
 
     def column(self, index: int) -> NDArray[np.complex128]:
         values, marks = [], set()
-        for line, cells in self.rows:
-            cell = cells[index] if index < len(cells) else ""
-            value = _number(cell)
-            if value is None:
-                raise ValueError(f"line {line}: {cell[:40]!r} is not a number")
+        for row in self.rows:
+            cell = row.cell(index)
+            if (value := _number(cell)) is None:
+                raise ValueError(f"line {row.line}: {cell[:40]!r} is not a number")
             marks.update(re.findall("[.,]", cell)[-1:])
             if len(marks) > 1:
-                raise ValueError(f"line {line}: {cell!r} mixes decimal points with commas")
+                raise ValueError(f"line {row.line}: {cell!r} mixes decimal points with commas")
             values.append(value)
+        # Spreadsheets put 2,365 in quotes or among numbers like 850 when it is a whole number.
+        commas = [(row, row.cell(index)) for row in self.rows if "," in row.cell(index)]
+        if commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas):
+            row, cell = commas[0]
+            if ";" not in row.text and (f'"{cell}"' in row.text or len(commas) < len(values)):
+                readings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
+                raise ValueError(f"line {row.line}: {cell!r} may be {readings}; write one of those")
         return np.array(values)
 
-    def all_columns(self) -> NDArray[np.complex128]:
-        width = max(len(cells) for _, cells in self.rows)
-        return np.transpose([self.column(index) for index in range(width)])
+
+def _rows(lines: Lines, separator: str) -> list[Row]:
+    """Without comments and empty rows. Alone on a line, "" is how Pandas writes a missing value."""
+    bare = ((line, _COMMENT.split(text)[0]) for line, text in lines)
+    return [
+        Row(line, text, _cells(text, separator))
+        for line, text in bare if text.strip(",;| \t\"'") or text.strip() == '""'
+    ]
 
 
-def is_list(text: str) -> bool:
-    """Whether it starts like a list of numbers or objects, and not like a [title]."""
-    return bool(re.match(r"\s*\[\s*[-+.\d\[\]{(]", text))
+def _is_title(text: str) -> bool:
+    """It starts with a word, and most of it is words. So a row with a slip in it is none."""
+    words = re.findall(r"[^\s,;|\"]+", text)
+    numbers = sum(_number(w) is not None or w.lower() in _MISSING or w[0] in "#(" for w in words)
+    return 2 * numbers < len(words) and not _LIKE_A_NUMBER.match(text)
 
 
-def _lines(text: str) -> list[Line]:
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
-    if is_list(text):  # A list from JSON, Python or MATLAB: a row is a [...].
-        text = re.sub(r"\] ?,?", "\n", " ".join(text.split())).replace("[", " ")
-    text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.]+(e[-+]?\d+)?[ij])", r"\1", text)  # "1 - 2i"
-    return [(n, line) for n, line in enumerate(text.splitlines(), 1) if not line.startswith("```")]
+class _Header(NamedTuple):
+    line: int
+    separator: str
+    names: list[str]
+    known_columns: list[int]
+    is_sure: bool
+    """A comment, which is how numpy.savetxt writes it, may be a remark; "My taps" a title."""
+
+    def fits(self, text: str) -> bool:
+        row = Row(0, text, _cells(text, self.separator))
+        is_as_wide = len(self.names) in (len(row.cells), text.strip().count(self.separator) + 1)
+        return (self.is_sure or is_as_wide) and _number(row.cell(self.known_columns[0])) is not None
 
 
-def _holds_cells(line: str) -> bool:
-    """Alone on a line, "" is how Pandas writes a missing value."""
-    return bool(line.strip(_BLANK)) or line.strip() == '""'
-
-
-def _without_comments(lines: list[Line]) -> list[Line]:
-    bare = [(number, _COMMENT.split(line)[0]) for number, line in lines]
-    return [(number, line) for number, line in bare if _holds_cells(line)]
-
-
-def _header(line: str, known: Collection[str]) -> Optional[tuple[str, list[str]]]:
-    """The separator and the names, if the line names a known column."""
-    for separator in [mark for mark in ";\t|," if mark in line] + [";", " "]:
-        joined = re.sub(r"\s+(?=[(\[]|dB\b)", "_", line) if separator == " " else line
-        names = [_name(cell) for cell in _cells(joined, separator)]
-        if any(name in known for name in names):
-            return separator, names
+def _header(line: int, text: str, known: Names, implied: Names) -> Optional[_Header]:
+    is_comment, text = bool(_COMMENT.match(text.lstrip())), text.lstrip("#% ")
+    for separator in [mark for mark in ";\t|," if mark in text] + [";", " "]:
+        names = _names(text, separator)
+        columns = [index for index, name in enumerate(names) if name in known or name in implied]
+        numbers = sum(name[:1].isdigit() for name in names)  # "SNR,20" is a row or a setting.
+        if columns and 2 * numbers < len(names) and not _LIKE_A_NUMBER.match(text):
+            is_prose = separator == " " and len(columns) == 1 and names[columns[0]] in implied
+            header = _Header(line, separator, names, columns, not (is_comment or is_prose))
+            return header if header.is_sure or not numbers else None
     return None
 
 
-def _with_header(lines: list[Line], known: Collection[str]) -> Optional[Table]:
-    """The header is the last line before the numbers that names a known column.
-
-    A comment counts only if no other line does, since numpy.savetxt writes it as one.
-    """
-    found = []
-    for index, (_, line) in enumerate(lines):
-        if header := _header(line.lstrip("#% "), known):
-            found.append((not line.lstrip().startswith(("#", "%")), index, *header))
-        elif found and re.match(r"[\s\"]*[-+.]*\d", line):
+def _with_header(lines: Lines, first: Row, known: Names, implied: Names) -> Optional[Table]:
+    """The header is the last line above the numbers that names a known column."""
+    header: Optional[_Header] = None
+    for line, text in lines:
+        if found := _header(line, text, known, implied):
+            is_outranked = header and header.is_sure
+            if found.is_sure or (not is_outranked and line < first.line and found.fits(first.text)):
+                header = found
+        elif header and header.fits(_COMMENT.split(text)[0]):
             break
-    if not found:
+    if not header:
         return None
-    _, index, separator, names = max(found)
-    rows = [(n, _cells(line, separator)) for n, line in _without_comments(lines[index + 1:])]
-    for number, cells in rows:
+    names, rows = header.names, _rows(lines[header.line:], header.separator)
+    if implied and not header.is_sure and len(header.known_columns) < len(names):
+        # One row or two columns need no header. Of two, one is an index only if it rises.
+        named = header.known_columns[0]
+        other = np.array([_number(row.cell(1 - min(named, 1))) for row in rows], complex).real
+        if len(rows) == 1 or (len(names) == 2 and (np.diff(other) <= 0).any()):
+            if len(rows) == 1 or names[named] in implied:
+                return None
+            raise ValueError(f"line {header.line} may be a remark or a header; reword it")
+    for line, _, cells in rows:
         # Between spaces, nothing shows which cell is the missing one.
-        if len(cells) > len(names) or (separator == " " and len(cells) < len(names)):
-            raise ValueError(f"line {number} has {len(cells)} cells, but {len(names)} are named")
+        if len(cells) > len(names) or (header.separator == " " and len(cells) < len(names)):
+            raise ValueError(f"line {line} has {len(cells)} cells, but {len(names)} are named")
     return Table(names, rows)
 
 
-def _is_title(line: str) -> bool:
-    words = [word for word in re.split(r"[\s,;|\"]+", line) if word]
-    numbers = sum(_number(w) is not None or w.lower() in _MISSING or w[0] in "#(" for w in words)
-    return 2 * numbers < len(words)
-
-
-def _without_header(lines: list[Line]) -> Table:
+def _without_header(titles: list[Row], body: list[Row]) -> Table:
     """Where something else separates the cells, commas are decimal."""
-    body = _without_comments(lines)
-    start = next((i for i, (_, line) in enumerate(body) if not _is_title(line)), len(body))
-    titles, body = body[:start], body[start:]
-    text = "\n".join(line.strip() for _, line in body)
+    text = "\n".join(row.text.strip() for row in body)
     separator = next((mark for mark in ";\t|" if mark in text), "," if "," in text else " ")
     if separator == "," and re.search(r"\d,\d+ +[-+\d]", text):
         separator = " "
     elif separator == "," and not re.search(r"[. ]|,[^\d]|,.*,", text):
-        if all("," in line for _, line in body):
+        if all("," in row.text for row in body):
             raise ValueError(
-                f"line {body[0][0]}: {body[0][1].strip()!r} may be one number or two;"
+                f"line {body[0].line}: {body[0].text.strip()!r} may be one number or two;"
                 " use a decimal point, or name the columns"
             )
         separator = " "
-    rows = [(number, _cells(line.strip(), separator)) for number, line in body]
-    names = [_name(cell) for cell in _cells(titles[-1][1], separator)] if titles and rows else []
-    return Table(names if names and len(names) == len(rows[0][1]) else [], rows)
+    rows = _rows([(row.line, row.text.strip()) for row in body], separator)
+    names = _names(titles[-1].text, separator) if titles and rows else []
+    return Table(names if names and len(names) == len(rows[0].cells) else [], rows)
 
 
-def read_table(text: str, known: Collection[str]) -> Table:
-    """`known` are the column names that mark a header. The result has at least one row."""
-    lines = _lines(text)
-    table = _with_header(lines, known) or _without_header(lines)
+def is_list(text: str) -> bool:
+    """Whether it starts like a list of numbers, and not like a [title]."""
+    return bool(re.match(r"\s*\[\s*[-+.\d\[\](]", text))
+
+
+def read_table(text: str, known: Names, implied: Names = ()) -> Table:
+    """The result has at least one row.
+
+    `known` and `implied` are the column names that mark a header. The `implied` ones can be left
+    out: one row, or one or two columns, mean something without them.
+    """
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
+    bare = " ".join(word for line in text.splitlines() for word in _COMMENT.split(line)[0].split())
+    if is_list(bare):  # From JSON, Python or MATLAB: a row is a [...].
+        text = re.sub(r"\] ?,?", "\n", bare).replace("[", " ")
+    text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.]+(e[-+]?\d+)?[ij])", r"\1", text)  # "1 - 2i"
+    lines = list(enumerate(text.splitlines(), 1))
+    rows = _rows(lines, ";")
+    titles = list(takewhile(lambda row: _is_title(row.text), rows))
+    body = rows[len(titles):]
+    table = _with_header(lines, (body or rows)[0], known, implied) if rows else None
+    if not table and "\0" in text:
+        raise ValueError("it is not text; the name of an array ends in .npy, of raw taps in .cf32")
+    table = table or _without_header(titles, body)
     if not table.rows:
         raise ValueError("it has no numbers")
+    first, last = table.rows[0], table.rows[-1]
+    index_ends = _number(first.cell(0)) is not None and _number(last.cell(0)) is None
+    if len(table.names) > 1 and (index_ends or any(_TOTAL.match(cell) for cell in last.cells)):
+        raise ValueError(f"line {last.line}: {last.text[:40]!r} looks like a footer; remove it")
     return table

@@ -1,56 +1,52 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a channel's impulse response; see docs/formats.md."""
+"""A channel's impulse response, from each form that a file may have; see docs/formats.md."""
 
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import AnyPath, decode_text, naming
-from .tables import Table, load_npy, read_table
+from .tables import Table
 
 MAX_TAPS = 4096
+RAW_SUFFIXES = ("cf32", "fc32", "cfile")
 
-_REAL_NAMES = {"re", "real", "i", "tap", "taps", "h"}
-_IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
+_REAL_NAMES = ("re", "real", "i", "tap", "taps", "h")
+_IMAGINARY_NAMES = ("im", "imag", "imaginary", "q")
+COLUMNS = _REAL_NAMES + _IMAGINARY_NAMES
 
 
-def parse_taps(path: AnyPath, data: bytes) -> NDArray[np.complex128]:
-    """The taps in a text table, a JSON list, a `.npy` array or a raw `.cf32` file."""
-    with naming(path):
-        if (array := load_npy(data)) is not None:
-            taps = _from_array(array.astype(complex))
-        elif Path(path).suffix.lower() in (".cf32", ".fc32", ".cfile"):
-            if len(data) % 8:
-                raise ValueError(f"its {len(data)} bytes are not whole complex floats")
-            taps = np.frombuffer(data, np.complex64).astype(complex)
-        else:
-            taps = _from_table(read_table(decode_text(data), _REAL_NAMES | _IMAGINARY_NAMES))
-        if not 1 <= taps.size <= MAX_TAPS:
-            raise ValueError(f"it has {taps.size} taps, outside 1..{MAX_TAPS}")
-        if not np.isfinite(taps).all():
-            raise ValueError(f"tap {np.argmin(np.isfinite(taps)) + 1} is not a finite number")
+def from_array(array: NDArray[Any]) -> NDArray[np.complex128]:
+    """One row or one column of taps, or rows of a real and an imaginary part."""
+    if array.size == max(array.shape, default=1):
+        taps = array.ravel().astype(complex)
+    elif array.shape[1:] == (2,) and not array.imag.any():
+        taps = array[:, 0] + 1j * array[:, 1]
+    else:
+        raise ValueError(
+            f"its shape is {array.shape}; give one row, one column, or columns named real and imag"
+        )
+    if not 1 <= taps.size <= MAX_TAPS:
+        raise ValueError(f"it has {taps.size} taps, outside 1..{MAX_TAPS}")
+    if not np.isfinite(taps).all():
+        raise ValueError(f"tap {np.argmin(np.isfinite(taps)) + 1} is not a finite number")
     return taps
 
 
-def _from_array(array: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """One row or one column of taps, or rows of a real and an imaginary part."""
-    if array.size == max(array.shape, default=1):
-        return array.ravel()
-    if array.shape[1:] == (2,) and not array.imag.any():
-        return array[:, 0] + 1j * array[:, 1]
-    raise ValueError(
-        f"its shape is {array.shape}; give one row, one column, or columns named real and imag"
-    )
+def from_raw(data: bytes) -> NDArray[np.complex128]:
+    if len(data) % 8:
+        raise ValueError(f"its {len(data)} bytes are not whole complex floats")
+    return from_array(np.frombuffer(data, np.complex64))
 
 
-def _from_table(table: Table) -> NDArray[np.complex128]:
+def from_table(table: Table) -> NDArray[np.complex128]:
     if len(table.names) <= 1:
-        return _from_array(table.all_columns())
+        width = max(len(row.cells) for row in table.rows)
+        return from_array(np.transpose([table.column(index) for index in range(width)]))
     real = [index for index, name in enumerate(table.names) if name in _REAL_NAMES]
     imaginary = [index for index, name in enumerate(table.names) if name in _IMAGINARY_NAMES]
-    timed = any(name.startswith(("delay", "time")) for name in table.names)
-    if len(real) != 1 or len(imaginary) > 1 or timed:
+    has_own_axis = any(name.startswith(("delay", "time", "freq")) for name in table.names)
+    if len(real) != 1 or len(imaginary) > 1 or has_own_axis:
         names = ", ".join(table.names)[:80]
         raise ValueError(f"its columns are {names}; give real and imag, a row for each sample")
-    return table.column(real[0]) + 1j * sum(map(table.column, imaginary))
+    return from_array(table.column(real[0]) + 1j * sum(map(table.column, imaginary)))

@@ -66,6 +66,14 @@ def npy(array):
     return file.getvalue()
 
 
+def saved(content, folder):
+    """Only an array needs a suffix."""
+    data = content if isinstance(content, bytes) else content.encode()
+    path = folder / ("file.NPY" if data.startswith(b"\x93NUMPY") else "file")
+    path.write_bytes(data)
+    return path
+
+
 @pytest.mark.parametrize(
     "content, taps",
     [
@@ -90,13 +98,28 @@ def npy(array):
         ("real,imag,note\n1,0,direct\n0.5,-0.25,\n0,-0.125,far wall", COMPLEX),
         ("1\n0.5\n-0.25".encode("utf-16"), REAL),
         ("1\n0.5\n-0.25".encode("utf-8-sig"), REAL),
+        ("Labor Düsseldorf\n1\n0.5\n-0.25".encode("cp1252"), REAL),
+        ("# measured at 20 dB SNR\n1\n0.5\n-0.25", REAL),
+        ("# SNR = 20 dB\n1 0.5 -0.25", REAL),
+        ("# SNR: 20 dB\n1 0\n0.5 -0.25\n0 -0.125", COMPLEX),
+        ("# {lab} snr_db, high\n1\n0.5 # SNR falls\n# snr\n-0.25\n# cnr", REAL),
+        ("# low SNR\nreal,imag\n1,0\n0.5,-0.25\n0,-0.125", COMPLEX),
+        ("# my channel taps\n1 0.5 -0.25", REAL),
+        ("# channel taps\n1\n0.5\n-0.25", REAL),
+        ("# channel taps\n1 0\n0.5 -0.25\n0 -0.125", COMPLEX),
+        ("# taps\n1 0\n0.5 -0.25\n0 -0.125", COMPLEX),
+        ("# n tap\n0 1\n1 0.5\n2 -0.25", REAL),
+        ("Channel taps\n1\n0.5\n-0.25", REAL),
+        ("# SNR\n[1, # direct\n0.5, -0.25]", REAL),
+        ("CH1\n1\n0.5\n-0.25", REAL),
+        ("i,q\n1,0\n0.5,-0.25\n0,-0.125", COMPLEX),
+        ("[1+0j, 0.5-0.25j, -0.125j]", COMPLEX),
         (npy(COMPLEX), COMPLEX),
         (npy(np.float32([REAL])), REAL),
     ],
 )
 def test_taps_as_people_save_them(content, taps, tmp_path):
-    path = tmp_path / "taps"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    path = saved(content, tmp_path)
     assert aofdm.read_channel(path)["taps"].tolist() == taps
 
 
@@ -105,6 +128,16 @@ def test_taps_as_people_save_them(content, taps, tmp_path):
     [
         (b" \n", "is empty"),
         (b"1\n0.5\nhalf\n", "line 3: 'half' is not a number"),
+        (b"1+j0.5\n0.5\n", "line 1: '1.j0.5' is not a number"),
+        (b"j5\n0.5\n", "line 1: 'j5' is not a number"),
+        (b"1.O\n0.5\n", "line 1: '1.O' is not a number"),
+        (b"My taps\nO.5\n0.5\n", "line 2: 'O.5' is not a number"),
+        (b"1.0 direct path\n0.5\n", "line 1: 'direct' is not a number"),
+        (b'tap\n1\n"2,365"\n', "line 3: '2,365' may be 2.365 or 2365"),
+        (b"n,real\n0,1\n1,0.5\nmean,0.75\n", "line 4: 'mean,0.75' looks like a footer"),
+        (b"# high SNR\n1 0\n0.5 0.25\n", "line 1 may be a remark or a header"),
+        (b"Freq(Hz),real,imag\n1e9,1,0\n2e9,0,1\n", "columns are freq_hz, real, imag"),
+        (np.complex64(REAL).tobytes(), "not text.* raw taps in .cf32"),
         (b"1;0\n0.5\n", "line 2: '' is not a number"),
         (b"real,imag\n#DIV/0!,0\n1,0\n", "line 2: '#DIV/0!' is not"),
         (b"n/a\n1\n", "line 1: 'n/a' is not"),
@@ -122,8 +155,7 @@ def test_taps_as_people_save_them(content, taps, tmp_path):
     ids=lambda value: str(value)[:20],
 )
 def test_bad_taps_are_named(content, words, tmp_path):
-    path = tmp_path / "taps"
-    path.write_bytes(content)
+    path = saved(content, tmp_path)
     with pytest.raises(ValueError, match=words):
         aofdm.read_channel(path)
 
@@ -152,8 +184,7 @@ REPORT = {"format": "aofdm-report", "version": 1, "gain": [[0, 1]] * 3, "noise":
     ids=lambda value: str(value)[:20],
 )
 def test_csi_as_people_save_it(content, tmp_path):
-    path = tmp_path / "csi"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    path = saved(content, tmp_path)
     assert aofdm.read_csi(path) == pytest.approx(CNR, rel=1e-5)
 
 
@@ -164,6 +195,11 @@ def test_csi_as_people_save_it(content, tmp_path):
         (b"title\nsnr\n1\n\n-3\n", "line 5: snr is -3.0.*name it cnr_db"),
         (b"k;cnr\n1;2\n2;\n", "line 3: '' is not a number"),
         (b"k,cnr\n1,2,5\n", "line 2 has 3 cells"),
+        (b'k,cnr\n0,"2,365"\n1,"1,200"\n', "line 2: '2,365' may be 2.365 or 2365"),
+        (b"cnr\n850\n2,365\n", "line 3: '2,365' may be"),
+        (b"k,cnr\n0,10\n1,20\nmean,15\n", "line 4: 'mean,15' looks like a footer"),
+        (b"k,cnr\n0,10\n1,20\n,30\n", "line 4: ',30' looks like a footer"),
+        (b"name,cnr\nA,10\nB,20\nTotal:,30\n", "line 4: 'Total:,30' looks like a footer"),
         (b"1\n2\n", "no column named cnr"),
         (b"cnr\n", "no numbers"),
         (b"Carrier index snr_db phase\n0 12 1\n", "line 2 has 3 cells, but 4 are named"),
@@ -176,10 +212,23 @@ def test_csi_as_people_save_it(content, tmp_path):
     ids=lambda value: str(value)[:20],
 )
 def test_bad_csi_is_named(content, words, tmp_path):
-    path = tmp_path / "csi"
-    path.write_bytes(content)
+    path = saved(content, tmp_path)
     with pytest.raises(ValueError, match=words):
         aofdm.read_csi(path)
+
+
+@pytest.mark.parametrize(
+    "content", ["cnr\n2,365\n10,000", "k;cnr\n0;2,365\n1;10", 'k,cnr\n0,"2,365"\n1,"10,0"']
+)
+def test_three_decimals_are_no_thousands(content, tmp_path):
+    assert aofdm.read_csi(saved(content, tmp_path)).tolist() == [2.365, 10]
+
+
+def test_keys_that_a_later_version_adds_are_passed_over(tmp_path):
+    fields = {"format": "aofdm-allocation", "version": 1, **VERSION_1["allocation"], "colour": 1}
+    fields["users"] = [{**fields["users"][0], "colour": 2}]
+    (user,) = aofdm.read_json(saved(json.dumps(fields), tmp_path)).users
+    assert (user.code, user.message_bits, user.placement) == ("wifi-648-1/2", 99, "in-order")
 
 
 def test_a_replay_follows_the_rows_without_each_packets_own_phase_delay_and_gain(tmp_path):

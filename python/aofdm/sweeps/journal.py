@@ -7,7 +7,7 @@ import os
 from collections import defaultdict
 from typing import Any
 
-from ..formats.files import decode_text
+from ..formats.files import Unbuffered, decode_text
 from .job import Job
 from .kinds import KINDS, Counts
 
@@ -28,7 +28,7 @@ class Journal:
     def __init__(self, path: str) -> None:
         self._path = path
         self._trials: dict[str, dict[int, Counts]] = defaultdict(dict)
-        self._file = open(path, "a+b", buffering=0)
+        self._file = Unbuffered(path, "a+")
         try:
             try:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -53,10 +53,8 @@ class Journal:
 
     def add(self, job: Job, trial: int, counts: Counts) -> None:
         entry = {"point": job.key, "trial": trial, "counts": counts}
-        data = (self._lead + json.dumps(entry) + "\n").encode()
         try:
-            while data:
-                data = data[self._file.write(data):]
+            self._file.write((self._lead + json.dumps(entry) + "\n").encode())
         except OSError as error:
             error.filename = self._path
             raise
@@ -77,10 +75,8 @@ class Journal:
         first = entries[0] if entries and isinstance(entries[0], dict) else {}
         if first.get("format") != FORMAT:
             raise ValueError(f"{self._path} is not the record of a sweep; move it away")
-        if first.get("version") != VERSION:
-            raise ValueError(
-                f"{self._path} is of version {first.get('version')}, and only {VERSION} can be read"
-            )
+        if (found := first.get("version")) != VERSION:
+            raise ValueError(f"{self._path} is of version {found!r}; only {VERSION} can be read")
         for entry in entries[1:]:
             if isinstance(entry, dict) and _is_whole(entry.get("counts")):
                 if isinstance(entry.get("trial"), int):

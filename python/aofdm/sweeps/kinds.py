@@ -12,7 +12,7 @@ import numpy as np
 from .. import ldpc
 from .._native import Numerology
 from ..bench.coding_loss import noisy_words
-from ..formats.files import read_value
+from ..formats.json_values import read_value
 from ..sim.simulation import simulate
 
 Counts = dict[str, Any]
