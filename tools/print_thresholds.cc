@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Prints one of the tables that "./run thresholds" writes.
-#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/thresholds.h"
 #include "modulation/information.h"
 #include "modulation/information_table.h"
 #include "phy/code_rates.h"
 
 #include <cstdio>
-#include <iostream>
+#include <string>
 
 namespace {
 
@@ -39,6 +38,20 @@ void print_ldpc()
     }
 }
 
+void print_convolutional()
+{
+    uint64_t seed = 0;
+    for (const auto& code : convolutional::codes()) {
+        if (code.constraint_length == 1)
+            continue;
+        std::printf("{ \"%s\", {", code.name);
+        for (int bits = 2; bits <= modulation::max_bits; bits += 2)
+            std::printf(" %5.2f,",
+                        coded_loading::measure_threshold_db(code, bits, 20000, ++seed));
+        std::puts(" } },");
+    }
+}
+
 } // namespace
 
 int main(int count, char** arguments)
@@ -50,7 +63,7 @@ int main(int count, char** arguments)
     else if (table == "ldpc")
         print_ldpc();
     else if (table == "convolutional")
-        coded_loading::print_thresholds(std::cout);
+        print_convolutional();
     else
         return 2;
 }

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_loading/bockelmann.h"
 
-#include "coded_loading/bisection.h"
+#include "loading/hull.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::aofdm::coded_loading {
 namespace {
@@ -25,6 +26,50 @@ std::vector<mode> allowed_modes(const std::vector<double>& levels,
         refuse("no mode is left: allow a constellation of 2, 4, 6, 8, 10 or 12 bits");
     return modes;
 }
+
+/// The coded bisection of the paper's Fig. 4.
+class coded_bisection
+{
+public:
+    coded_bisection(const loading::problem& channel, const std::vector<mode>& modes)
+        : d_modes(modes), d_search({ channel.cnr, d_modes.levels, channel.mask })
+    {
+    }
+
+    /// What all carriers together can carry, in `parts_of_a_bit`.
+    int64_t most_parts() const { return d_search.most_bits(); }
+
+    /// A mode for each carrier, for a target of at most `most_parts()`. They exceed it by
+    /// less than one step of a hull, and no modes carry as much with less power.
+    std::vector<mode> run(int64_t target_parts) const
+    {
+        auto [low, high] = d_search.bracket({ static_cast<double>(target_parts) });
+        // No price parts carriers that tie, as all do on a flat channel. So the steps
+        // between the two ends are taken one by one.
+        std::vector<std::tuple<double, size_t, int>> steps;
+        for (size_t k = 0; k < low.bits.size(); k++) {
+            const loading::hull& h = d_search.hull_of(k);
+            for (size_t i = 0; h.sizes[i] < high.bits[k]; i++)
+                if (h.sizes[i] >= low.bits[k])
+                    steps.emplace_back(
+                        h.prices[i] / d_search.channel().cnr[k], k, h.sizes[i + 1]);
+        }
+        std::sort(steps.begin(), steps.end());
+        int64_t missing = target_parts - low.total_bits();
+        for (const auto& [price, k, parts] : steps)
+            if (missing > 0)
+                missing -= parts - std::exchange(low.bits[k], parts);
+
+        std::vector<mode> chosen;
+        for (const int parts : low.bits)
+            chosen.push_back(d_modes.by_parts[parts]);
+        return chosen;
+    }
+
+private:
+    mode_levels d_modes;
+    loading::price_bisection d_search;
+};
 
 class two_steps
 {
@@ -103,8 +148,8 @@ private:
 
     const loading::problem& d_channel;
     std::vector<const convolutional::code*> d_codes;
-    bisection d_first;
-    std::vector<bisection> d_second;
+    coded_bisection d_first;
+    std::vector<coded_bisection> d_second;
 };
 
 coded_solution least_power_loading(const two_steps& loader, double bits)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_loading/code_rate_table.h"
 
-#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/thresholds.h"
 #include "convolutional/codes.h"
 #include "fec/code_library.h"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_loading/modes.h"
 
-#include "coded_loading/mode_thresholds.h"
+#include "coded_loading/thresholds.h"
+#include "loading/problem.h"
 #include "modulation/qam.h"
 #include "support/check.h"
 
@@ -27,19 +28,15 @@ std::vector<mode> modes_of(int constraint_length, double most_rate)
     return modes;
 }
 
-void mode_hull::add(const mode& next)
+mode_levels::mode_levels(const std::vector<mode>& modes)
 {
-    if (next.parts <= modes.back().parts)
-        return;
-    const auto price = [&] {
-        return (next.snr - modes.back().snr) / (next.parts - modes.back().parts);
-    };
-    while (!prices.empty() && price() < prices.back()) {
-        modes.pop_back();
-        prices.pop_back();
-    }
-    prices.push_back(price());
-    modes.push_back(next);
+    for (const mode& next : modes)
+        if (next.parts > by_parts.back().parts) {
+            levels.resize(next.parts, loading::unlimited);
+            levels.push_back(next.snr);
+            by_parts.resize(next.parts);
+            by_parts.push_back(next);
+        }
 }
 
 } // namespace gr::aofdm::coded_loading

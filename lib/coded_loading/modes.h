@@ -26,16 +26,15 @@ inline constexpr double largest_rate = 8;
 /// by growing SNR.
 std::vector<mode> modes_of(int constraint_length, double most_rate = largest_rate);
 
-/// The lower convex hull of (rate, SNR): the only modes that a carrier takes at any price
-/// for a bit. Bockelmann, section IV-A.
-struct mode_hull {
-    /// The first is silence.
-    std::vector<mode> modes{ mode{} };
-    /// Step i goes from modes[i] to modes[i + 1], and needs prices[i] of SNR for a part.
-    std::vector<double> prices;
+/// Modes as the levels of a `loading::problem` whose bits are `parts_of_a_bit`. It leaves
+/// out those that carry no more than one with less SNR.
+struct mode_levels {
+    /// `modes` are by growing SNR.
+    explicit mode_levels(const std::vector<mode>& modes);
 
-    /// Takes in a mode that needs no less SNR than any before it.
-    void add(const mode& next);
+    /// Both have an entry for each number of parts.
+    std::vector<double> levels{ 0 };
+    std::vector<mode> by_parts{ mode{} };
 };
 
 } // namespace gr::aofdm::coded_loading

@@ -6,8 +6,6 @@
 #include "modulation/exact_demapper.h"
 #include "support/check.h"
 
-#include <algorithm>
-
 namespace gr::aofdm::coded_loading {
 
 symbol_trial::symbol_trial(const std::string& code, const std::vector<int>& bits)
@@ -15,8 +13,8 @@ symbol_trial::symbol_trial(const std::string& code, const std::vector<int>& bits
       d_decoder(convolutional::make_word_decoder(code)),
       d_cells(bits.size())
 {
-    for (const int size : bits)
-        in_range("an entry of bits", size, 0, modulation::max_bits);
+    for (const int each : bits)
+        in_range("an entry of bits", each, 0, modulation::max_bits);
     d_mapper = { bits, std::vector<double>(bits.size(), 1) };
     const int sent_bits = d_mapper.bits_per_symbol();
     d_size = { convolutional::message_bits_for(code, sent_bits), sent_bits };
@@ -32,7 +30,7 @@ symbol_trial::symbol_trial(const std::string& code, const std::vector<int>& bits
     d_llr.resize(sent_bits);
 }
 
-bool symbol_trial::fails(const std::vector<float>& snr, uint64_t seed)
+word_batch symbol_trial::send(const std::vector<float>& snr, uint64_t seed)
 {
     if (snr.size() != d_cells.size())
         refuse("snr has ", snr.size(), " entries, but bits has ", d_cells.size());
@@ -45,15 +43,14 @@ bool symbol_trial::fails(const std::vector<float>& snr, uint64_t seed)
     d_encoder->encode(&d_size, 1, d_message.data(), d_sent.data());
     d_mapper.map(d_sent.data(), d_cells.data());
 
-    d_noise.assign(d_cells.size(), 0);
-    channels::white_noise(random.next()).add(d_noise.data(), d_noise.size(), 1);
+    channels::white_noise noise(random.next());
     for (size_t k = 0; k < d_cells.size(); k++)
-        d_cells[k] += d_noise[k] * (snr[k] > 0 ? 1 / std::sqrt(snr[k]) : 0);
+        noise.add(&d_cells[k], 1, snr[k] > 0 ? 1 / snr[k] : 0);
 
     modulation::demap_exactly(d_mapper, d_cells.data(), snr.data(), d_llr.data());
     fec::decode_result result{};
     d_decoder->decode(&d_size, 1, d_llr.data(), d_decoded.data(), &result);
-    return !std::equal(d_decoded.begin(), d_decoded.end(), d_message.begin());
+    return { d_message.data(), d_decoded.data(), d_decoded.size() };
 }
 
 } // namespace gr::aofdm::coded_loading

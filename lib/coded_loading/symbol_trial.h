@@ -4,6 +4,7 @@
 #include "fec/word_coding.h"
 #include "modulation/symbol_mapper.h"
 #include "support/bits.h"
+#include "support/monte_carlo.h"
 
 namespace gr::aofdm::coded_loading {
 
@@ -16,9 +17,8 @@ public:
     /// \throws std::invalid_argument if they hold no message.
     symbol_trial(const std::string& code, const std::vector<int>& bits);
 
-    /// Whether the message comes out wrong, with `snr` on each carrier. The seed alone
-    /// decides the message and the noise.
-    bool fails(const std::vector<float>& snr, uint64_t seed);
+    /// With `snr` on each carrier. The seed alone decides the message and the noise.
+    word_batch send(const std::vector<float>& snr, uint64_t seed);
 
 private:
     modulation::symbol_mapper d_mapper;
@@ -26,7 +26,7 @@ private:
     std::unique_ptr<fec::word_encoder> d_encoder;
     std::unique_ptr<fec::word_decoder> d_decoder;
     bytes d_message, d_sent, d_decoded;
-    std::vector<sample> d_cells, d_noise;
+    std::vector<sample> d_cells;
     std::vector<float> d_llr;
 };
 

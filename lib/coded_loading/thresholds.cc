@@ -2,17 +2,36 @@
 #include "coded_loading/thresholds.h"
 
 #include "channel/noise.h"
+#include "coded_loading/symbol_trial.h"
+#include "modulation/error_rate.h"
 #include "phy/block_coding.h"
 #include "phy/code_rates.h"
+#include "support/check.h"
+#include "support/monte_carlo.h"
+
+#include <string_view>
 
 namespace gr::aofdm::coded_loading {
 namespace {
 
-/// Sends random codewords through white noise.
-class trial
+// Bockelmann's frame.
+constexpr int frame_carriers = 512;
+constexpr double frame_error_rate = 0.01;
+
+constexpr struct {
+    const char* code;
+    std::array<double, modulation::max_bits / 2> snr_db; ///< For 2, 4, .. bits.
+} mode_thresholds[] = {
+#include "coded_loading/mode_thresholds.inc"
+};
+
+double shannon_limit_db(double bits) { return to_db(std::exp2(bits) - 1); }
+
+/// Sends random codewords through white noise, as the link would.
+class link_trial
 {
 public:
-    trial(const phy::user_coding& coding, int bits)
+    link_trial(const phy::user_coding& coding, int bits)
         : d_coding(phy::completed(coding)),
           d_mapper(std::vector<int>(carriers, bits), std::vector<double>(carriers, 1)),
           d_noise(1),
@@ -25,7 +44,7 @@ public:
         d_decoder.accept(fec::load_code(coding.code));
     }
 
-    bool fails(double snr_db)
+    word_batch send(double snr_db)
     {
         // On the link a codeword starts anywhere in a symbol.
         const size_t step = d_mapper.bits_per_symbol(), first = d_random.next() % step;
@@ -47,7 +66,7 @@ public:
         }
         d_decoder.begin(block);
         d_decoder.decode(&d_llr[first], d_decoded.data());
-        return d_decoded != d_message;
+        return { d_message.data(), d_decoded.data(), d_message.size() };
     }
 
 private:
@@ -77,24 +96,51 @@ double measure_threshold_db(const phy::user_coding& coding,
                             double error_rate,
                             int codewords)
 {
-    trial link(coding, bits);
-    constexpr double highest_db = 60; // A code may have bits that it doesn't protect.
-    // Climb from the Shannon limit to where failures thin out.
-    double snr_db = to_db(std::exp2(bits * phy::rate_of(coding)) - 1);
-    for (int passed = 0; passed < 0.2 / error_rate; passed++)
-        if (snr_db < highest_db && link.fails(snr_db)) {
-            snr_db += 0.04;
-            passed = 0;
-        }
+    link_trial link(coding, bits);
+    const double gain_db = 2 / std::sqrt(phy::completed(coding).sent_bits);
+    const staircase search{ error_rate,
+                            0.04,
+                            0.2 / error_rate,
+                            [=](int) { return gain_db; },
+                            codewords + codewords / 4,
+                            codewords };
+    return search.threshold_db(shannon_limit_db(bits * phy::rate_of(coding)),
+                               [&](double snr_db) { return link.send(snr_db); });
+}
 
-    // A staircase whose steps up and down balance at `error_rate`.
-    const double step_db = 2 / std::sqrt(phy::completed(coding).sent_bits);
-    double sum = 0;
-    for (int i = -codewords / 4; i < codewords; i++) {
-        snr_db += step_db * (link.fails(snr_db) - error_rate);
-        sum += i >= 0 ? snr_db : 0;
-    }
-    return sum / codewords;
+double threshold_db(const convolutional::code& c, int bits)
+{
+    for (const auto& row : mode_thresholds)
+        if (std::string_view(row.code) == c.name)
+            return row.snr_db.at(bits / 2 - 1);
+    if (c.constraint_length > 1)
+        refuse("mode_thresholds.inc has no row for ", c.name);
+    static const auto uncoded_db = [] {
+        std::vector<double> row;
+        for (int each = 2; each <= modulation::max_bits; each += 2) {
+            const double ber =
+                1 - std::pow(1 - frame_error_rate, 1.0 / (frame_carriers * each));
+            row.push_back(to_db(modulation::error_curve({ each }).snr_for(ber)));
+        }
+        return row;
+    }();
+    return uncoded_db.at(bits / 2 - 1);
+}
+
+double
+measure_threshold_db(const convolutional::code& c, int bits, int frames, uint64_t seed)
+{
+    symbol_trial link(c.name, std::vector<int>(frame_carriers, bits));
+    random_source seeds(seed);
+    // The best gain is 1 over the slope of the error rate, which here falls by a factor
+    // of e in 0.3..0.7 dB.
+    const auto gain_db = [](int i) { return 0.6 / frame_error_rate / (i + 200); };
+    const staircase search{ frame_error_rate, 0.25, 50, gain_db, frames, 1 };
+    return search.threshold_db(
+        shannon_limit_db(bits * convolutional::rate_of(c.name)), [&](double snr_db) {
+            return link.send(std::vector<float>(frame_carriers, from_db(snr_db)),
+                             seeds.next());
+        });
 }
 
 } // namespace gr::aofdm::coded_loading

@@ -5,7 +5,7 @@
 
 #include "design/graph.h"
 #include "design/limits.h"
-#include "design/progress.h"
+#include "support/progress.h"
 
 namespace gr::aofdm::design {
 
@@ -36,7 +36,7 @@ struct wave_settings {
 /// The greedy irregularity construction: Mahmood (2008), algorithm 4. The checks take
 /// turns in pairs, and each pair joins the bit where that most lowers the errors of the
 /// wave analysis. It ends after `edges` new ones, or when any more would close a 4-cycle.
-fec::sparse_matrix greedy_irregularity(const fec::sparse_matrix& start,
+fec::sparse_matrix greedy_irregularity(const fec::ldpc_code& code,
                                        int edges,
                                        const wave_settings& settings,
                                        const progress& report);

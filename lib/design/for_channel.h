@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/progress.h"
 #include "fec/ldpc_code.h"
+#include "support/progress.h"
 
 #include <optional>
 

@@ -40,11 +40,12 @@ int best_bit(wave& errors, int check, int other, const std::function<void()>& ti
 
 } // namespace
 
-fec::sparse_matrix greedy_irregularity(const fec::sparse_matrix& start,
+fec::sparse_matrix greedy_irregularity(const fec::ldpc_code& code,
                                        int edges,
                                        const wave_settings& settings,
                                        const progress& report)
 {
+    const fec::sparse_matrix start = code.matrix();
     in_range("for the greedy construction, n", start.columns, 2, 4096);
     in_range("for the greedy construction, iterations", settings.iterations, 1, 10);
     if (in_range("edges", edges, 0, static_cast<double>(start.ones())) % 2)

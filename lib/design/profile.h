@@ -2,7 +2,7 @@
 // The irregularity profile of Mannoni, Declercq and Gelle, sections 2.1 and 3.3.
 #pragma once
 
-#include "design/progress.h"
+#include "support/progress.h"
 
 #include <cstdint>
 #include <optional>

@@ -4,9 +4,9 @@
 #pragma once
 
 #include "design/gains.h"
-#include "design/progress.h"
 #include "fec/lifted_graph.h"
 #include "support/draws.h"
+#include "support/progress.h"
 
 #include <optional>
 

@@ -49,13 +49,14 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
     std::vector<sample> samples(divide_up<size_t>(batch * n, 2));
     auto* const llr = reinterpret_cast<float*>(samples.data());
     std::vector<float> means(n), deviations(n);
-    std::vector<uint8_t> decoded(batch * k);
+    std::vector<uint8_t> sent(batch * k), decoded(batch * k);
+    for (size_t word = 0; word < batch; word++)
+        std::copy_n(&d_messages[word % codewords * k], k, &sent[word * k]);
     std::vector<fec::decode_result> results(batch);
     channels::white_noise noise(d_random.next());
 
     const double mean = soft_mean(ebn0_db, code.rate());
-    error_count count;
-    while (count.words < words && count.wrong_words < wrong_words) {
+    const auto send = [&](const error_count& count) {
         report(std::max(count.words / words, count.wrong_words / wrong_words));
         if (d_interleave)
             shuffle(d_sent, d_random);
@@ -74,21 +75,9 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
                           means[i] * static_cast<float>(2 * bits[i] - 1);
         }
         d_decoder.decode(llr, batch, decoded.data(), results.data());
-        for (size_t word = 0; word < batch; word++) {
-            const uint8_t *sent = &d_messages[word % codewords * k],
-                          *got = &decoded[word * k];
-            if (std::equal(sent, sent + k, got))
-                continue;
-            int wrong = 0;
-            for (size_t i = 0; i < k; i++)
-                wrong += sent[i] != got[i];
-            count.wrong_words++;
-            count.wrong_bits += wrong;
-            count.damage += std::sqrt(wrong);
-        }
-        count.words += static_cast<double>(batch);
-    }
-    return count;
+        return word_batch{ sent.data(), decoded.data(), k, batch };
+    };
+    return count_errors(send, words, wrong_words);
 }
 
 error_curve simulator::walk_to(double ber, double wrong_words, const progress& report)
@@ -102,11 +91,7 @@ error_curve simulator::walk_to(double ber, double wrong_words, const progress& r
     double done = 0;
     std::vector<error_point> points;
 
-    struct mark {
-        double db;
-        double excess; ///< The logarithm of the error rate over its target.
-    };
-    const auto mark_at = [&](double db) {
+    const auto excess = [&](double db) {
         const double words = wrong_words * burst / (ber * k);
         const error_count count =
             run(db, words, wrong_words, [&](double) { report(done); });
@@ -120,37 +105,11 @@ error_curve simulator::walk_to(double ber, double wrong_words, const progress& r
                       { db,
                         count.wrong_bits / (count.words * k),
                         count.wrong_words / count.words });
-        return mark{
-            db, std::log(std::max(count.wrong_bits, burst / 2) / (count.words * k * ber))
-        };
+        return std::log(std::max(count.wrong_bits, burst / 2) / (count.words * k * ber));
     };
-
-    mark near = mark_at(limit_db(d_gains, d_decoder.code().rate()));
-    const double direction = near.excess > 0 ? 1 : -1;
-    double step = 2 * least_step;
-    mark far = mark_at(near.db + direction * step);
-    while (far.excess * direction > 0) {
-        if (std::abs(far.db) >= highest_ebn0_db)
-            return { direction * HUGE_VAL, points };
-        // Go half of the way that this slope suggests, as the curve steepens.
-        const double slope =
-            std::max(direction * (near.excess - far.excess) / step, 1e-3);
-        step = std::clamp(std::abs(far.excess) / slope / 2, least_step, 1.5 * step);
-        near = far;
-        far = mark_at(near.db + direction * step);
-    }
-
-    // The curve bends, so a straight line serves only if it is short or ends close by.
-    const auto share = [&] {
-        return near.excess / (near.excess - far.excess + direction * 1e-9);
-    };
-    while (std::abs(far.db - near.db) > 2.5 * least_step &&
-           std::min(std::abs(near.excess), std::abs(far.excess)) > 0.5) {
-        const mark middle =
-            mark_at(near.db + std::clamp(share(), 0.2, 0.8) * (far.db - near.db));
-        (middle.excess * direction > 0 ? near : far) = middle;
-    }
-    return { near.db + share() * (far.db - near.db), points };
+    const double start_db = limit_db(d_gains, d_decoder.code().rate());
+    return { walk_to_threshold_db(excess, start_db, least_step, highest_ebn0_db),
+             points };
 }
 
 } // namespace gr::aofdm::design

@@ -3,18 +3,11 @@
 #pragma once
 
 #include "design/gains.h"
-#include "design/progress.h"
 #include "fec/decoder.h"
+#include "support/monte_carlo.h"
+#include "support/progress.h"
 
 namespace gr::aofdm::design {
-
-/// Only message bits count.
-struct error_count {
-    double words = 0, wrong_words = 0, wrong_bits = 0;
-    /// The sum of the square root of each word's wrong bits. It is steadier than their
-    /// number, and gives more weight to the small failures of an error floor.
-    double damage = 0;
-};
 
 struct error_point {
     double ebn0_db, ber, word_error_rate;

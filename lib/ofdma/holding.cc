@@ -47,8 +47,7 @@ std::vector<int> holding::first_load() const
         const auto hulls = loading::hulls_of(part.levels);
         for (size_t i = 0; i < bits.size(); i++) {
             const loading::hull& h = hulls[d_job->most[d_user][d_carriers[i]]];
-            bits[i] =
-                h.sizes[h.steps_below(d_wants.weight / d_power_price * part.cnr[i])];
+            bits[i] = h.size_at(d_wants.weight / d_power_price * part.cnr[i]);
         }
     } else if (d_wants.power != unlimited) {
         bits = loading::along_hulls(part, { unlimited, d_wants.power });

@@ -122,12 +122,12 @@ def for_channel(
     if method not in METHODS:
         raise ValueError(f"method {method!r} is unknown; choose from {', '.join(METHODS)}")
     if method == "auto":
-        return Code(_core.for_channel(
-            _gains(gains), one_whole("n", n), one_number("rate", rate), _seed(seed),
+        request = _core.Request(
+            one_whole("n", n), one_number("rate", rate), _seed(seed),
             one_whole("max_degree", max_degree), one_whole("iterations", iterations),
             None if quasi_cyclic is None else bool(quasi_cyclic), one_number("effort", effort),
-            progress,
-        ))
+        )
+        return Code(_core.for_channel(_gains(gains), request, progress))
     if quasi_cyclic or effort != 1:
         raise ValueError(f"quasi_cyclic and effort are for the method auto, not {method}")
     profile = optimise_profile(
@@ -162,13 +162,14 @@ def optimise_profile(
         raise ValueError(f"criterion {criterion!r} is unknown; choose from {', '.join(_CRITERIA)}")
     if ebn0_db is not None and criterion != "min-pe":
         raise ValueError(f"ebn0_db is for the criterion min-pe, not {criterion}")
-    return Profile(*_core.optimise_profile(
-        _gains(gains), one_whole("n", n), one_number("rate", rate), _seed(seed),
+    request = _core.ProfileRequest(
+        one_whole("n", n), one_number("rate", rate), _seed(seed),
         one_whole("max_degree", max_degree),
         None if check_degree is None else one_whole("check_degree", check_degree),
         criterion == "min-pe", one_whole("iterations", iterations),
-        None if ebn0_db is None else one_number("ebn0_db", ebn0_db), progress,
-    ))
+        None if ebn0_db is None else one_number("ebn0_db", ebn0_db),
+    )
+    return Profile(*_core.optimise_profile(_gains(gains), request, progress))
 
 
 def regular(n: int, bit_degree: int = 3, check_degree: int = 6, seed: int = 1) -> Code:
@@ -192,9 +193,9 @@ def triangular(profile: Profile, seed: int = 1) -> Code:
     return Code(_core.triangular(profile.degrees, profile.is_message, _seed(seed)))
 
 
-def _wave_settings(crossover: float, order: int, iterations: int) -> tuple[float, int, int]:
+def _wave_settings(crossover: float, order: int, iterations: int) -> Any:
     counts = one_whole("order", order), one_whole("iterations", iterations)
-    return one_number("crossover", crossover), *counts
+    return _core.WaveSettings(one_number("crossover", crossover), *counts)
 
 
 def greedy_irregularity(
@@ -204,20 +205,20 @@ def greedy_irregularity(
 
     It adds fewer if any more would close a 4-cycle.
     """
-    settings = one_whole("edges", edges), *_wave_settings(crossover, order, iterations)
+    settings = one_whole("edges", edges), _wave_settings(crossover, order, iterations)
     return Code(_core.greedy_irregularity(Code.load(code)._core, *settings))
 
 
-def _ensemble(source: Any, gains: ArrayLike) -> tuple[NDArray[Any], ...]:
+def _ensemble(source: Any, gains: ArrayLike) -> Any:
     if not isinstance(source, Profile) and len((source := Code.load(source)).punctured):
         raise ValueError(f"{source.name} has punctured bits; only codes without can be analysed")
     profile = Profile.of(source)
-    return profile.degrees, profile.is_message, profile.check_degrees, _gains(gains)
+    return _core.Ensemble(profile.degrees, profile.is_message, profile.check_degrees, _gains(gains))
 
 
 def threshold_db(profile: Union[Profile, Code, str], gains: ArrayLike = 1) -> float:
     """The least Eb/N0 at which long codes decode, by the Gaussian approximation; or infinity."""
-    return _core.threshold_db(*_ensemble(profile, gains))
+    return _ensemble(profile, gains).threshold_db()
 
 
 def predicted_ber(
@@ -225,7 +226,7 @@ def predicted_ber(
 ) -> float:
     """The error rate of a long code's message after so many flooding iterations."""
     settings = one_number("ebn0_db", ebn0_db), one_whole("iterations", iterations)
-    return _core.message_error_rate(*_ensemble(profile, gains), *settings)
+    return _ensemble(profile, gains).message_error_rate(*settings)
 
 
 def hard_threshold(
@@ -252,7 +253,7 @@ def wave(
 
     Entry (i, b) is the chance that a message from bit b is wrong after i iterations.
     """
-    errors = _core.wave(Code.load(code)._core, *_wave_settings(crossover, order, iterations))
+    errors = _core.wave(Code.load(code)._core, _wave_settings(crossover, order, iterations))
     return errors.reshape(iterations + 1, -1)
 
 

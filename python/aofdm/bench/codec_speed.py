@@ -14,13 +14,20 @@ import numpy as np
 from gnuradio import blocks, fec
 
 from .. import _native, ldpc
+from ..sim.codewords import noisy_words
 from ..support.progress import Progress
 from ..support.running import connected
-from .coding_loss import noisy_words, random_code
 from .table import Table
 from .timing import Contender, cpu_seconds, take_turns
 
 ITERATIONS = 10
+
+
+def _random_code(n: int) -> ldpc.Code:
+    """Of rate 1/2, with 3 ones in a column and 6 in a row, but for edges that came up twice."""
+    matrix = np.zeros((n // 2, n), np.uint8)
+    matrix[np.arange(3 * n) // 6, np.random.default_rng(1).permutation(3 * n) // 3] = 1
+    return ldpc.Code(matrix)
 
 
 def _race(contenders: dict[Any, Contender], quick: bool, progress: Progress) -> dict[Any, float]:
@@ -75,7 +82,7 @@ def _viterbi() -> float:
 def measure_codec(quick: bool, progress: Progress) -> Table:
     """Min-sum and the encoder on each instruction set, beside GNU Radio's Viterbi decoder."""
     codes = {name: ldpc.Code.load(name) for name in ("wifi-1944-1/2", "nr-bg1-384")}
-    codes["random (3,6), n = 1008"] = random_code(1008)
+    codes["random (3,6), n = 1008"] = _random_code(1008)
     cases = [(name, *each) for name in codes for each in _native.instruction_sets()]
     contenders: dict[Any, Contender] = {"viterbi": _viterbi}
     for name, isa, target in cases:

@@ -4,41 +4,24 @@
 from typing import Any, Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _native, ldpc
+from ..sim.codewords import Words, count_errors, noisy_words
 from ..support.progress import Progress, reporting
 from .table import Table
 
-Words = tuple[NDArray[np.uint8], NDArray[np.float32]]
 Channel = Callable[[ldpc.Code, float, int, np.random.Generator], Words]
 
 
-def random_code(n: int) -> ldpc.Code:
-    """Of rate 1/2, with 3 ones in a column and 6 in a row, but for edges that came up twice."""
-    matrix = np.zeros((n // 2, n), np.uint8)
-    matrix[np.arange(3 * n) // 6, np.random.default_rng(1).permutation(3 * n) // 3] = 1
-    return ldpc.Code(matrix)
-
-
-def noisy_words(code: ldpc.Code, ebn0_db: float, count: int, random: np.random.Generator) -> Words:
-    """Messages, and their soft bits after BPSK in white noise."""
-    mean = np.float32(4 * code.k / (code.n - len(code.punctured)) * 10 ** (ebn0_db / 10))
-    bits = random.integers(0, 2, (count, code.k), np.uint8)
-    llr = random.standard_normal((count, code.n), np.float32) * np.sqrt(2 * mean)
-    llr += code.encode(bits) * (2 * mean) - mean
-    llr[:, code.punctured] = 0
-    return bits, llr
-
-
 def _faded_words(code: ldpc.Code, snr_db: float, count: int, random: np.random.Generator) -> Words:
-    """The same for 1024-QAM, with a Rayleigh gain for each symbol."""
+    """After 1024-QAM, with a Rayleigh gain for each symbol."""
     bits = random.integers(0, 2, (count, code.k), np.uint8)
     order = random.permutation(np.setdiff1d(np.arange(code.n), code.punctured))
     llr = np.zeros((count, code.n), np.float32)
     sent = code.encode(bits)[:, order]
-    soft = _native.through_fading(sent.ravel(), 10, 10 ** (snr_db / 10), random.integers(1 << 60))
-    llr[:, order] = soft.reshape(sent.shape)
+    snr = random.exponential(10 ** (snr_db / 10), -(-sent.size // 10))
+    soft = _native.through_qam(sent, 10, snr, random.integers(1 << 60))
+    llr[:, order] = soft[:sent.size].reshape(sent.shape)
     return bits, llr
 
 
@@ -48,25 +31,17 @@ def _errors(
     """Every call with one `count` meets the same messages and noise."""
     decoder, random = ldpc.Decoder(code, algorithm), np.random.default_rng(1)
     batch = max(500000 // code.n, 1)
-    errors = 0
-    for first in range(0, count, batch):
-        bits, llr = channel(code, db, min(batch, count - first), random)
-        errors += int((decoder.decode(llr).bits != bits).any(axis=1).sum())
-    return errors
+    return count_errors(lambda n: channel(code, db, n, random), decoder, count, batch)["errors"]
 
 
 def _one_percent_db(code: ldpc.Code, channel: Channel, db: float, count: int, name: str) -> float:
     """Walks from `db` to where 1% of frames fail, and interpolates."""
-    step = 0.04 if code.n > 10000 else 0.1 if channel is noisy_words else 0.2
+    least_step = 0.02 if code.n > 10000 else 0.05 if channel is noisy_words else 0.1
 
     def excess(at: float) -> float:
         return float(np.log((_errors(code, channel, at, count, name) + 0.3) / (0.01 * count)))
 
-    here = excess(db)
-    step *= 1 if here > 0 else -1
-    while (there := excess(db + step)) * here > 0:
-        db, here = db + step, there
-    return db + step * here / (here - there)
+    return float(_native.walk_to_threshold_db(excess, db, least_step, 100))
 
 
 # For each code, roughly where min-sum loses 1%: Eb/N0 with BPSK, and SNR with 1024-QAM.

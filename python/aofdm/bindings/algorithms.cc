@@ -7,46 +7,62 @@
 #include "modulation/information.h"
 #include "modulation/symbol_mapper.h"
 #include "support/check.h"
+#include "support/monte_carlo.h"
+#include "support/search.h"
 
 #include <hwy/targets.h>
+#include <pybind11/functional.h>
 
 namespace gr::aofdm::bindings {
 
 namespace {
 
-/// The soft bits that QAM gives, with a known Rayleigh gain for each symbol.
-array<float>
-through_fading(const array<uint8_t>& bits, int size, double snr, uint64_t seed)
+/// The soft bits that QAM gives, with an entry of `snr` for each symbol.
+array<float> through_qam(const array<uint8_t>& bits,
+                         int bits_per_symbol,
+                         const array<float>& snr,
+                         uint64_t seed)
 {
-    constexpr size_t carriers = 48;
-    const modulation::symbol_mapper mapper(
-        std::vector<int>(carriers, in_range("size", size, 1, modulation::max_bits)),
-        std::vector<double>(carriers, 1));
-    const size_t step = mapper.bits_per_symbol();
+    in_range("bits_per_symbol", bits_per_symbol, 1, modulation::max_bits);
+    const modulation::symbol_mapper mapper(std::vector<int>(snr.size(), bits_per_symbol),
+                                           std::vector<double>(snr.size(), 1));
     auto sent = to_vector(bits);
-    sent.resize(round_up(sent.size(), step));
-    std::vector<float> llr(sent.size());
-    channels::white_noise random(seed);
-    for (size_t first = 0; first < sent.size(); first += step) {
-        std::array<sample, carriers> cells, gains{}, noise{};
-        std::array<float, carriers> quality;
-        random.add(gains.data(), carriers, snr);
-        random.add(noise.data(), carriers, 1);
-        mapper.map(&sent[first], cells.data());
-        for (size_t k = 0; k < carriers; k++) {
-            quality[k] = std::norm(gains[k]) + 1e-12F;
-            cells[k] += noise[k] / std::sqrt(quality[k]);
-        }
-        mapper.demap(cells.data(), quality.data(), &llr[first]);
-    }
-    return array<float>(bits.size(), llr.data());
+    sent.resize(mapper.bits_per_symbol());
+    std::vector<sample> cells(snr.size());
+    mapper.map(sent.data(), cells.data());
+    channels::white_noise noise(seed);
+    for (size_t k = 0; k < cells.size(); k++)
+        noise.add(&cells[k], 1, 1 / snr.data()[k]);
+    array<float> llr(mapper.bits_per_symbol());
+    mapper.demap(cells.data(), snr.data(), llr.mutable_data());
+    return llr;
+}
+
+/// `send(words_left)` returns messages and what they were decoded as, a row for each.
+py::tuple count_word_errors(const py::function& send, double words)
+{
+    std::array<array<uint8_t>, 2> rows;
+    const auto next = [&](const error_count& count) {
+        rows = send(static_cast<int64_t>(words - count.words)).cast<decltype(rows)>();
+        const auto& [sent, decoded] = rows;
+        if (sent.size() != decoded.size())
+            refuse(sent.size(), " bits were sent, but ", decoded.size(), " decoded");
+        return word_batch{
+            sent.data(), decoded.data(), size_t(sent.shape(1)), size_t(sent.shape(0))
+        };
+    };
+    const error_count count = count_errors(next, words);
+    return py::make_tuple(int64_t(count.wrong_words), int64_t(count.wrong_bits));
 }
 
 } // namespace
 
 void bind_algorithms(py::module& module)
 {
-    module.def("through_fading", &through_fading);
+    module.def("through_qam", &through_qam);
+    module.def("count_errors", &count_word_errors);
+    module.def("walk_to_threshold_db", &walk_to_threshold_db);
+    module.def("least_that", &least_that<std::function<bool(double)>>);
     module.def("mutual_information", [](int bits, double snr) {
         return modulation::mutual_information(
             { in_range("bits", bits, 0, modulation::max_bits) }, snr);

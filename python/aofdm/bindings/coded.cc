@@ -3,9 +3,10 @@
 #include "bindings.h"
 
 #include "coded_loading/bockelmann.h"
-#include "coded_loading/mode_thresholds.h"
 #include "coded_loading/symbol_trial.h"
+#include "coded_loading/thresholds.h"
 #include "convolutional/word_coding.h"
+#include "loading/hull.h"
 
 namespace gr::aofdm::bindings {
 namespace {
@@ -20,11 +21,10 @@ encode_words(const std::string& code, const array<uint8_t>& messages, int sent_b
         messages.shape(0), { static_cast<int>(messages.shape(1)), sent_bits });
     array<uint8_t> sent({ messages.shape(0), py::ssize_t{ sent_bits } });
     uint8_t* out = sent.mutable_data();
-    {
-        const py::gil_scoped_release unlocked;
+    without_gil([&] {
         conv::make_word_encoder(code)->encode(
             sizes.data(), sizes.size(), messages.data(), out);
-    }
+    });
     return sent;
 }
 
@@ -50,14 +50,14 @@ py::tuple decode_words(const std::string& code, const array<float>& llr, int mes
 py::list modes(int constraint_length, double most_rate)
 {
     const auto all = coded_loading::modes_of(constraint_length, most_rate);
-    coded_loading::mode_hull hull;
-    for (const auto& each : all)
-        hull.add(each);
+    const auto levels = coded_loading::mode_levels(all).levels;
+    const loading::hull hull = loading::hulls_of(levels).back();
     py::list rows;
     for (const auto& each : all) {
-        bool on_hull = false;
-        for (const auto& corner : hull.modes)
-            on_hull |= corner.coding == each.coding && corner.bits == each.bits;
+        const auto corners = hull.sizes.begin() + 1;
+        const bool on_hull =
+            std::binary_search(corners, corners + hull.steps, each.parts) &&
+            levels[each.parts] == each.snr;
         rows.append(
             py::make_tuple(each.coding->name, each.bits, each.rate(), each.snr, on_hull));
     }
@@ -74,12 +74,10 @@ py::tuple load_coded(const array<double>& cnr,
                      double most_rate)
 {
     const loading::problem channel{ to_vector(cnr), to_vector(levels), to_vector(mask) };
-    coded_loading::coded_solution result;
-    {
-        const py::gil_scoped_release unlocked;
-        result = coded_loading::bockelmann(
+    const auto result = without_gil([&] {
+        return coded_loading::bockelmann(
             channel, { bits, power }, { constraint_length, margin_db, most_rate });
-    }
+    });
     std::vector<int> local_bits;
     std::vector<double> local_rates;
     for (const auto& each : result.local_modes) {
@@ -115,13 +113,16 @@ void bind_coded(py::module& module)
         py::call_guard<py::gil_scoped_release>());
 
     py::class_<coded_loading::symbol_trial>(coded, "Trial")
-        .def(py::init([](const std::string& code, const array<int>& bits) {
-            return coded_loading::symbol_trial(code, to_vector(bits));
-        }))
+        .def(py::init<std::string, std::vector<int>>())
         .def("fails",
              [](coded_loading::symbol_trial& link,
                 const array<float>& snr,
-                uint64_t seed) { return link.fails(to_vector(snr), seed); });
+                uint64_t seed) {
+                 const auto send = [&](const error_count&) {
+                     return link.send(to_vector(snr), seed);
+                 };
+                 return count_errors(send, 1).wrong_words > 0;
+             });
 }
 
 } // namespace gr::aofdm::bindings

@@ -24,7 +24,7 @@ class long_work
 public:
     explicit long_work(const py::object& listener) : d_listener(listener) {}
 
-    const design::progress report = [this](double share) {
+    const progress report = [this](double done) {
         const auto now = std::chrono::steady_clock::now();
         if (now < d_next)
             return;
@@ -33,7 +33,7 @@ public:
         if (PyErr_CheckSignals())
             throw py::error_already_set();
         if (!d_listener.is_none())
-            d_listener(share);
+            d_listener(done);
     };
 
 private:
@@ -42,60 +42,43 @@ private:
     py::gil_scoped_release d_unlocked;
 };
 
-/// `make(report)` gives a code's definition.
-template <typename Make>
-py::object constructed(Make make)
+/// Binds a construction, whose last argument is its `progress`.
+template <typename... Arguments, typename Make>
+auto construction(Make make)
 {
-    const py::object nobody = py::none();
-    const auto code = [&] {
-        const long_work work(nobody);
-        return std::make_shared<fec::ldpc_code>(
-            fec::code_definition{ make(work.report) });
-    }();
-    return wrap_code(code);
+    return [make](Arguments... arguments) {
+        const py::object nobody = py::none();
+        const auto code = [&] {
+            const long_work work(nobody);
+            return std::make_shared<fec::ldpc_code>(
+                fec::code_definition{ make(arguments..., work.report) });
+        }();
+        return wrap_code(code);
+    };
 }
 
 py::object for_channel(const doubles& gains,
-                       int n,
-                       double rate,
-                       uint64_t seed,
-                       int max_degree,
-                       int iterations,
-                       std::optional<bool> quasi_cyclic,
-                       double effort,
+                       const design::request& wanted,
                        const py::object& listener)
 {
-    const design::request wanted{ n,          rate,         seed,  max_degree,
-                                  iterations, quasi_cyclic, effort };
     const auto code = design::for_channel(gains, wanted, long_work(listener).report);
     return wrap_code(code);
 }
 
 py::tuple optimise_profile(const doubles& gains,
-                           int n,
-                           double rate,
-                           uint64_t seed,
-                           int max_degree,
-                           std::optional<int> check_degree,
-                           bool counts_errors,
-                           int iterations,
-                           std::optional<double> ebn0_db,
+                           const design::profile_request& wanted,
                            const py::object& listener)
 {
-    const design::profile_request wanted{ n,          rate,         seed,
-                                          max_degree, check_degree, counts_errors,
-                                          iterations, ebn0_db };
     const auto found =
         design::optimise_profile(gains, wanted, long_work(listener).report);
     return py::make_tuple(found.degrees, found.is_message, found.check_degree);
 }
 
-array<double> wave(const py::object& code, double crossover, int order, int iterations)
+array<double> wave(const fec::ldpc_code& code, const design::wave_settings& settings)
 {
-    const design::wave errors(unwrap_code(code)->matrix(),
-                              { crossover, order, iterations });
+    const design::wave errors(code.matrix(), settings);
     doubles all;
-    for (int iteration = 0; iteration <= iterations; iteration++)
+    for (int iteration = 0; iteration <= settings.iterations; iteration++)
         for (int bit = 0; bit < errors.tanner().bits(); bit++)
             all.push_back(errors.error(iteration, bit));
     return to_array(all);
@@ -140,39 +123,43 @@ double measured_ber(const py::object& code,
 void bind_design(py::module& parent)
 {
     py::module module = parent.def_submodule("design");
+    py::class_<design::request>(module, "Request")
+        .def(py::init<int, double, uint64_t, int, int, std::optional<bool>, double>());
+    py::class_<design::profile_request>(module, "ProfileRequest")
+        .def(py::init<int,
+                      double,
+                      uint64_t,
+                      int,
+                      std::optional<int>,
+                      bool,
+                      int,
+                      std::optional<double>>());
+    py::class_<design::wave_settings>(module, "WaveSettings")
+        .def(py::init<double, int, int>());
     module.def("for_channel", &for_channel);
     module.def("optimise_profile", &optimise_profile);
     module.def("wave", &wave);
     module.def("measured_ber", &measured_ber);
     module.def("measure", &measure_code);
-    module.def("girth",
-               [](const py::object& code) { return design::girth(*unwrap_code(code)); });
+    module.def("girth", &design::girth);
     module.def("sums_of_products", [](const doubles& values) {
         doubles sums;
         design::sums_of_products(values, sums);
         return to_array(sums);
     });
 
-    module.def("threshold_db",
-               [](const ints& degrees,
-                  const flags& is_message,
-                  const ints& checks,
-                  const doubles& gains) {
-                   return design::threshold_db(
-                       design::ensemble_of(degrees, is_message, checks, gains));
-               });
-    module.def("message_error_rate",
-               [](const ints& degrees,
-                  const flags& is_message,
-                  const ints& checks,
-                  const doubles& gains,
-                  double ebn0_db,
-                  int iterations) {
-                   return design::message_error_rate(
-                       design::ensemble_of(degrees, is_message, checks, gains),
-                       in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db),
-                       in_range("iterations", iterations, 0, 10000));
-               });
+    py::class_<design::ensemble>(module, "Ensemble")
+        .def(py::init(&design::ensemble_of))
+        .def("threshold_db",
+             &design::threshold_db,
+             "highest_db"_a = design::highest_ebn0_db)
+        .def("message_error_rate",
+             [](const design::ensemble& codes, double ebn0_db, int iterations) {
+                 return design::message_error_rate(
+                     codes,
+                     in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db),
+                     in_range("iterations", iterations, 0, 10000));
+             });
     module.def("hard_threshold",
                [](const ints& degrees,
                   const ints& checks,
@@ -185,34 +172,12 @@ void bind_design(py::module& parent)
                        votes);
                });
 
-    module.def("regular", [](int n, int bit_degree, int check_degree, uint64_t seed) {
-        return constructed([&](const design::progress& report) {
-            return design::regular(n, bit_degree, check_degree, seed, report);
-        });
-    });
-    module.def("edge_growth", [](const ints& degrees, int checks, uint64_t seed) {
-        return constructed([&](const design::progress& report) {
-            return design::edge_growth(degrees, checks, seed, report);
-        });
-    });
-    module.def("triangular",
-               [](const ints& degrees, const flags& is_message, uint64_t seed) {
-                   return constructed([&](const design::progress& report) {
-                       return design::triangular(degrees, is_message, seed, report);
-                   });
-               });
+    module.def("regular", construction<int, int, int, uint64_t>(design::regular));
+    module.def("edge_growth", construction<ints, int, uint64_t>(design::edge_growth));
+    module.def("triangular", construction<ints, flags, uint64_t>(design::triangular));
     module.def("greedy_irregularity",
-               [](const py::object& code,
-                  int edges,
-                  double crossover,
-                  int order,
-                  int iterations) {
-                   const auto start = unwrap_code(code)->matrix();
-                   return constructed([&](const design::progress& report) {
-                       return design::greedy_irregularity(
-                           start, edges, { crossover, order, iterations }, report);
-                   });
-               });
+               construction<const fec::ldpc_code&, int, design::wave_settings>(
+                   design::greedy_irregularity));
 }
 
 } // namespace gr::aofdm::bindings

@@ -86,14 +86,7 @@ def breaking_point_db(gains: Floats, plan: Plan, seed: int) -> float:
     """The mean power at which one frame, with its own message and noise, starts to fail."""
     trial = _native.coded.Trial(plan.code, plan.bits)
     snr = gains * plan.power / plan.power.mean()
-    low, high = -10.0, 40.0
-    while high - low > 0.1:
-        middle = (low + high) / 2
-        if trial.fails(snr * 10 ** (middle / 10), seed):
-            low = middle
-        else:
-            high = middle
-    return (low + high) / 2
+    return _native.least_that(-10, 40, 0.1, lambda db: not trial.fails(snr * 10 ** (db / 10), seed))
 
 
 def error_rate(breaking_points_db: Floats, snr_db: float) -> float:

@@ -19,20 +19,17 @@ def capacity(gains: Gains, snr_db: float) -> float:
     """The mean bits on a carrier, with each instant water-filled alone."""
     floors = np.sort(1 / np.maximum(gains * 10 ** (snr_db / 10), 1e-100), axis=1)
     carriers = floors.shape[1]
-    # Any number of the best carriers gives a level. The true one is the lowest.
-    levels = (carriers + np.cumsum(floors, axis=1)) / np.arange(1, carriers + 1)
-    return float(np.log2(np.maximum(levels.min(axis=1, keepdims=True) / floors, 1)).mean())
+    # Any number of the best carriers gives a water level. The true one is the lowest.
+    water_levels = (carriers + np.cumsum(floors, axis=1)) / np.arange(1, carriers + 1)
+    return float(np.log2(np.maximum(water_levels.min(axis=1, keepdims=True) / floors, 1)).mean())
 
 
 def gap_db(gains: Gains, snr_db: float, bits_per_carrier: float) -> Optional[float]:
     """`snr_db` minus the SNR at which capacity is `bits_per_carrier`; None if that is 0."""
     if bits_per_carrier <= 0:
         return None
-    low, high = -100.0, 200.0
-    while high - low > 1e-6:
-        middle = (low + high) / 2
-        low, high = (middle, high) if capacity(gains, middle) < bits_per_carrier else (low, middle)
-    return snr_db - low
+    loss_db = _native.least_that(-200, 100, 1e-6, lambda x: capacity(gains, -x) < bits_per_carrier)
+    return snr_db + loss_db
 
 
 _GRID_DB = np.arange(-20.0, 46.0)

@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import ldpc
 from .._native import Numerology
-from ..bench.coding_loss import noisy_words
 from ..formats.json_values import read_value
+from ..sim.codewords import Words, count_errors, noisy_words
 from ..sim.simulation import simulate
 
 Counts = dict[str, Any]
@@ -109,24 +109,16 @@ def _code_trial(
     elif message_bits is not None:
         raise ValueError("message_bits needs sent_bits")
 
+    def draw(count: int) -> Words:
+        if not matcher:
+            return noisy_words(loaded, ebn0, count, random)
+        bits = random.integers(0, 2, (count, matcher.message_bits), np.uint8)
+        mean = 4 * matcher.message_bits / len(matcher.places) * 10 ** (ebn0 / 10)
+        sent = matcher.encode(bits)
+        return bits, matcher.restore(random.normal(mean * (2.0 * sent - 1), np.sqrt(2 * mean)))
+
     batch = max(_BITS_IN_A_TRIAL // max(loaded.n, sent_bits or 0), 1)
-    counts = dict.fromkeys(KINDS["code"].counts, 0)
-    while count := min(batch, (words or batch) - counts["frames"]):
-        if matcher:
-            bits = random.integers(0, 2, (count, matcher.message_bits), np.uint8)
-            mean = 4 * matcher.message_bits / len(matcher.places) * 10 ** (ebn0 / 10)
-            sent = matcher.encode(bits)
-            llr = matcher.restore(random.normal(mean * (2.0 * sent - 1), np.sqrt(2 * mean)))
-        else:
-            bits, llr = noisy_words(loaded, ebn0, count, random)
-        decoded = decoder.decode(llr)
-        wrong = decoded.bits[:, :bits.shape[1]] != bits
-        counts["frames"] += count
-        counts["errors"] += int(wrong.any(axis=1).sum())
-        counts["bits"] += bits.size
-        counts["bit_errors"] += int(np.count_nonzero(wrong))
-        counts["iterations"] += int(decoded.iterations.sum())
-    return counts
+    return count_errors(draw, decoder, words or batch, batch)
 
 
 def _code_figures(trials: Sequence[Counts]) -> Figures:

@@ -3,15 +3,15 @@
 
 #include <functional>
 
-namespace gr::aofdm::design {
+namespace gr::aofdm {
 
-/// Is told often what share of the work is done. It may throw, to end the work.
+/// Is told often what fraction of the work is done. It may throw, to end the work.
 using progress = std::function<void(double)>;
 
 /// For a step that takes the work from `first` to `last`. `whole` must outlive it.
 inline progress part_of(const progress& whole, double first, double last)
 {
-    return [&whole, first, last](double share) { whole(first + share * (last - first)); };
+    return [&whole, first, last](double done) { whole(first + done * (last - first)); };
 }
 
-} // namespace gr::aofdm::design
+} // namespace gr::aofdm
