@@ -3,7 +3,10 @@
 
 #include "mac/fragment.h"
 
+#include <cstdint>
 #include <functional>
+#include <optional>
+#include <vector>
 
 namespace gr::aofdm::mac {
 
@@ -28,12 +31,24 @@ public:
     bool awaits_more() const { return !d_pdu.empty() || (d_stream && d_stream->more); }
 
 private:
+    /// Tells a frame from one of the same number, 65536 frames later.
+    struct fingerprint {
+        std::optional<uint16_t> begun; ///< The header's count of PDUs.
+        std::optional<uint32_t> crc;   ///< Of the first fragment, if that is intact.
+    };
+
     struct stream {
         uint16_t epoch, number;
         bool more = false;
-        uint16_t settled = 0; ///< PDUs delivered or given up, modulo 65536.
+        bool is_intact = true; ///< Nothing was lost since the last delivery.
+        uint16_t settled = 0;  ///< PDUs delivered or given up, modulo 65536.
+        std::vector<fingerprint> heard = {}; ///< By frame number.
     };
 
+    enum class continuity { later, repeat, restart };
+
+    continuity
+    place(const phy::header& head, const fingerprint& frame, bool may_be_first) const;
     void take(const fragment& part);
 
     std::optional<stream> d_stream;
