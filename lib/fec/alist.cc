@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::aofdm::fec {
 namespace {
@@ -28,32 +29,25 @@ struct side {
             in.fail(line, "the matrix has ", ones, " ones, and the limit is ", max_ones);
     }
 
+    /// As an error calls it, such as "column 7".
+    std::string title(size_t index) const { return text(name, " ", index + 1); }
+
     void read_lists(number_reader& in, const side& other)
     {
         const std::string what = other.name + " index";
-        for (const int degree : degrees) {
+        for (int i = 0; i < count; i++) {
             const bool has_own_line = !in.line_goes_on();
-            auto& list = lists.emplace_back();
-            lines.push_back(in.line());
-            while (static_cast<int>(list.size()) < degree)
-                list.push_back(in.next(what.c_str(), 1, other.count) - 1);
+            const int line = lines.emplace_back(in.line()), degree = degrees[i];
+            auto& list = lists.emplace_back(degree);
+            for (int& index : list)
+                index = in.next(what.c_str(), 1, other.count) - 1;
             in.skip_zeros();
             if (degree > 0 && has_own_line && in.line_goes_on())
-                fail(in,
-                     lists.size() - 1,
-                     " doesn't have the ",
-                     degree,
-                     " entries that its degree says");
+                in.fail(line, title(i), " doesn't have the ", degree, " entries stated");
             std::sort(list.begin(), list.end());
-            if (const auto twin = std::adjacent_find(list.begin(), list.end());
-                twin != list.end())
-                fail(in,
-                     lists.size() - 1,
-                     " lists ",
-                     other.name,
-                     " ",
-                     *twin + 1,
-                     " twice");
+            const auto twin = std::adjacent_find(list.begin(), list.end());
+            if (twin != list.end())
+                in.fail(line, title(i), " lists ", other.title(*twin), " twice");
         }
     }
 
@@ -61,23 +55,11 @@ struct side {
     {
         for (int i = 0; i < count; i++)
             for (const int j : lists[i])
-                if (!std::binary_search(other.lists[j].begin(), other.lists[j].end(), i))
-                    fail(in,
-                         i,
-                         " lists ",
-                         other.name,
-                         " ",
-                         j + 1,
-                         ", but line ",
-                         other.lines[j],
-                         " disagrees");
-    }
-
-    template <typename... Parts>
-    [[noreturn]] void
-    fail(const number_reader& in, size_t index, const Parts&... parts) const
-    {
-        in.fail(lines[index], name, " ", index + 1, parts...);
+                if (!std::binary_search(
+                        other.lists[j].begin(), other.lists[j].end(), i)) {
+                    const auto claim = title(i) + " lists " + other.title(j);
+                    in.fail(lines[i], claim, ", but line ", other.lines[j], " disagrees");
+                }
     }
 };
 

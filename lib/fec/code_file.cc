@@ -6,29 +6,14 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
-#include <filesystem>
 #include <fstream>
+#include <sstream>
 
 namespace gr::aofdm::fec {
 namespace {
 
 /// Of the comments that hold what the formats have no field for.
 constexpr int notes_version = 1;
-
-/// Leaves the ASCII of UTF-8, UTF-16 or UTF-32, with spaces for their marks and for the
-/// no-break spaces of a web page.
-void reduce_to_ascii(std::string& content)
-{
-    const auto starts_with = [&](std::string_view mark) {
-        return content.rfind(mark, 0) == 0;
-    };
-    if (starts_with("\xff\xfe") || starts_with("\xfe\xff") || content.find('\0') < 2)
-        content.erase(std::remove(content.begin(), content.end(), '\0'), content.end());
-    for (const std::string_view blank :
-         { "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff", "\xc2\xa0", "\xa0" })
-        for (size_t at = 0; (at = content.find(blank, at)) != std::string::npos;)
-            content.replace(at, blank.size(), blank.size(), ' ');
-}
 
 /// Pairs of a first and a last bit, counted from 1.
 void read_ranges(number_reader& in, std::vector<int>& places)
@@ -65,10 +50,7 @@ bool read_notes(const number_reader& in, const std::string& file, code_definitio
         if (!(fields >> version >> name))
             continue; // Someone's own comment.
         if (version > notes_version)
-            in.fail(line,
-                    "this note is of version ",
-                    version,
-                    ", which needs a newer gr-aofdm");
+            in.fail(line, "a note of version ", version, " needs a newer gr-aofdm");
         std::getline(fields, numbers);
         number_reader ranges(numbers, file, line);
         if (name == "message")
@@ -98,7 +80,8 @@ std::vector<bool> blocks_sent(const ldpc_code& code)
 
 code_ptr parse_code(std::string content, const std::string& file)
 {
-    reduce_to_ascii(content);
+    // All that counts is ASCII, which UTF-16 and UTF-32 only pad with zeros.
+    content.erase(std::remove(content.begin(), content.end(), '\0'), content.end());
     number_reader in(content, file);
     in.skip_titles();
     const bool is_qc = in.count_on_line() == 3;
@@ -116,19 +99,14 @@ code_ptr parse_code(std::string content, const std::string& file)
 
 code_ptr read_code_file(const std::string& path)
 {
-    std::error_code no_size;
-    const auto size = std::filesystem::file_size(path, no_size);
-    bool is_too_large = !no_size && size > max_file_bytes;
     std::ifstream file(path, std::ios::binary);
     std::string content, piece(1 << 16, 0);
-    while (file && !is_too_large) { // A pipe has no size.
+    while (file) { // A pipe has no size.
         file.read(piece.data(), static_cast<std::streamsize>(piece.size()));
+        if (content.size() + file.gcount() > max_file_bytes)
+            refuse(path, " is larger than ", max_file_bytes >> 20, " MB, a code's limit");
         content.append(piece, 0, file.gcount());
-        is_too_large = content.size() > max_file_bytes;
     }
-    if (is_too_large)
-        refuse(
-            path, " is larger than ", max_file_bytes >> 20, " MB, the limit for a code");
     if (!file.eof())
         refuse(path, ": ", std::strerror(errno));
     return parse_code(std::move(content), path);
@@ -138,12 +116,11 @@ std::string format_code(const ldpc_code& code, code_format format)
 {
     std::ostringstream out;
     out.imbue(std::locale::classic());
-    bool says_punctured = code.punctured().empty();
+    bool says_punctured = false;
     if (format == code_format::qc) {
         const auto is_sent = blocks_sent(code);
         write_qc(code.graph(), is_sent, out);
-        says_punctured =
-            says_punctured || std::count(is_sent.begin(), is_sent.end(), false);
+        says_punctured = std::count(is_sent.begin(), is_sent.end(), false);
     } else {
         const sparse_matrix matrix = code.matrix();
         write_alist(matrix, out);
@@ -152,7 +129,7 @@ std::string format_code(const ldpc_code& code, code_format format)
     }
     if (code.message_is_moved())
         write_ranges("message", code.message_places(), out);
-    if (!says_punctured)
+    if (!says_punctured && !code.punctured().empty())
         write_ranges("punctured", code.punctured(), out);
     if (code.by_carrier())
         out << "# aofdm " << notes_version << " by-carrier\n";

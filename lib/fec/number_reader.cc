@@ -5,33 +5,31 @@
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace gr::aofdm::fec {
 namespace {
 
-bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+/// Spreadsheets add commas, semicolons and quotes, and DOS ends a file with 0x1a. The
+/// bytes above 127 are those of byte order marks and no-break spaces.
+constexpr std::string_view blanks = " \t,;\"\f\v\x1a\xef\xbb\xbf\xff\xfe\xc2\xa0";
 
-bool starts_comment(std::string_view rest)
+std::string_view without_leading_blanks(std::string_view words)
 {
-    return rest[0] == '#' || rest[0] == '%' || rest.substr(0, 2) == "//" ||
-           rest.substr(0, 3) == "```";
+    return words.substr(std::min(words.find_first_not_of(blanks), words.size()));
 }
 
-/// Spreadsheets add commas, semicolons and quotes. DOS ends a file with 0x1a.
-bool is_space(char c)
+std::string_view take_word(std::string_view& words)
 {
-    return c == ' ' || c == '\t' || c == ',' || c == ';' || c == '"' || c == '\f' ||
-           c == '\v' || c == '\x1a';
+    const auto word = words.substr(0, words.find_first_of(blanks));
+    words = without_leading_blanks(words.substr(word.size()));
+    return word;
 }
 
 /// MATLAB and NumPy write 3 as 3.0000000e+00.
 std::optional<double> whole_number(std::string_view word)
 {
     const char* end = word.data() + word.size();
-    int plain = 0;
-    if (const auto read = std::from_chars(word.data(), end, plain);
-        read.ptr == end && read.ec == std::errc())
-        return plain;
     double value = 0;
     const auto read = std::from_chars(word.data(), end, value);
     if (read.ptr == end && read.ec == std::errc() && value == std::floor(value))
@@ -47,44 +45,46 @@ std::string printable(std::string_view word)
     return shown;
 }
 
+/// It starts with a word, and is mostly words. So a first line with a slip in it is none.
+bool is_title(std::string_view words)
+{
+    int lead = 0; // Of the words over the numbers.
+    for (auto rest = words; !rest.empty();)
+        lead += whole_number(take_word(rest)) ? -1 : 1;
+    return lead > 0 && !whole_number(take_word(words));
+}
+
 } // namespace
 
 number_reader::number_reader(std::string_view content, std::string file, int first_line)
-    : d_rest(content), d_file(std::move(file)), d_line(first_line)
+    : d_rest(content),
+      d_file(std::move(file)),
+      d_line(first_line),
+      d_rest_line(first_line)
 {
-    pass(0);
-    d_last_line = at_end() ? first_line : 0;
+    move_to({});
 }
 
-std::string_view number_reader::word() const
-{
-    size_t length = 1;
-    while (length < d_rest.size() && !is_space(d_rest[length]) &&
-           !is_line_end(d_rest[length]) && !starts_comment(d_rest.substr(length)))
-        length++;
-    return d_rest.substr(0, length);
-}
-
-/// Moves on by `length`, and then to the start of a word.
-void number_reader::pass(size_t length)
+void number_reader::move_to(std::string_view words)
 {
     constexpr std::string_view note = "# aofdm ";
-    d_last_line = d_line;
-    for (d_rest.remove_prefix(length); !at_end(); d_rest.remove_prefix(length)) {
-        const char c = d_rest[0];
-        length = 1;
-        if (is_line_end(c)) {
-            d_line += c == '\n' ||
-                      (d_rest.substr(1, 1) != "\n" && d_rest.substr(1, 2) != "\r\n");
-        } else if (starts_comment(d_rest)) {
-            length =
-                std::find_if(d_rest.begin(), d_rest.end(), is_line_end) - d_rest.begin();
-            if (d_rest.substr(0, note.size()) == note)
-                d_notes.push_back(
-                    { d_line, d_rest.substr(note.size(), length - note.size()) });
-        } else if (!is_space(c)) {
-            return;
-        }
+    d_line_goes_on = !words.empty();
+    for (d_words = words; d_words.empty() && !d_rest.empty(); d_rest_line++) {
+        const auto whole = d_rest.substr(0, d_rest.find_first_of("\r\n"));
+        // A file that went through text mode twice has CR CR LF.
+        const size_t feed = d_rest.substr(whole.size(), 3).find_first_not_of('\r');
+        const bool has_feed = feed < 3 && d_rest[whole.size() + feed] == '\n';
+        d_rest.remove_prefix(
+            std::min(whole.size() + (has_feed ? feed : 0) + 1, d_rest.size()));
+
+        const size_t end = std::min({ whole.find_first_of("#%"),
+                                      whole.find("//"),
+                                      whole.find("```"),
+                                      whole.size() });
+        if (whole.substr(end, note.size()) == note)
+            d_notes.push_back({ d_rest_line, whole.substr(end + note.size()) });
+        d_words = without_leading_blanks(whole.substr(0, end));
+        d_line = d_words.empty() ? d_line : d_rest_line;
     }
 }
 
@@ -92,49 +92,37 @@ int number_reader::next(const char* what, int lowest, int highest)
 {
     if (at_end())
         fail(line(), "the file is cut short; ", what, " is missing");
-    const auto written = word();
+    auto rest = d_words;
+    const auto written = take_word(rest);
     const auto value = whole_number(written);
     if (!value)
         fail(line(), what, " '", printable(written), "' is not a whole number");
     if (*value < lowest || *value > highest)
         fail(line(), what, " ", *value, " is outside ", lowest, "..", highest);
-    pass(written.size());
+    move_to(rest);
     return static_cast<int>(*value);
 }
 
 void number_reader::skip_zeros()
 {
-    while (!at_end() && d_rest[0] == '0' && whole_number(word()) == 0.0)
-        pass(word().size());
+    for (auto rest = d_words; whole_number(take_word(rest)) == 0.0; rest = d_words)
+        move_to(rest);
 }
 
 void number_reader::skip_titles()
 {
-    constexpr int most_words = 1000;
-    number_reader rest = *this;
-    for (int passed = 0; !rest.at_end() && passed < most_words;) {
-        if (whole_number(rest.word())) {
-            *this = std::move(rest);
-            return;
-        }
-        int words = 0, numbers = 0;
-        do {
-            numbers += whole_number(rest.word()).has_value();
-            rest.pass(rest.word().size());
-        } while (++words < most_words && rest.line_goes_on());
-        if (2 * numbers >= words || rest.line_goes_on())
-            return; // More likely the first line, with a slip in it.
-        passed += words;
-    }
+    number_reader below = *this;
+    while (is_title(below.d_words))
+        below.move_to({});
+    if (!below.at_end())
+        *this = std::move(below);
 }
 
-size_t number_reader::count_on_line() const
+int number_reader::count_on_line() const
 {
-    const auto end = std::find_if(d_rest.begin(), d_rest.end(), is_line_end);
-    size_t count = 0;
-    for (number_reader rest(d_rest.substr(0, end - d_rest.begin()), {}); !rest.at_end();
-         count++)
-        rest.pass(rest.word().size());
+    int count = 0;
+    for (auto rest = d_words; !rest.empty(); take_word(rest))
+        count++;
     return count;
 }
 

@@ -3,6 +3,7 @@
 
 #include "support/check.h"
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -17,11 +18,11 @@ public:
     /// `content` must outlive the reader.
     number_reader(std::string_view content, std::string file, int first_line = 1);
 
-    bool at_end() const { return d_rest.empty(); }
+    bool at_end() const { return d_words.empty(); }
     /// Of the next number; at the end, of the last one.
-    int line() const { return at_end() ? d_last_line : d_line; }
+    int line() const { return d_line; }
     /// Whether the next number is on the line of the one before.
-    bool line_goes_on() const { return !at_end() && d_line == d_last_line; }
+    bool line_goes_on() const { return d_line_goes_on; }
 
     /// `what` names the number in an error.
     int next(const char* what, int lowest, int highest);
@@ -30,7 +31,7 @@ public:
     /// Passes over lines that are mostly words, if numbers follow them.
     void skip_titles();
     /// How many numbers the next line has, without moving on.
-    size_t count_on_line() const;
+    int count_on_line() const;
 
     struct comment {
         int line;
@@ -46,12 +47,13 @@ public:
     }
 
 private:
-    std::string_view word() const;
-    void pass(size_t length);
+    /// Goes on with `words`, or with the next line that has any if they are empty.
+    void move_to(std::string_view words);
 
-    std::string_view d_rest;
+    std::string_view d_words, d_rest; ///< What is left of this line; the lines below.
     std::string d_file;
-    int d_line, d_last_line = 0;
+    int d_line, d_rest_line;
+    bool d_line_goes_on = false;
     std::vector<comment> d_notes;
 };
 

@@ -4,19 +4,15 @@
 #include "fec/code_formats.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::aofdm::fec {
 namespace {
 
 void require_width(const number_reader& in, int columns)
 {
-    if (!in.at_end() && in.count_on_line() != static_cast<size_t>(columns))
-        in.fail(in.line(),
-                "it has ",
-                in.count_on_line(),
-                " entries, but there are ",
-                columns,
-                " block columns");
+    if (const int n = in.count_on_line(); n > 0 && n != columns)
+        in.fail(in.line(), "it has ", n, " entries, but there are ", columns, " columns");
 }
 
 } // namespace
@@ -27,7 +23,7 @@ code_definition read_qc(number_reader& in)
     int columns = in.next("the number of block columns", 1, max_columns);
     int layers = in.next("the number of block rows", 1, max_rows);
     const int z = in.next("the lifting size", 1, max_columns);
-    if (in.count_on_line() == static_cast<size_t>(layers))
+    if (in.count_on_line() == layers)
         std::swap(columns, layers);
     if (columns > max_columns / z || layers > max_rows / z)
         in.fail(header, "the matrix is larger than ", max_rows, " by ", max_columns);
