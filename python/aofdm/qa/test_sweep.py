@@ -20,6 +20,7 @@ from rig import wait_until
 from scipy.stats import binomtest, norm
 
 LONG = "code code=wifi-648-1/2 ebn0=1.5..2.5:0.5 words=200 --errors 200 --max-trials 40"
+NUMEROLOGY = '{"format": "aofdm-numerology", "version": 1, "fft_size": N}'
 
 
 @contextmanager
@@ -139,6 +140,22 @@ def test_trials_serve_a_wider_grid_but_not_a_changed_file(sweep):
 
 
 @pytest.mark.parametrize(
+    "option, name, before, after",
+    [
+        ('users=2 channel=["awgn","b.txt"]', "b.txt", "1\n", "1\n0.9\n"),
+        ("numerology=eva", "eva", *(NUMEROLOGY.replace("N", n) for n in ("64", "32"))),
+    ],
+)
+def test_a_resumed_sweep_follows_each_file_that_it_reads(sweep, option, name, before, after):
+    line = f"link {option} frames=10 --max-trials 1"
+    Path(name).write_text(before)
+    old = sweep(line)["points"]
+    assert sweep(line)["trials_reused"] == 1
+    Path(name).write_text(after)
+    assert sweep(line)["points"] == sweep(line, output="fresh.csv")["points"] != old
+
+
+@pytest.mark.parametrize(
     "record, words",
     [
         ('{"format": "aofdm-sweep", "version": 2}\n', "of version 2"),
@@ -164,6 +181,9 @@ def test_a_record_that_cannot_be_read_is_left_alone(sweep, record, words):
         ("link snr=high", "snr is high, which is not a number"),
         ("link sizes=[2,", "is not JSON"),
         ("link colour=3", "colour"),
+        ("link loader=none", "method 'none' is not one for"),
+        ("link method=5", "at method=5: "),
+        ("link impairments=5", "impairments is 5, which is not a JSON object"),
         ("link channel=nowhere", "at channel=nowhere: channel 'nowhere' is neither"),
         ("link snr=1 --min-trials 3 --max-trials 2", "is above"),
         ("code iterations=5", "needs ebn0"),

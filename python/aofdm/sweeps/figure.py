@@ -37,7 +37,7 @@ def _across(grid: Grid) -> str:
 
 def _printable(text: str) -> str:
     """A file's name may hold anything, and Matplotlib reads $...$ as mathematics."""
-    return text.encode(errors="replace").decode().replace("$", r"\$")
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text).replace("$", r"\$")
 
 
 def _column(rows: list[Row], name: str) -> Any:

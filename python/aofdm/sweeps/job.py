@@ -7,10 +7,11 @@ import json
 import os
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Optional, get_args
+from typing import Any, Callable, Optional, get_args, get_origin
 
 from .. import _native, ldpc
 from ..sim.simulation import ForEach
+from ..support.user_methods import Method
 from .grid import Point, describe, label
 from .kinds import KINDS, Counts
 
@@ -19,7 +20,11 @@ MAX_TRIALS = 1_000_000
 _MAX_SEED = 10**12
 _MAX_FILE_BYTES = 128 << 20  # No reader takes more.
 _NOT_FOR_SWEEPS = ("trace", "progress")
-_NOUNS = {int: "a whole number", float: "a number", bool: "true or false"}
+_BUILT_IN = {
+    "channel": _native.channel_names(), "code": ldpc.codes(), "numerology": (), "profile": (),
+}
+"""The options that take a file, and the names that come before a file's."""
+_NOUNS = {int: "a whole number", float: "a number", bool: "true or false", dict: "a JSON object"}
 
 
 @lru_cache(maxsize=None)
@@ -32,21 +37,18 @@ def _digest(path: str, size: int, changed: int) -> str:
 
 def _digest_of(path: str) -> str:
     status = os.stat(path)
-    return _digest(path, status.st_size, status.st_mtime_ns)
+    return _digest(path, status.st_size, status.st_ctime_ns)
 
 
-@lru_cache(maxsize=None)
-def _built_in_names() -> set[str]:
-    return {*_native.channel_names(), *ldpc.codes()}
-
-
-def _file_in(name: str, value: Any) -> Optional[str]:
-    """The file that an option names: as a whole, or as in FILE.py:FUNCTION."""
-    if not isinstance(value, str) or value in _built_in_names():
-        return None
-    path = value.rpartition(":")[0] if ".py:" in value else value
-    may_be_file = name in ("channel", "code", "numerology", "profile") or "." in path
-    return path if may_be_file and os.path.isfile(path) else None
+def _with_files(name: str, value: Any, replace: Callable[[str], str]) -> Any:
+    """Replaces each file that an option names: as a whole, in a list, or in FILE.py:FUNCTION."""
+    if isinstance(value, list):
+        return [_with_files(name, item, replace) for item in value]
+    if not isinstance(value, str) or value in _BUILT_IN.get(name, ()):
+        return value
+    path = value.rpartition(":")[0] if ".py:" in value and name not in _BUILT_IN else value
+    is_file = (name in _BUILT_IN or "." in path) and os.path.isfile(path)
+    return replace(os.path.abspath(path)) + value[len(path):] if is_file else value
 
 
 def _checked(name: str, value: Any, parameter: Optional[inspect.Parameter]) -> Any:
@@ -58,8 +60,9 @@ def _checked(name: str, value: Any, parameter: Optional[inspect.Parameter]) -> A
         wanted = get_args(wanted)[0]
     if wanted == ForEach and not isinstance(value, list):
         wanted = float
-    if wanted is str:
+    if wanted in (str, Method):
         return label(value)
+    wanted = get_origin(wanted) or wanted
     if wanted in _NOUNS and type(value) not in (wanted, int if wanted is float else wanted):
         raise ValueError(f"{name} is {label(value)}, which is not {_NOUNS[wanted]}")
     return value
@@ -84,7 +87,7 @@ class Job:
             return KINDS[self.kind].trial(self.seed * MAX_TRIALS + trial, **self.options)
         except (ValueError, OSError, OverflowError) as error:
             raise ValueError(f"at {self.title}: {error}") from None
-        except TypeError:  # The bindings' own message lists every signature.
+        except (TypeError, AttributeError):  # The bindings' own message lists every signature.
             raise ValueError(f"at {self.title}: a value has the wrong type or size") from None
 
 
@@ -101,12 +104,13 @@ def jobs_for(kind: str, points: list[Point]) -> list[Job]:
         options = {"seed": 1, **options}
         if not 0 <= options["seed"] <= _MAX_SEED:
             raise ValueError(f"seed is {options['seed']}, outside 0..{_MAX_SEED}")
-        identity, files = dict(options), {}
-        for name, value in options.items():
-            if path := _file_in(name, value):
-                whole, function = os.path.abspath(path), value[len(path):]
-                files[whole] = _digest_of(whole)
-                options[name], identity[name] = whole + function, files[whole] + function
+        files: dict[str, str] = {}
+
+        def digest(path: str) -> str:
+            return files.setdefault(path, _digest_of(path))
+
+        identity = {name: _with_files(name, value, digest) for name, value in options.items()}
+        options = {name: _with_files(name, value, str) for name, value in options.items()}
         key = hashlib.sha256(json.dumps([kind, identity], sort_keys=True).encode()).hexdigest()
         return Job(kind, describe(point), key[:20], options.pop("seed"), options, files)
 
