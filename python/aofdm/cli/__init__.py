@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from contextlib import contextmanager
 from typing import Any, Iterator, NoReturn, Optional, Sequence
 
@@ -58,26 +59,41 @@ def _logs_to_standard_error() -> Iterator[str]:
         os.close(saved)
 
 
+def _interrupt(number: int, frame: object) -> NoReturn:
+    if number == signal.SIGHUP:  # A closing terminal and its shell each send one.
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _say_one_line(message: object) -> None:
+    say("aofdm: " + " ".join(str(message).splitlines()))
+
+
+def _run(options: argparse.Namespace) -> int:
+    with _logs_to_standard_error() as standard_output, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *place: _say_one_line(f"warning: {message}")
+        for name in ("output", "csi_out"):
+            if getattr(options, name, None) in ("-", "/dev/stdout", "/dev/fd/1"):
+                if options.json:
+                    raise ValueError("--json needs standard output for itself")
+                setattr(options, name, standard_output)
+        summary, status = _COMMANDS[options.command].run(options)
+    if options.json:
+        with open(1, "w", closefd=False) as output:  # sys.stdout would fail only as Python ends.
+            print(json.dumps(summary), file=output)
+    return int(status)
+
+
 def main(arguments: Optional[Sequence[str]] = None) -> int:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed.
+    for number in signal.SIGTERM, signal.SIGHUP:  # So that drafts are removed.
+        if signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, _interrupt)
     try:
-        options = _parser().parse_args(arguments)
-        with _logs_to_standard_error() as standard_output:
-            for name in ("output", "csi_out"):
-                if getattr(options, name, None) in ("-", "/dev/stdout", "/dev/fd/1"):
-                    if options.json:
-                        raise ValueError("--json needs standard output for itself")
-                    setattr(options, name, standard_output)
-            summary, status = _COMMANDS[options.command].run(options)
+        return _run(_parser().parse_args(arguments))
     except (ValueError, OSError) as error:
-        cause = str(error)
-        if isinstance(error, OSError) and error.filename is not None:
-            cause = f"{error.filename}: {error.strerror}"
-        say("aofdm: " + " ".join(cause.splitlines()))
+        name = getattr(error, "filename", None)
+        _say_one_line(error if name is None else f"{name}: {getattr(error, 'strerror')}")
         return _BAD_INPUT
     except KeyboardInterrupt:
-        say("aofdm: interrupted")
+        _say_one_line("interrupted")
         return _INTERRUPTED
-    if options.json:
-        print(json.dumps(summary))
-    return int(status)

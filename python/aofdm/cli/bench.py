@@ -54,8 +54,8 @@ def run(options: argparse.Namespace) -> Outcome:
     tables: list[Table] = []
     with plot_file(options.plot) as save:
         say(f"instruction set: {_native.instruction_set()}")
-        usual = [name for name in _SUITES if name not in _ON_REQUEST]
-        for name in usual if "all" in options.suites else options.suites or ["speed"]:
+        every = [name for name in _SUITES if name not in _ON_REQUEST or name in options.suites]
+        for name in every if "all" in options.suites else options.suites or ["speed"]:
             module, function = _SUITES[name]
             measure = getattr(import_module(f"..bench.{module}", __package__), function)
             with ProgressBar(name) as bar:

@@ -2,6 +2,7 @@
 """Progress and summaries, which go to standard error."""
 
 import sys
+from contextlib import suppress
 from typing import Any
 
 from tqdm import tqdm
@@ -11,7 +12,13 @@ Outcome = tuple[dict[str, Any], int]
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr)
+    with suppress(OSError):  # With the terminal gone, the status must tell.
+        print(text, file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """For a figure: a file's name may hold any bytes."""
+    return "".join(c if c.isprintable() or c == "\n" else "\N{REPLACEMENT CHARACTER}" for c in text)
 
 
 class ProgressBar:

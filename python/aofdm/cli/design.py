@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import warnings
 from contextlib import ExitStack
 from fractions import Fraction
 from typing import Any, Optional
@@ -15,8 +16,12 @@ from ..formats.files import replacing
 from ..ldpc import Code, algorithms
 from ..sim.draws import power_gains
 from ..support.arguments import Floats
-from .console import Outcome, ProgressBar, say
-from .options import add_numerology, numerology, plot_file, ranged, require_distinct
+from .console import Outcome, ProgressBar, printable, say
+from .options import (
+    add_numerology, numerology as numerology_of, plot_file, ranged, require_distinct,
+)
+
+_SAMPLE_SPACED = ("awgn", "adsl-a", "notched-b")
 
 
 def _rate(text: str) -> float:
@@ -67,13 +72,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def _gains(options: argparse.Namespace) -> Floats:
     """Of the data carriers, where `aofdm link` starts with the same options."""
-    shape = numerology(options)
+    numerology = numerology_of(options)
+    channel = channel_options(options.channel, numerology)
+    if options.sample_rate != 20e6 and channel.get("profile", "awgn") in _SAMPLE_SPACED:
+        warnings.warn(f"--sample-rate has no effect on {options.channel}, whose taps are samples")
     return power_gains(
-        shape,
-        sample_rate=options.sample_rate,
-        delay_spread_ns=options.delay_spread,
-        seed=options.seed,
-        **channel_options(options.channel, shape),
+        numerology, sample_rate=options.sample_rate, delay_spread_ns=options.delay_spread,
+        seed=options.seed, **channel,
     )
 
 
@@ -95,7 +100,7 @@ def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measur
 
     curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}
     errors = Panel("Eb/N0 (dB)", "BER of the message", curves, True)
-    return design_figure(title, gains, design.Profile.of(code), errors)
+    return design_figure(printable(title), gains, design.Profile.of(code), errors)
 
 
 def run(options: argparse.Namespace) -> Outcome:

@@ -201,8 +201,12 @@ def main(arguments: Sequence[str]) -> int:
         return 2
     try:
         summary, status = run(options)
+        if options.json:
+            with open(1, "w", closefd=False) as output:
+                print(json.dumps(summary), file=output)
+    except OSError as error:
+        print(f"aofdm: {error}", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         return 130
-    if options.json:
-        print(json.dumps(summary))
     return status

@@ -2,6 +2,7 @@
 """Load bits and power onto the channel in a CSI file."""
 
 import argparse
+import warnings
 
 import numpy as np
 
@@ -23,9 +24,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method", default="auto", metavar="NAME", help="of docs/loading.md, or FILE.py:FUNCTION"
     )
-    parser.add_argument(
-        "--ber", type=ranged(float, 1e-100, 0.2), default=1e-5, metavar="X", help="default 1e-5"
-    )
+    parser.add_argument("--ber", type=ranged(float, 1e-100, 0.2), metavar="X", help="default 1e-5")
     parser.add_argument(
         "--gap",
         type=ranged(float, 1e-12, 1e12),
@@ -40,9 +39,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Outcome:
     require_distinct(options.input, options.plot)
+    if options.ber and options.gap and options.method != "wyglinski":
+        warnings.warn("--ber has no effect beside --gap, except on the method wyglinski")
+    ber = options.ber or 1e-5
     make_levels = loading.qam_levels if options.gap is None else loading.gap_levels
     levels = make_levels(
-        options.gap or options.ber,
+        options.gap or ber,
         options.max_bits or 10,
         coding_gain_db=options.coding_gain,
         margin_db=options.margin_db or 0,
@@ -54,7 +56,7 @@ def run(options: argparse.Namespace) -> Outcome:
     with plot_file(options.plot) as save:
         cnr = read_csi(options.input)
         if options.bits is None:
-            result = loading.max_rate(cnr, levels, options.power, ber=options.ber, **how)
+            result = loading.max_rate(cnr, levels, options.power, ber=ber, **how)
         else:
             result = loading.min_power(cnr, levels, options.bits, **how)
         top = (0,) * (cnr.ndim - 1)

@@ -13,11 +13,12 @@ from ..bench.table import Table
 from ..loading import waterfill
 from ..sim.capacity import capacity
 from ..sim.results import LinkResult
+from .console import printable
 
 
 def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(9, 0.5 + 2.4 * count), layout="constrained")
-    figure.suptitle(title, parse_math=False)  # It may hold a file's name.
+    figure.suptitle(printable(title), parse_math=False)  # It may hold a file's name.
     return figure, list(figure.subplots(count, squeeze=False)[:, 0])
 
 
@@ -25,38 +26,40 @@ def _db(power: ArrayLike) -> NDArray[np.float64]:
     return 10 * np.log10(np.maximum(np.asarray(power, float), 1e-30))
 
 
-def _label_carriers(axes: Axes, shape: Numerology, quantity: str) -> None:
-    carriers = shape.data_carriers
+def _label_carriers(axes: Axes, numerology: Numerology, quantity: str) -> None:
+    carriers = numerology.data_carriers
     axes.set(xlabel="carrier", ylabel=quantity, xlim=(carriers[0] - 1, carriers[-1] + 1))
     axes.grid(alpha=0.3)
 
 
-def _draw_snr(axes: Axes, shape: Numerology, report: Report) -> None:
-    axes.plot(shape.data_carriers, np.maximum(_db(report.cnr), -30), ".-", color=f"C{report.user}")
-    _label_carriers(axes, shape, "measured SNR (dB)")
+def _draw_snr(axes: Axes, numerology: Numerology, report: Report) -> None:
+    snr_db = np.maximum(_db(report.cnr), -30)
+    axes.plot(numerology.data_carriers, snr_db, ".-", color=f"C{report.user}")
+    _label_carriers(axes, numerology, "measured SNR (dB)")
 
 
-def _draw_allocation(axes: Axes, shape: Numerology, plan: Allocation) -> None:
+def _draw_allocation(axes: Axes, numerology: Numerology, plan: Allocation) -> None:
     owners = plan.user if len(plan.user) else np.zeros(len(plan.bits), int)
     for user in np.unique(owners[plan.bits > 0]):
         label = f"user {user}, " * (len(plan.users) > 1) + f"rate {plan.users[user].rate:.2f}"
-        axes.bar(shape.data_carriers, plan.bits * (owners == user), color=f"C{user}", label=label)
+        bits = plan.bits * (owners == user)
+        axes.bar(numerology.data_carriers, bits, color=f"C{user}", label=label)
     axes.set_ylim(0, 1.3 * plan.bits.max())
     axes.legend(ncols=6, loc="upper center", fontsize="small")
     axes.yaxis.get_major_locator().set_params(integer=True)
-    _label_carriers(axes, shape, "bits (bars)")
+    _label_carriers(axes, numerology, "bits (bars)")
     power = axes.twinx()
-    power.plot(shape.data_carriers, plan.power, "o", color="black", markersize=3)
+    power.plot(numerology.data_carriers, plan.power, "o", color="black", markersize=3)
     power.set(ylabel="power (dots)", ylim=(0, 1.3 * plan.power.max()))
 
 
 def link_figure(
-    title: str, shape: Numerology, snr: float, runs: dict[str, LinkResult], plan: Allocation
+    title: str, numerology: Numerology, snr: float, runs: dict[str, LinkResult], plan: Allocation
 ) -> Figure:
     """Goodput over time for all `runs`, then the first one's last reports, and `plan`."""
     figure, (history, carriers, loading) = _panels(3, title)
     first = next(iter(runs.values()))
-    per_sample = len(shape.data_carriers) / shape.symbol_samples
+    per_sample = len(numerology.data_carriers) / numerology.symbol_samples
     limit = [per_sample * capacity(instant[None], snr) for instant in first.gains]
     times = np.linspace(0, first.samples / 1e6, len(limit) + 1)
     history.stairs(limit, times, baseline=None, color="gray", label="capacity")
@@ -70,28 +73,28 @@ def link_figure(
     history.set_ylim(0, 1.3 * max(limit))
     history.legend(ncols=3, loc="upper center")
     for report in first.trace.reports.values() if first.trace else ():
-        _draw_snr(carriers, shape, report)
+        _draw_snr(carriers, numerology, report)
     carriers.set_title("At the end of the run", fontsize="medium")
-    _draw_allocation(loading, shape, plan)
+    _draw_allocation(loading, numerology, plan)
     return figure
 
 
 def allocation_figure(
-    title: str, shape: Numerology, plan: Allocation, report: Optional[Report]
+    title: str, numerology: Numerology, plan: Allocation, report: Optional[Report]
 ) -> Figure:
     figure, panels = _panels(2 if report else 1, title)
     if report:
-        _draw_snr(panels[0], shape, report)
-    _draw_allocation(panels[-1], shape, plan)
+        _draw_snr(panels[0], numerology, report)
+    _draw_allocation(panels[-1], numerology, plan)
     return figure
 
 
-def report_figure(title: str, shape: Numerology, report: Report) -> Figure:
+def report_figure(title: str, numerology: Numerology, report: Report) -> Figure:
     figure, (ratio, levels) = _panels(2, title)
-    _draw_snr(ratio, shape, report)
-    levels.plot(shape.data_carriers, _db(np.abs(report.gain) ** 2), ".-", label="signal")
-    levels.plot(shape.data_carriers, _db(report.noise), ".-", label="noise")
-    _label_carriers(levels, shape, "power (dB)")
+    _draw_snr(ratio, numerology, report)
+    levels.plot(numerology.data_carriers, _db(np.abs(report.gain) ** 2), ".-", label="signal")
+    levels.plot(numerology.data_carriers, _db(report.noise), ".-", label="noise")
+    _label_carriers(levels, numerology, "power (dB)")
     levels.legend()
     return figure
 
@@ -124,7 +127,7 @@ def loading_figure(
     power: NDArray[np.float64],
 ) -> Figure:
     """The power as water over each carrier's floor, then bits, then power alone."""
-    figure, (vessel, sizes, powers) = _panels(3, title)
+    figure, (water, sizes, powers) = _panels(3, title)
     allowed = np.flatnonzero(np.isfinite(levels))[1:]
     gap = np.exp(np.mean(np.log(levels[allowed] / (2.0**allowed - 1)))) if len(allowed) else 1
     floors = gap / np.maximum(cnr, 1e-100)
@@ -132,11 +135,11 @@ def loading_figure(
     level = (floors + ideal)[ideal > 0].max(initial=floors.min())
     top = 1.3 * (floors + power)[power > 0].max(initial=level)
     edges = np.arange(len(cnr) + 1) - 0.5
-    vessel.stairs(np.minimum(floors + power, top), edges, fill=True, label="power")
-    vessel.stairs(np.minimum(floors, top), edges, fill=True, color="gray", label="gap / cnr")
-    vessel.axhline(level, color="C1", label="water level for this total")
-    vessel.set(ylim=(0, top), ylabel="power")
-    vessel.legend(ncols=3, loc="upper center")
+    water.stairs(np.minimum(floors + power, top), edges, fill=True, label="power")
+    water.stairs(np.minimum(floors, top), edges, fill=True, color="gray", label="gap / cnr")
+    water.axhline(level, color="C1", label="water level for this total")
+    water.set(ylim=(0, top), ylabel="power")
+    water.legend(ncols=3, loc="upper center")
     sizes.stairs(bits, edges, fill=True)
     sizes.yaxis.get_major_locator().set_params(integer=True)
     sizes.set(ylabel="bits")
@@ -144,7 +147,7 @@ def loading_figure(
     if mask is not None:
         powers.axhline(mask, color="C3")
     powers.set(xlabel="carrier", ylabel="power" + " and mask" * (mask is not None))
-    for axes in vessel, sizes, powers:
+    for axes in water, sizes, powers:
         axes.set_xlim(edges[0], edges[-1])
     return figure
 

@@ -13,7 +13,9 @@ from ..formats.json_values import to_json
 from ..formats.sample_files import files_of, open_recording
 from ..radio.recordings import receive
 from .console import Outcome, ProgressBar, say
-from .options import add_code, add_format, add_numerology, numerology, plot_file, require_distinct
+from .options import (
+    add_code, add_format, add_numerology, numerology as numerology_of, plot_file, require_distinct,
+)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -34,17 +36,17 @@ def run(options: argparse.Namespace) -> Outcome:
         *{options.input, *files_of(options.input)}, options.output, options.csi_out,
         options.numerology, options.code, options.plot,
     )
-    shape = numerology(options)
+    numerology = numerology_of(options)
     # All outputs are opened first, so that a bad name costs neither time nor another file.
     with suppress(Discard), ExitStack() as reports:
         recording = reports.enter_context(open_recording(options.input, options.format))
         if options.numerology is None and options.fft_size is None:
-            shape = recording.numerology or shape
+            numerology = recording.numerology or numerology
         save = reports.enter_context(plot_file(options.plot))
         if options.csi_out is not None:
             report_file = reports.enter_context(replacing(options.csi_out))
         with suppress(Discard), replacing(options.output) as out, ProgressBar("receiving") as bar:
-            got = receive(recording, out.write, shape, bar, options.code)
+            got = receive(recording, out.write, numerology, bar, options.code)
             if got.packets_ok == 0 and os.path.exists(options.output):
                 raise Discard
         report = got.report
@@ -52,7 +54,7 @@ def run(options: argparse.Namespace) -> Outcome:
             raise Discard
         if options.csi_out is not None:
             report_file.write(to_json(report))
-        save(lambda plots: plots.report_figure(options.input, shape, report))
+        save(lambda plots: plots.report_figure(options.input, numerology, report))
 
     snr_db: Optional[float] = None
     if report is None:
@@ -63,6 +65,8 @@ def run(options: argparse.Namespace) -> Outcome:
             f"{got.packets_ok} packets ({got.bytes} bytes) in {got.frames} frames,"
             f" {got.packets_lost} lost; SNR {snr_db:.1f} dB"
         )
+    if got.packets_ok and got.packets_lost and os.path.isfile(options.output):
+        say(f"{options.output} is not whole: it holds only the intact packets")
     if got.frames_with_other_code:
         given = "no --code was given" if options.code is None else f"{options.code} is another"
         say(f"code mismatch: {got.frames_with_other_code} frames use a custom code, and {given}")

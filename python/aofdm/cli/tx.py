@@ -2,6 +2,7 @@
 """Cut a file into packets, and write their frames as samples."""
 
 import argparse
+import warnings
 from dataclasses import asdict
 from typing import Optional
 
@@ -11,8 +12,8 @@ from ..formats.sample_files import files_of, open_input, writing
 from ..radio.recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
 from .options import (
-    add_code, add_format, add_framing, add_numerology, add_shaping, numerology, plot_file, ranged,
-    require_distinct,
+    add_code, add_format, add_framing, add_numerology, add_shaping, numerology as numerology_of,
+    plot_file, ranged, require_distinct,
 )
 
 # A dropout costs the rest of a frame. In the robust mode this holds about one packet.
@@ -62,8 +63,10 @@ def run(options: argparse.Namespace) -> Outcome:
         options.input, *files_of(options.output), options.csi, options.numerology, options.code,
         options.plot,
     )
-    shape = numerology(options)
-    carriers = len(shape.data_carriers)
+    if options.sample_rate is not None and files_of(options.output) == [options.output]:
+        warnings.warn("--sample-rate has no effect, as only SigMF records it")
+    numerology = numerology_of(options)
+    carriers = len(numerology.data_carriers)
     report: Optional[Report] = None
     if options.csi is not None:
         report = _read_report(options.csi, carriers)
@@ -81,14 +84,14 @@ def run(options: argparse.Namespace) -> Outcome:
     with (
         open_input(options.input) as source,
         plot_file(options.plot) as save,
-        writing(options.output, options.format, shape, options.sample_rate) as write,
+        writing(options.output, options.format, numerology, options.sample_rate) as write,
     ):
         with ProgressBar("sending") as bar:
             sent = transmit(
-                source, write, plan, shape, bar, packet_bytes=options.packet_size or 1500,
+                source, write, plan, numerology, bar, packet_bytes=options.packet_size or 1500,
                 taper_samples=options.taper, peak_db=options.peak,
             )
-        save(lambda plots: plots.allocation_figure(options.output, shape, plan, report))
+        save(lambda plots: plots.allocation_figure(options.output, numerology, plan, report))
 
     bits, code = int(plan.bits.sum()), plan.users[0].code
     say(

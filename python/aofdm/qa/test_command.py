@@ -176,6 +176,23 @@ def test_bad_input_is_one_line_and_status_2_and_harms_nothing(command, line, cau
     assert {name: Path(name).read_bytes() for name in os.listdir()} == files
 
 
+@pytest.mark.parametrize(
+    "line, idle, honoured",
+    [
+        ("tx cnr --sample-rate 1e6 -o", "air.cf32", "air.sigmf-data"),
+        ("load cnr --power 1 --gap 2 --ber 1e-3 --method", "auto", "wyglinski"),
+        ("design -n 64 --effort 0.01 --ber 0.01 --sample-rate 1e7 --channel", "adsl-a", "eva"),
+    ],
+)
+@pytest.mark.filterwarnings("always")
+def test_a_flag_without_effect_gets_a_warning(command, line, idle, honoured):
+    write("cnr", b"cnr\n100\n200")
+    command(f"{line} {idle}")
+    assert command.errors.startswith("aofdm: warning: --") and "has no effect" in command.errors
+    command(f"{line} {honoured}")
+    assert "warning" not in command.errors
+
+
 def test_link_on_a_file_of_taps_is_link_on_their_profile(command):
     np.savetxt("$taps$.txt", ADSL_A)
     by_name = command("link --channel adsl-a --snr 12 --frames 100")

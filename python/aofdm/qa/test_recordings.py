@@ -74,6 +74,25 @@ def test_bad_sigmf(command, metadata, cause):
     assert cause in command.errors and not Path("out").exists()
 
 
+def test_a_long_gap_is_a_loss(command):
+    """Each frame has a packet of 16 bytes, and the gap is too long for its number to tell."""
+    gap = 36_000
+    data = np.random.default_rng(0).bytes(16 * (gap + 200))
+    Path("in").write_bytes(data)
+    command("tx in -o air.cs8 --fixed 8:3/4 --packet-size 16 --frame-symbols 1")
+    pairs = np.memmap("air.cs8", "<i2", "r")
+    starts = [at for at in np.flatnonzero(pairs[:-1] == pairs[0]) if pairs[at + 1] == pairs[1]]
+    starts = [at for at in starts if np.array_equal(pairs[at:at + 400], pairs[:400])]
+    assert len(starts) == gap + 200
+    np.concatenate([pairs[:starts[100]], pairs[starts[100 + gap]:]]).tofile("cut.cs8")
+    os.unlink("air.cs8")
+    Path("out").write_bytes(b"earlier")
+    heard = command("rx cut.cs8 -o out", status=1)
+    assert (heard["packets_ok"], heard["packets_lost"]) == (200, gap)
+    assert Path("out").read_bytes() == data[:1600] + data[-1600:]
+    assert "out is not whole" in command.errors
+
+
 def test_pipes():
     program = Path(os.environ["AOFDM_BUILD"]) / "bin" / "aofdm"
     line = '"$0" tx - -o - --format cs8 --fixed 4:1/2 | "$0" rx - -o - --format cs8'

@@ -2,6 +2,7 @@
 """The flowgraphs behind `aofdm tx` and `aofdm rx`."""
 
 import os
+import socket
 import threading
 import zlib
 from contextlib import suppress
@@ -25,17 +26,23 @@ OPEN_LOOP_MARGIN_DB = 0.7
 _CHUNK = 1 << 20
 
 
-def _chunks(source: Input, item_size: int, progress: Progress) -> Iterator[bytes]:
-    """Each holds whole items. A pipe may end inside one, which is then left out."""
-    rest, done = b"", 0
-    while data := source.file.read(_CHUNK):
-        done += len(data)
-        if progress and source.size:
-            progress(done / source.size)
+def _whole_items(read: Callable[[int], bytes], item_size: int) -> Iterator[bytes]:
+    """A pipe may end inside an item, which is then left out."""
+    rest = b""
+    while data := read(_CHUNK):
         data = rest + data
         whole = len(data) - len(data) % item_size
         rest = data[whole:]
         yield data[:whole]
+
+
+def _chunks(source: Input, item_size: int, progress: Progress) -> Iterator[bytes]:
+    done = 0
+    for data in _whole_items(source.file.read, item_size):
+        done += len(data)
+        if progress and source.size:
+            progress(done / source.size)
+        yield data
     if done == 0:
         raise ValueError(f"{source.name} is empty")
 
@@ -43,56 +50,44 @@ def _chunks(source: Input, item_size: int, progress: Progress) -> Iterator[bytes
 def _convert(chunks: Iterator[Any], stages: gr.hier_block2, write: Callable[[bytes], Any]) -> None:
     """Runs `chunks` through `stages` into `write`.
 
-    A file block that meets an error leaves its flowgraph hanging. So the items go through
-    pipes, and are read and written here, where an error can be raised.
+    A file block that meets an error or a stalled pipe leaves its flowgraph hanging. So the items
+    go through socket pairs, and this thread writes them, where an error or Ctrl-C can be raised.
     """
     size_in = stages.input_signature().sizeof_stream_item(0)
     size_out = stages.output_signature().sizeof_stream_item(0)
-    (source, feed), (drain, sink) = os.pipe(), os.pipe()
+    (source, feed), (drain, sink) = socket.socketpair(), socket.socketpair()
     graph = gr.top_block()
     graph.connect(
-        blocks.file_descriptor_source(size_in, source), stages,
-        blocks.file_descriptor_sink(size_out, sink),
+        blocks.file_descriptor_source(size_in, source.detach()), stages,
+        blocks.file_descriptor_sink(size_out, os.dup(sink.fileno())),
     )
     errors: list[Exception] = []
 
     def fill() -> None:
-        with suppress(BrokenPipeError), open(feed, "wb") as pipe:
-            try:
-                for chunk in chunks:
-                    pipe.write(chunk)
-                    pipe.flush()
-            except (OSError, ValueError) as error:
-                errors.append(error)
+        for chunk in chunks:
+            feed.sendall(chunk)
 
-    def empty() -> None:
-        with open(drain, "rb", buffering=0) as pipe:
-            rest = b""
-            while data := pipe.read(_CHUNK):
-                data = rest + data
-                whole = len(data) - len(data) % size_out
-                rest = data[whole:]
-                try:
-                    if not errors:
-                        write(data[:whole])
-                except OSError as error:
-                    errors.append(error)
+    def work(job: Callable[[], None], output: socket.socket) -> None:
+        try:
+            job()
+        except Exception as error:
+            errors.append(error)
+        with suppress(OSError):  # A stalled input may outlast the socket.
+            output.shutdown(socket.SHUT_WR)
 
-    def watch() -> None:
-        if errors:
-            raise errors[0]
-
-    filler, emptier = (threading.Thread(target=job, daemon=True) for job in (fill, empty))
-    filler.start()
-    emptier.start()
-    try:
-        run(graph, watch)
-    finally:
-        with open(os.devnull, "r+b") as nowhere:  # Ends the pipes; the blocks close these later.
-            os.dup2(nowhere.fileno(), sink)
-            os.dup2(nowhere.fileno(), source)
-        emptier.join()
-    watch()
+    with feed, drain, sink:
+        for arguments in (fill, feed), (lambda: run(graph), sink):
+            threading.Thread(target=work, args=arguments, daemon=True).start()
+        try:
+            for data in _whole_items(drain.recv, size_out):
+                write(data)
+        finally:  # The blocks stop only once neither waits on its socket.
+            graph.stop()
+            feed.shutdown(socket.SHUT_WR)
+            while drain.recv(_CHUNK):
+                pass
+    if errors:
+        raise errors[0]
 
 
 @dataclass(frozen=True)
