@@ -77,7 +77,13 @@ def _run(options: argparse.Namespace) -> int:
                 if options.json:
                     raise ValueError("--json needs standard output for itself")
                 setattr(options, name, standard_output)
-        summary, status = _COMMANDS[options.command].run(options)
+        try:
+            summary, status = _COMMANDS[options.command].run(options)
+        except TypeError:  # That is how the bindings refuse a name in another code page.
+            for value in vars(options).values():
+                if re.search(r"\\udc[89a-f]", repr(value)):
+                    raise ValueError(f"{value!r} is not UTF-8") from None
+            raise
     if options.json:
         with open(1, "w", closefd=False) as output:  # sys.stdout would fail only as Python ends.
             print(json.dumps(summary), file=output)

@@ -112,6 +112,7 @@ def test_another_numerology_from_a_file(command):
         ("tx odd -o nowhere/air", "nowhere/air: No such file"),
         ("tx odd -o /dev/full", "No space left"),
         ("tx odd -o out --fixed 13:1/2", "'13:1/2' is not BITS:RATE"),
+        ("tx odd -o out --fixed \udce9", "is not UTF-8"),
         ("tx odd -o out --packet-size 0", "--packet-size"),
         ("tx odd -o out --packet-size 65536", "1..65535"),
         ("tx odd -o out --csi missing", "missing: No such file"),

@@ -82,7 +82,8 @@ def test_a_long_gap_is_a_loss(command):
     command("tx in -o air.cs8 --fixed 8:3/4 --packet-size 16 --frame-symbols 1")
     pairs = np.memmap("air.cs8", "<i2", "r")
     starts = [at for at in np.flatnonzero(pairs[:-1] == pairs[0]) if pairs[at + 1] == pairs[1]]
-    starts = [at for at in starts if np.array_equal(pairs[at:at + 400], pairs[:400])]
+    starts = [at for at in starts if np.array_equal(pairs[at:at + 128], pairs[:128])]
+    starts = np.array(starts)[np.diff(starts, prepend=-1000) > 64]  # The preamble is periodic.
     assert len(starts) == gap + 200
     np.concatenate([pairs[:starts[100]], pairs[starts[100 + gap]:]]).tofile("cut.cs8")
     os.unlink("air.cs8")
