@@ -56,12 +56,12 @@ void decode(const phy::received_frame& f)
     equaliser.end();
     f.map->mapper(0).demap(points.data(), snr.data(), llr.data());
 
+    const phy::transport_block block = payload_block(f, 0);
     phy::block_decoder decoder({ "min-sum", 1 });
-    for (decoder.begin(payload_block(f, 0)); !decoder.done();) {
-        llr.assign(decoder.next().sent_bits, 1);
-        bytes message(decoder.next().message_bits);
-        decoder.decode(llr.data(), message.data());
-    }
+    llr.assign(block.sent_bits, 1);
+    bytes message(block.message_bits);
+    if (decoder.knows(segment(block)))
+        decoder.decode_once(block, llr.data(), message.data());
 }
 
 /// A header and a map, all the way from samples to the decoder.

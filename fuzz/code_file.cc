@@ -36,11 +36,12 @@ void exercise(const code_ptr& code)
     llr.reserve(word.size());
     for (const uint8_t bit : word)
         llr.push_back(bit ? 9 : -9);
-    decoder(code, { "min-sum", 2, true, false }).decode(llr.data(), decoded.data());
+    decode_result result{};
+    decoder(code, { "min-sum", 2, true, false })
+        .decode(llr.data(), 1, decoded.data(), &result);
     require(decoded == message);
 
-    const codeword_size size{ (code->k() + 1) / 2, code->n() };
-    decode_result result{};
+    const codeword_format size{ (code->k() + 1) / 2, code->n() };
     make_word_encoder(code, {})->encode(&size, 1, message.data(), word.data());
     make_word_decoder(code, {}, { "sum-product", 1 })
         ->decode(&size, 1, llr.data(), decoded.data(), &result);

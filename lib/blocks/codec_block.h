@@ -23,8 +23,9 @@ protected:
     /// `word` is the items that one codeword takes and gives. Up to `batch` go at a time.
     codec_block(const fec::plain_format& format, piece word, size_t batch);
 
-    virtual void
-    convert(const std::vector<fec::codeword_size>& words, const void* in, void* out) = 0;
+    virtual void convert(const std::vector<fec::codeword_format>& words,
+                         const void* in,
+                         void* out) = 0;
     /// Returns the PDU to publish. \throws std::invalid_argument saying why there is
     /// none.
     virtual pmt::pmt_t convert_pdu(pmt::pmt_t metadata, const pmt::pmt_t& vector) = 0;
@@ -37,7 +38,7 @@ private:
 
     const piece d_word;
     const size_t d_batch;
-    std::vector<fec::codeword_size> d_words;
+    std::vector<fec::codeword_format> d_words;
 };
 
 /// \throws std::invalid_argument if a block that follows frame tags was given the options

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codec_block.h"
+#include "fec/code_library.h"
+#include "fec/votes.h"
 #include "phy/block_coding.h"
 #include "phy/code_rates.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/ldpc_decoder.h>
 
+#include <algorithm>
+#include <atomic>
 #include <mutex>
+#include <utility>
 
 namespace gr::aofdm {
 namespace {
@@ -19,11 +24,10 @@ public:
     uint64_t frames_with_other_code() const override { return d_mismatches.count(); }
 
 protected:
-    void count(const std::vector<fec::decode_result>& results)
+    void count(fec::decode_result status)
     {
-        for (const auto& result : results)
-            d_failed += !result.ok;
-        d_codewords += results.size();
+        d_codewords++;
+        d_failed += !status.ok;
     }
 
     rate_limited_log d_mismatches;
@@ -39,7 +43,8 @@ public:
     explicit frame_decoder(const fec::decoder_options& options)
         : gr::block("ldpc_decoder", streams<float>(), streams<uint8_t>()),
           frame_block(tagging::passed_on),
-          d_decoder(options)
+          d_decoder(options),
+          d_warns_of_failure(fec::is_hard(options))
     {
     }
 
@@ -57,36 +62,56 @@ private:
     {
         if (!frame.has_payload())
             return false;
-        const auto block = phy::payload_block(frame, frame.user);
+        d_parts = segment(payload_block(frame, frame.user));
         const std::lock_guard lock(d_mutex);
-        if (!d_decoder.begin(block)) {
+        d_is_known = d_decoder.knows(d_parts);
+        if (!d_is_known) {
             const std::string known = d_decoder.accepted();
             d_mismatches.add(*d_logger,
                              text("code mismatch: the transmitter uses ",
-                                  block.coding.code,
+                                  d_parts.code,
                                   ", and this receiver was given ",
                                   known.empty() ? "no custom code" : known));
         }
+        d_batch = d_is_known ? d_decoder.best_batch(d_parts) : 1;
+        d_span = d_parts.span(0, d_batch);
         return true;
     }
 
     std::optional<piece> next() override
     {
-        if (d_decoder.done())
+        if (d_span.count == 0)
             return {};
-        const auto size = d_decoder.next();
-        return piece{ static_cast<size_t>(size.sent_bits),
-                      static_cast<size_t>(size.message_bits) };
+        return piece{ d_span.sent_bits, d_span.message_bits };
     }
 
-    void process(piece /* size */, inputs in, outputs out) override
+    void process(piece size, inputs in, outputs out) override
     {
-        count(d_decoder.decode(static_cast<const float*>(in[0]),
-                               static_cast<uint8_t*>(out[0])));
+        auto* message = static_cast<uint8_t*>(out[0]);
+        const fec::received_word* words = nullptr;
+        if (const std::lock_guard lock(d_mutex); d_is_known)
+            words = d_decoder.decode_once(
+                d_parts, d_span, static_cast<const float*>(in[0]), message);
+        else
+            std::fill_n(message, size.out, 0);
+        for (size_t i = 0; i < d_span.count; i++) {
+            count(words ? words[i].status : fec::decode_result{});
+            if (words && !words[i].status.ok && std::exchange(d_warns_of_failure, false))
+                d_logger->warn(
+                    "a word of {} failed. A hard decoder needs more SNR than the "
+                    "loader allows for, and most on punctured words such as 5G NR's. "
+                    "A fixed mode of 802.11n serves it best; min-sum serves all",
+                    d_parts.code);
+        }
+        d_span = d_parts.span(d_span.first + d_span.count, d_batch);
     }
 
     std::mutex d_mutex; ///< For the decoder's list of codes.
     phy::block_decoder d_decoder;
+    bool d_warns_of_failure, d_is_known = false;
+    phy::segmentation d_parts;
+    size_t d_batch = 1;
+    phy::word_span d_span{};
 };
 
 class plain_decoder : public counting_decoder, public codec_block
@@ -111,7 +136,7 @@ public:
     }
 
 private:
-    void convert(const std::vector<fec::codeword_size>& words,
+    void convert(const std::vector<fec::codeword_format>& words,
                  const void* in,
                  void* out) override
     {
@@ -121,7 +146,8 @@ private:
                           static_cast<const float*>(in),
                           static_cast<uint8_t*>(out),
                           d_results.data());
-        count(d_results);
+        for (const auto& result : d_results)
+            count(result);
     }
 
     pmt::pmt_t convert_pdu(pmt::pmt_t metadata, const pmt::pmt_t& vector) override

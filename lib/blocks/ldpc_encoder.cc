@@ -23,31 +23,37 @@ private:
     {
         d_frame = frame;
         d_next_user = 0;
-        d_encoder.abandon();
+        d_next_word = d_parts.words;
         return next().has_value();
     }
 
     std::optional<piece> next() override
     {
-        for (; d_encoder.done() && d_next_user < d_frame.head.user_infos.size();
-             d_next_user++)
-            if (d_frame.message_bits(d_next_user) > 0)
-                d_encoder.begin(phy::payload_block(d_frame, d_next_user));
-        if (d_encoder.done())
-            return {};
-        const auto size = d_encoder.next();
-        return piece{ static_cast<size_t>(size.message_bits),
-                      static_cast<size_t>(size.sent_bits) };
+        for (; d_next_word == d_parts.words; d_next_user++) {
+            if (d_next_user == d_frame.head.user_infos.size())
+                return {};
+            if (d_frame.message_bits(d_next_user) > 0) {
+                d_parts = segment(payload_block(d_frame, d_next_user));
+                d_next_word = 0;
+            }
+        }
+        d_span = d_parts.span(d_next_word);
+        return piece{ d_span.message_bits, d_span.sent_bits };
     }
 
     void process(piece /* size */, inputs in, outputs out) override
     {
-        d_encoder.encode(static_cast<const uint8_t*>(in[0]),
+        d_encoder.encode(d_parts,
+                         d_span,
+                         static_cast<const uint8_t*>(in[0]),
                          static_cast<uint8_t*>(out[0]));
+        d_next_word += d_span.count;
     }
 
     phy::frame d_frame;
-    size_t d_next_user = 0;
+    size_t d_next_user = 0, d_next_word = 0;
+    phy::segmentation d_parts;
+    phy::word_span d_span{};
     phy::block_encoder d_encoder;
 };
 
@@ -67,7 +73,7 @@ public:
     }
 
 private:
-    void convert(const std::vector<fec::codeword_size>& words,
+    void convert(const std::vector<fec::codeword_format>& words,
                  const void* in,
                  void* out) override
     {

@@ -22,7 +22,7 @@ public:
 
 private:
     modulation::symbol_mapper d_mapper;
-    fec::codeword_size d_size;
+    fec::codeword_format d_size;
     std::unique_ptr<fec::word_encoder> d_encoder;
     std::unique_ptr<fec::word_decoder> d_decoder;
     bytes d_message, d_sent, d_decoded;

@@ -3,6 +3,7 @@
 
 #include "channel/noise.h"
 #include "coded_loading/symbol_trial.h"
+#include "fec/code_library.h"
 #include "modulation/error_rate.h"
 #include "phy/block_coding.h"
 #include "phy/code_rates.h"
@@ -53,8 +54,7 @@ public:
         };
         for (auto& bit : d_message)
             bit = d_random.next() >> 63;
-        d_encoder.begin(block);
-        d_encoder.encode(d_message.data(), &d_sent[first]);
+        d_encoder.encode(block, d_message.data(), &d_sent[first]);
 
         std::array<sample, carriers> cells;
         std::array<float, carriers> snr;
@@ -64,8 +64,7 @@ public:
             d_noise.add(cells.data(), carriers, 1 / snr[0]);
             d_mapper.demap(cells.data(), snr.data(), &d_llr[bit]);
         }
-        d_decoder.begin(block);
-        d_decoder.decode(&d_llr[first], d_decoded.data());
+        d_decoder.decode_once(block, &d_llr[first], d_decoded.data());
         return { d_message.data(), d_decoded.data(), d_message.size() };
     }
 

@@ -15,7 +15,7 @@ constexpr uint64_t interleaver_seed = 1;
 
 /// Each message bit keeps the first bit of its step, so the message can always be solved
 /// for. The other bits are spare, and are thinned evenly.
-std::vector<uint32_t> punctured(const code& c, fec::codeword_size size)
+std::vector<uint32_t> punctured(const code& c, fec::codeword_format size)
 {
     const int steps = c.steps(size.message_bits), whole = c.sent_in(steps);
     const int spare = whole - size.message_bits;
@@ -49,7 +49,7 @@ void interleave(std::vector<uint32_t>& places)
 
 } // namespace
 
-const std::vector<uint32_t>& bit_order::places(fec::codeword_size size)
+const std::vector<uint32_t>& bit_order::places(fec::codeword_format size)
 {
     for (const auto& [known, list] : d_known)
         if (known == size)
@@ -57,6 +57,7 @@ const std::vector<uint32_t>& bit_order::places(fec::codeword_size size)
     in_range("message_bits", size.message_bits, 1, most_message_bits);
     in_range(
         "sent_bits", size.sent_bits, size.message_bits, std::numeric_limits<int>::max());
+    in_range("redundancy_version", size.redundancy_version, 0, 0);
     if (d_known.size() == most_known)
         d_known.erase(d_known.begin());
     auto& list = d_known.emplace_back(size, punctured(d_code, size)).second;

@@ -18,11 +18,11 @@ public:
     /// and the last few sizes are remembered.
     /// \throws std::invalid_argument unless there are 1..`most_message_bits`, and at
     /// least as many sent bits.
-    const std::vector<uint32_t>& places(fec::codeword_size size);
+    const std::vector<uint32_t>& places(fec::codeword_format size);
 
 private:
     const code& d_code;
-    std::vector<std::pair<fec::codeword_size, std::vector<uint32_t>>> d_known;
+    std::vector<std::pair<fec::codeword_format, std::vector<uint32_t>>> d_known;
 };
 
 } // namespace gr::aofdm::convolutional

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "convolutional/codes.h"
 #include "convolutional/word_coding.h"
 #include "modulation/exact_demapper.h"
 #include "support/qa.h"
@@ -35,7 +36,7 @@ bytes bits_of(int value, int count)
     return bits;
 }
 
-bytes encoded(fec::word_encoder& encoder, fec::codeword_size size, const bytes& message)
+bytes encoded(fec::word_encoder& encoder, fec::codeword_format size, const bytes& message)
 {
     bytes sent(size.sent_bits);
     encoder.encode(&size, 1, message.data(), sent.data());
@@ -115,8 +116,9 @@ QA(bcjr_matches_a_sum_over_all_messages)
     random_source random(2);
     for (const auto& name : code_names())
         for (const int extra : { -4, 0, 7 }) {
-            const fec::codeword_size size{ k,
-                                           std::max(k, sent_bits_for(name, k) + extra) };
+            const fec::codeword_format size{
+                k, std::max(k, sent_bits_for(name, k) + extra)
+            };
             std::vector<float> llr(size.sent_bits);
             for (auto& soft : llr)
                 soft = qa::gaussian(random, extra ? 8 : 80).real();
@@ -133,10 +135,17 @@ QA(bcjr_matches_a_sum_over_all_messages)
             }
 
             qa::on_every_instruction_set([&] {
-                std::array<uint8_t, k> message{};
-                std::array<float, k> soft{};
-                word_decoder(name).decode_word(
-                    size, llr.data(), message.data(), soft.data());
+                // The soft bits come in two transmissions, which must add up.
+                const auto decoder = make_word_decoder(name);
+                fec::received_word word;
+                std::vector<float> first(llr.size()), second = llr;
+                for (size_t i = 0; i < llr.size(); i++)
+                    second[i] -= first[i] = static_cast<float>(i % 5);
+                decoder->combine(size, first.data(), word);
+                decoder->combine(size, second.data(), word);
+                decoder->decode_combined(&word, 1, true);
+                const auto& soft = word.posteriors;
+                const auto& message = word.message;
                 for (int i = 0; i < k; i++) {
                     CPPUNIT_ASSERT_DOUBLES_EQUAL(expected[i].value(), soft[i], 1e-4);
                     CPPUNIT_ASSERT_EQUAL(expected[i].value() > 0, message[i] == 1);
@@ -149,8 +158,8 @@ QA(words_of_any_size_come_back)
 {
     random_source random(3);
     for (const auto& name : code_names()) {
-        std::vector<fec::codeword_size> sizes{ { most_message_bits,
-                                                 most_message_bits + 1 } };
+        std::vector<fec::codeword_format> sizes{ { most_message_bits,
+                                                   most_message_bits + 1 } };
         for (const int k : { 1, 2, 7, 100, 1 }) {
             const int whole = sent_bits_for(name, k);
             CPPUNIT_ASSERT_EQUAL(k, message_bits_for(name, whole));
@@ -158,7 +167,7 @@ QA(words_of_any_size_come_back)
             for (const int sent : { k, k + 1, (k + whole) / 2, whole, 5 * whole + 3 })
                 sizes.push_back({ k, sent });
         }
-        fec::codeword_size total;
+        fec::codeword_format total;
         for (const auto& size : sizes) {
             total.message_bits += size.message_bits;
             total.sent_bits += size.sent_bits;

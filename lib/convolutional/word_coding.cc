@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "convolutional/word_coding.h"
 
+#include "convolutional/bcjr.h"
+#include "convolutional/bit_order.h"
+
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
+#include <vector>
 
 namespace gr::aofdm::convolutional {
 namespace {
@@ -29,19 +34,19 @@ public:
                 d_outputs[inputs][i] = c.output(i, inputs);
     }
 
-    void encode(const fec::codeword_size* sizes,
+    void encode(const fec::codeword_format* formats,
                 size_t count,
                 const uint8_t* messages,
                 uint8_t* sent) override
     {
-        for (const auto* size = sizes; size < sizes + count; size++) {
-            const auto& places = d_order.places(*size);
-            const uint8_t* word = convolve(messages, size->message_bits);
-            for_each_sent(places, size->sent_bits, [=](size_t i, uint32_t place) {
+        for (const auto* format = formats; format < formats + count; format++) {
+            const auto& places = d_order.places(*format);
+            const uint8_t* word = convolve(messages, format->message_bits);
+            for_each_sent(places, format->sent_bits, [=](size_t i, uint32_t place) {
                 sent[i] = word[place];
             });
-            messages += size->message_bits;
-            sent += size->sent_bits;
+            messages += format->message_bits;
+            sent += format->sent_bits;
         }
     }
 
@@ -67,51 +72,54 @@ private:
     std::vector<uint8_t> d_word;
 };
 
-} // namespace
-
-word_decoder::word_decoder(const std::string& name)
-    : d_code(code_named(name)), d_order(d_code), d_bcjr(d_code)
+class word_decoder : public fec::word_decoder
 {
-}
+public:
+    explicit word_decoder(const code& c) : d_code(c), d_order(c), d_bcjr(c) {}
 
-void word_decoder::decode(const fec::codeword_size* sizes,
-                          size_t count,
-                          const float* llr,
-                          uint8_t* messages,
-                          fec::decode_result* results)
-{
-    for (size_t i = 0; i < count; i++) {
-        results[i] = decode_word(sizes[i], llr, messages, nullptr);
-        llr += sizes[i].sent_bits;
-        messages += sizes[i].message_bits;
+    void combine(fec::codeword_format format,
+                 const float* llr,
+                 fec::received_word& word) override
+    {
+        const auto& places = d_order.places(format);
+        const size_t steps = d_code.steps(format.message_bits);
+        word.message_bits = format.message_bits;
+        word.soft_buffer.resize(steps * d_code.outputs);
+        float* sums = word.soft_buffer.data();
+        for_each_sent(places, format.sent_bits, [=](size_t i, uint32_t place) {
+            constexpr float largest = 1e6F; // Opposite infinities must cancel.
+            sums[place] += std::isnan(llr[i]) ? 0 : std::clamp(llr[i], -largest, largest);
+        });
     }
-}
 
-fec::decode_result word_decoder::decode_word(fec::codeword_size size,
-                                             const float* llr,
-                                             uint8_t* message,
-                                             float* posterior)
-{
-    const auto& places = d_order.places(size);
-    d_word.assign(static_cast<size_t>(d_code.steps(size.message_bits)) * d_code.outputs,
-                  0);
-    float* word = d_word.data();
-    for_each_sent(places, size.sent_bits, [=](size_t i, uint32_t place) {
-        constexpr float largest = 1e6F; // Opposite infinities must cancel.
-        word[place] += std::isnan(llr[i]) ? 0 : std::clamp(llr[i], -largest, largest);
-    });
-
-    const double* odds = d_bcjr.odds(word, size.message_bits).data();
-    double wrong_bits = 0;
+    void
+    decode_combined(fec::received_word* words, size_t count, bool soft_output) override
+    {
+        for (auto* word = words; word < words + count; word++) {
+            const int bits = word->message_bits;
+            const double* odds = d_bcjr.odds(word->soft_buffer.data(), bits).data();
+            double wrong_bits = 0;
 #pragma omp simd reduction(+ : wrong_bits)
-    for (int i = 0; i < size.message_bits; i++)
-        wrong_bits += (odds[i] < 1 ? odds[i] : 1.0) / (1 + odds[i]);
-    for (int i = 0; i < size.message_bits; i++)
-        message[i] = odds[i] > 1;
-    for (int i = 0; posterior && i < size.message_bits; i++)
-        posterior[i] = static_cast<float>(std::log(odds[i]));
-    return { wrong_bits < 0.499, 1 }; // An erased bit counts 1/2, but for rounding.
-}
+            for (int i = 0; i < bits; i++)
+                wrong_bits += (odds[i] < 1 ? odds[i] : 1.0) / (1 + odds[i]);
+            // An erased bit counts 1/2, but for rounding.
+            word->status = { wrong_bits < 0.499, 1 };
+            word->message.resize(bits);
+            std::transform(
+                odds, odds + bits, word->message.data(), [](double x) { return x > 1; });
+            word->posteriors.resize(soft_output ? bits : 0);
+            for (float& posterior : word->posteriors)
+                posterior = static_cast<float>(std::log(*odds++));
+        }
+    }
+
+private:
+    const code& d_code;
+    bit_order d_order;
+    bcjr d_bcjr;
+};
+
+} // namespace
 
 std::unique_ptr<fec::word_encoder> make_word_encoder(const std::string& name)
 {
@@ -120,7 +128,7 @@ std::unique_ptr<fec::word_encoder> make_word_encoder(const std::string& name)
 
 std::unique_ptr<fec::word_decoder> make_word_decoder(const std::string& name)
 {
-    return std::make_unique<word_decoder>(name);
+    return std::make_unique<word_decoder>(code_named(name));
 }
 
 } // namespace gr::aofdm::convolutional

@@ -15,6 +15,10 @@
 namespace gr::aofdm::fec {
 namespace {
 
+constexpr code_family standard_families[] = { code_family::wifi,
+                                              code_family::nr_bg1,
+                                              code_family::nr_bg2 };
+
 int base_graph_of(code_family family) { return family == code_family::nr_bg1 ? 1 : 2; }
 
 size_t size_of(code_family family)
@@ -22,16 +26,16 @@ size_t size_of(code_family family)
     return family == code_family::wifi ? wifi_codes().size() : nr_lifting_sizes().size();
 }
 
+// The tables of codes are never freed, as a flowgraph may run while the process exits.
 const std::map<std::string, code_id>& standard_ids()
 {
-    static const auto ids = [] {
+    static const auto& ids = *new auto([] {
         std::map<std::string, code_id> all;
-        for (const auto family :
-             { code_family::wifi, code_family::nr_bg1, code_family::nr_bg2 })
+        for (const auto family : standard_families)
             for (uint32_t number = 0; number < size_of(family); number++)
                 all.emplace(name_of({ family, number }), code_id{ family, number });
         return all;
-    }();
+    }());
     return ids;
 }
 
@@ -51,16 +55,21 @@ struct loaded_codes {
     std::map<std::string, code_ptr> by_name;
 };
 
+bool is_custom(const std::string& name)
+{
+    return name.size() == 15 && name.rfind("custom-", 0) == 0 &&
+           name.find_first_not_of("0123456789abcdef", 7) == std::string::npos;
+}
+
 std::optional<code_id> id_of(const std::string& name)
 {
     if (const auto found = standard_ids().find(name); found != standard_ids().end())
         return found->second;
-    uint32_t fingerprint = 0;
-    const char* end = name.data() + name.size();
-    std::from_chars(end - std::min<size_t>(name.size(), 8), end, fingerprint, 16);
-    if (name == custom_name(fingerprint))
-        return code_id{ code_family::custom, fingerprint };
-    return {};
+    if (!is_custom(name))
+        return {};
+    code_id id{ code_family::custom, 0 };
+    std::from_chars(&name[7], &name[15], id.number, 16);
+    return id;
 }
 
 std::string name_of(code_id id)
@@ -74,17 +83,12 @@ std::string name_of(code_id id)
            std::to_string(nr_lifting_sizes()[id.number]);
 }
 
-const std::vector<std::string>& code_names()
+std::vector<std::string> code_names()
 {
-    static const auto names = [] {
-        std::vector<std::string> all;
-        for (const auto& entry : standard_ids())
-            all.push_back(entry.first);
-        std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) {
-            return standard_ids().at(a) < standard_ids().at(b);
-        });
-        return all;
-    }();
+    std::vector<std::string> names;
+    for (const auto family : standard_families)
+        for (uint32_t number = 0; number < size_of(family); number++)
+            names.push_back(name_of({ family, number }));
     return names;
 }
 

@@ -20,20 +20,19 @@ struct code_id {
     {
         return family == code_family::nr_bg1 || family == code_family::nr_bg2;
     }
-    bool operator<(const code_id& other) const
-    {
-        return std::pair(family, number) < std::pair(other.family, other.number);
-    }
 };
 
-/// Nothing unless `name` is among `code_names`, or has the form of a `custom_name`.
+/// Whether `name` has the form of a `custom_name`.
+bool is_custom(const std::string& name);
+
+/// Nothing unless `name` is that, or among `code_names`.
 std::optional<code_id> id_of(const std::string& name);
 
 /// \throws std::invalid_argument if the family has no such number.
 std::string name_of(code_id id);
 
 /// The names of the standard codes, such as "wifi-1944-1/2" and "nr-bg1-384".
-const std::vector<std::string>& code_names();
+std::vector<std::string> code_names();
 
 /// Takes the name of a standard code, one that `publish` returned, or a file's path.
 /// \throws std::invalid_argument saying what is wrong with the file, or which names

@@ -2,7 +2,7 @@
 #include "fec/decoder.h"
 
 #include "fec/engine.h"
-#include "fec/soft_scale.h"
+#include "fec/llr_scaling.h"
 #include "fec/votes.h"
 #include "support/names.h"
 
@@ -38,7 +38,12 @@ make_hard(const lifted_graph& graph, const decoder_options& options, layout how)
 {
     const auto degrees = graph.column_degrees();
     const int largest = *std::max_element(degrees.begin(), degrees.end());
-    in_range("for a hard decoder, the largest column degree", largest, 1, most_votes);
+    if (largest > most_votes)
+        refuse("a column of H has ",
+               largest,
+               " ones. A hard decoder takes up to ",
+               most_votes,
+               ", so any standard code serves; min-sum and sum-product take every code");
     std::vector<int> votes(largest + 1, 1);
     for (int degree = 2; degree <= largest; degree++)
         votes[degree] = votes_needed(options, degree);
@@ -93,13 +98,6 @@ void validate(const decoder_options& options)
         refuse("votes is for gallager-b and majority, not ", options.algorithm);
 }
 
-struct decoder::batch {
-    const float* llr;
-    size_t count;
-    uint8_t* messages;
-    decode_result* results;
-};
-
 decoder::decoder(code_ptr code, decoder_options options, implementation kind)
     : d_code(std::move(code)),
       d_options(std::move(options)),
@@ -108,6 +106,8 @@ decoder::decoder(code_ptr code, decoder_options options, implementation kind)
       d_scratch(d_code->n() + widest_vector)
 {
     validate(d_options);
+    if (is_hard(d_options))
+        d_erasures.emplace(d_code);
     if (d_code->extensions() == 0) // So that a matrix that it can't take is refused now.
         engine_for(0, 1);
 }
@@ -122,11 +122,11 @@ size_t decoder::best_batch() const
 }
 
 /// A layer whose own parity bits are all erased tells the other bits nothing.
-int decoder::count_unsent_layers(const float* llr) const
+int decoder::count_unsent_layers(const decode_job& job) const
 {
     const int z = d_code->graph().z;
-    int count = 0;
-    for (const float* block = llr + d_code->n() - z; count < d_code->extensions();
+    int count = (d_code->n() - job.length) / z;
+    for (const float* block = job.llr + job.length - z; count < d_code->extensions();
          count++, block -= z) {
         if (block[0] != 0)
             break;
@@ -160,33 +160,39 @@ engine& decoder::engine_for(int unsent_layers, size_t words)
 }
 
 /// A slot whose word is done takes the next one at once.
-void decoder::run(int unsent_layers, batch words)
+void decoder::run(int unsent_layers, const decode_job* jobs, size_t count)
 {
-    engine& core = engine_for(unsent_layers, words.count);
-    const size_t n = d_code->n(), k = d_code->k();
+    engine& core = engine_for(unsent_layers, count);
     const int heard = d_code->n() - unsent_layers * d_code->graph().z;
-    const int wanted = d_code->message_places().back() + 1;
     const slot_set all = ~slot_set{ 0 } >> (64 - core.slots());
-    std::array<size_t, 64> word_in;
+    struct occupant {
+        const decode_job* job;
+        float scale;
+        bool is_guessed; ///< Some of its erasures could not be filled.
+    };
+    std::array<occupant, 64> words;
     slot_set busy = 0;
+    int wanted = d_code->message_places().back() + 1;
 
-    for (size_t next = 0; next < words.count || busy;) {
-        for (; busy != all && next < words.count; next++) {
+    for (const decode_job *next = jobs, *end = jobs + count; next < end || busy;) {
+        for (; busy != all && next < end; next++) {
             const int slot = lowest_bit(~busy);
-            const float* llr = words.llr + next * n;
-            core.load(slot,
-                      llr,
-                      d_rescales ? find_scale(llr, heard, d_code->k(), d_scratch.data())
-                                 : 1);
-            words.results[next] = { false, 0 };
-            word_in[slot] = next;
+            const auto [llr, is_guessed] = d_erasures
+                                               ? d_erasures->fill(next->llr, heard)
+                                               : erasure_filler::word{ next->llr, false };
+            const float scale =
+                d_rescales ? find_scale(llr, heard, d_code->k(), d_scratch.data()) : 1;
+            core.load(slot, llr, scale);
+            *next->result = { false, 0 };
+            words[slot] = { next, scale, is_guessed };
+            wanted = next->posteriors ? heard : wanted;
             busy |= slot_set{ 1 } << slot;
         }
 
         core.iterate();
         slot_set done = 0;
         for_each_slot(busy, [&](int slot) {
-            const int used = ++words.results[word_in[slot]].iterations;
+            const int used = ++words[slot].job->result->iterations;
             done |= slot_set{ used == d_options.iterations } << slot;
         });
         const slot_set asked = d_options.early_stop ? busy : done;
@@ -197,16 +203,38 @@ void decoder::run(int unsent_layers, batch words)
 
         core.prepare(done, wanted);
         for_each_slot(done, [&](int slot) {
-            words.results[word_in[slot]].ok = solved >> slot & 1;
-            uint8_t* message = words.messages + word_in[slot] * k;
-            if (d_code->message_is_first())
-                return core.read(slot, message, wanted);
-            uint8_t* bits = d_scratch.data();
-            core.read(slot, bits, wanted);
-            for (const int place : d_code->message_places())
-                *message++ = bits[place];
+            const occupant& word = words[slot];
+            word.job->result->ok = (solved >> slot & 1) && !word.is_guessed;
+            read(core, slot, *word.job, heard, word.scale);
         });
         busy &= ~done;
+    }
+}
+
+void decoder::read(engine& core, int slot, const decode_job& job, int heard, float scale)
+{
+    if (float* llr = job.posteriors) {
+        core.read_posteriors(slot, llr, heard);
+        std::transform(llr, llr + heard, llr, [=](float x) { return x / scale; });
+        std::fill(llr + heard, llr + job.length, 0);
+    }
+    uint8_t *message = job.message, *bits = d_scratch.data();
+    if (d_code->message_is_first())
+        return core.read(slot, message, d_code->k());
+    core.read(slot, bits, d_code->message_places().back() + 1);
+    for (const int place : d_code->message_places())
+        *message++ = bits[place];
+}
+
+void decoder::decode(const decode_job* jobs, size_t count)
+{
+    const size_t longest = prefers_lanes(d_code->graph(), d_options, count) ? count : 1;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        const int unsent = count_unsent_layers(jobs[first]);
+        for (end++; end < count && end - first < longest &&
+                    count_unsent_layers(jobs[end]) == unsent;)
+            end++;
+        run(unsent, jobs + first, end - first);
     }
 }
 
@@ -215,36 +243,17 @@ void decoder::decode(const float* llr,
                      uint8_t* messages,
                      decode_result* results)
 {
-    const size_t n = d_code->n(), k = d_code->k();
-    const size_t longest = prefers_lanes(d_code->graph(), d_options, count) ? count : 1;
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        const int unsent = count_unsent_layers(llr + first * n);
-        for (end++; end < count && end - first < longest &&
-                    count_unsent_layers(llr + end * n) == unsent;)
-            end++;
-        run(unsent,
-            { llr + first * n, end - first, messages + first * k, results + first });
-    }
+    const int n = d_code->n(), k = d_code->k();
+    d_jobs.resize(count);
+    for (size_t i = 0; i < count; i++)
+        d_jobs[i] = { llr + i * n, n, messages + i * k, results + i };
+    decode(d_jobs.data(), count);
 }
 
 int decoder::length_for(int reach) const
 {
     const int z = d_code->graph().z;
     return std::max(round_up(reach, z), d_code->n() - d_code->extensions() * z);
-}
-
-decode_result decoder::decode_start(const float* llr, int length, uint8_t* message)
-{
-    decode_result result{};
-    run((d_code->n() - length) / d_code->graph().z, { llr, 1, message, &result });
-    return result;
-}
-
-decode_result decoder::decode(const float* llr, uint8_t* message)
-{
-    decode_result result{};
-    decode(llr, 1, message, &result);
-    return result;
 }
 
 } // namespace gr::aofdm::fec

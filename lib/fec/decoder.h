@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec/erasure_filler.h"
 #include "fec/ldpc_code.h"
 
 #include <gnuradio/aofdm/fec/decoder_options.h>
 
 #include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace gr::aofdm::fec {
 
@@ -22,6 +27,18 @@ struct decode_result {
     int iterations; ///< How many were run.
 };
 
+/// Where one word's soft bits are, and where its results go.
+struct decode_job {
+    /// Positive means 1. 0 and NaN are erasures, as is all from `length` on.
+    const float* llr;
+    int length;       ///< n, or from `decoder::length_for`.
+    uint8_t* message; ///< k bits.
+    decode_result* result;
+    /// Unless it is null, `length` a-posteriori soft bits, on the scale of `llr`. Under
+    /// min-sum a leaf keeps its own soft bit, and a hard decoder gives only signs.
+    float* posteriors = nullptr;
+};
+
 class engine;
 
 /// Decodes any code with any algorithm. A word's result is the same on every instruction
@@ -35,15 +52,11 @@ public:
     decoder(decoder&&) noexcept;
     ~decoder();
 
-    /// Reads n soft bits (positive means 1; 0 and NaN are erasures), and writes k message
-    /// bits, for each of `count` words.
+    void decode(const decode_job* jobs, size_t count);
+    /// Reads n soft bits and writes k message bits, for each of `count` words.
     void
     decode(const float* llr, size_t count, uint8_t* messages, decode_result* results);
-    decode_result decode(const float* llr, uint8_t* message);
 
-    /// The same for a word that is erased from bit `length` on, where `llr` may end.
-    /// `length` is from `length_for`.
-    decode_result decode_start(const float* llr, int length, uint8_t* message);
     /// How much of a word must be given, if its bits from `reach` on were not sent.
     int length_for(int reach) const;
 
@@ -53,10 +66,10 @@ public:
     const ldpc_code& code() const { return *d_code; }
 
 private:
-    struct batch;
-    int count_unsent_layers(const float* llr) const;
+    int count_unsent_layers(const decode_job& job) const;
     engine& engine_for(int unsent_layers, size_t words);
-    void run(int unsent_layers, batch words);
+    void run(int unsent_layers, const decode_job* jobs, size_t count);
+    void read(engine& core, int slot, const decode_job& job, int heard, float scale);
 
     code_ptr d_code;
     decoder_options d_options;
@@ -64,6 +77,8 @@ private:
     bool d_rescales;
     /// By how many layers they leave out, and whether their lanes are words.
     std::map<std::pair<int, bool>, std::unique_ptr<engine>> d_engines;
+    std::optional<erasure_filler> d_erasures; ///< For a hard decoder.
+    std::vector<decode_job> d_jobs;
     std::vector<uint8_t> d_scratch;
 };
 

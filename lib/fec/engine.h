@@ -34,6 +34,8 @@ public:
     virtual void prepare(slot_set /* slots */, int /* count */) {}
     /// Writes a word's first `count` bits.
     virtual void read(int slot, uint8_t* bits, int count) = 0;
+    /// Writes their log-likelihood ratios, or from a hard decoder 1 and -1.
+    virtual void read_posteriors(int slot, float* llr, int count) = 0;
 };
 
 using engine_ptr = std::unique_ptr<engine>;

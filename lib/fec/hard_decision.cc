@@ -71,6 +71,12 @@ public:
             bits[bit] = decided[bit * step];
     }
 
+    void read_posteriors(int slot, float* llr, int count) override
+    {
+        for (int bit = 0; bit < count; bit++)
+            llr[bit] = d_decided.at(bit, slot) ? 1 : -1;
+    }
+
 private:
     /// Leaves in `messages` whether each bit tells the check the opposite of what it got.
     void send_to_checks(circulant block, uint8_t* messages)

@@ -3,6 +3,7 @@
 // that last wrote it, with its first vector repeated after it. So every write is aligned,
 // and any other rotation is an unaligned read away.
 #include "fec/engine.h"
+#include "fec/min_sum_rule.h"
 
 #include <algorithm>
 #include <utility>
@@ -32,7 +33,7 @@ public:
         ordered.layers = with_freshest_last(graph);
         plan_updates(ordered);
         plan_checks(ordered);
-        d_totals = vector_memory(d_size + widest_vector);
+        d_posteriors = vector_memory(d_size + widest_vector);
         d_flat = vector_memory(d_n + 3 * widest_vector);
         d_messages = vector_memory(d_program.edges.size() * step);
     }
@@ -42,14 +43,14 @@ public:
         quantise(llr, d_n, scale, d_flat.get());
         const int z = d_z;
         const int8_t* block = d_flat.get();
-        int8_t* totals = d_totals.get();
+        int8_t* posteriors = d_posteriors.get();
         for (const auto [start, rotation] : d_homes) {
-            copy(block + rotation, z - rotation, totals + start);
-            copy(block, rotation, totals + start + z - rotation);
+            copy(block + rotation, z - rotation, posteriors + start);
+            copy(block, rotation, posteriors + start + z - rotation);
             block += z;
         }
         for (const auto home : d_homes)
-            copy(totals + home.start, 1, totals + home.start + z);
+            copy(posteriors + home.start, 1, posteriors + home.start + z);
         d_is_fresh = true;
     }
 
@@ -58,13 +59,13 @@ public:
         alignas(widest_vector) static constexpr int8_t none[widest_vector] = {};
         run_min_sum(d_program,
                     std::exchange(d_is_fresh, false) ? none : nullptr,
-                    d_totals.get(),
+                    d_posteriors.get(),
                     d_messages.get());
     }
 
     slot_set failing(slot_set /* asked */) override
     {
-        const int8_t* totals = d_totals.get();
+        const int8_t* posteriors = d_posteriors.get();
         const uint32_t* place = d_check_places.data();
         const int z = d_z;
         const auto last_lanes = hn::VecFromMask(d, hn::FirstN(d, (z - 1) % step + 1));
@@ -82,7 +83,7 @@ public:
             if (any_in_block([&](int /* i */) HWY_ATTR {
                     const uint32_t* own = std::exchange(place, place + degree);
                     return check_failures(d, degree, has_leaf, [&](int e) HWY_ATTR {
-                        return hn::LoadU(d, totals + own[e]);
+                        return hn::LoadU(d, posteriors + own[e]);
                     });
                 }))
                 return 1;
@@ -91,23 +92,32 @@ public:
             if (any_in_block([&](int i) HWY_ATTR {
                     return hn::VecFromMask(
                         d,
-                        hn::Eq(hn::Load(d, totals + d_homes[column].start + i),
+                        hn::Eq(hn::Load(d, posteriors + d_homes[column].start + i),
                                hn::Zero(d)));
                 }))
                 return 1;
         return 0;
     }
 
-    void read(int /* slot */, uint8_t* bits, int count) override
+    void prepare(slot_set /* slots */, int count) override
     {
         const int z = d_z;
         int8_t* block = d_flat.get();
         for (int column = 0; column * z < count; column++, block += z) {
             const auto [start, rotation] = d_homes[column];
-            copy(d_totals.get() + start + z - rotation, rotation, block);
-            copy(d_totals.get() + start, z - rotation, block + rotation);
+            copy(d_posteriors.get() + start + z - rotation, rotation, block);
+            copy(d_posteriors.get() + start, z - rotation, block + rotation);
         }
+    }
+
+    void read(int /* slot */, uint8_t* bits, int count) override
+    {
         decide(d_flat.get(), count, bits);
+    }
+
+    void read_posteriors(int /* slot */, float* llr, int count) override
+    {
+        std::transform(d_flat.get(), d_flat.get() + count, llr, fixed_point::to_llr);
     }
 
 private:
@@ -215,7 +225,7 @@ private:
     min_sum_program d_program;
     std::vector<int> d_degrees;
     std::vector<uint32_t> d_check_places;
-    hwy::AlignedFreeUniquePtr<int8_t[]> d_totals, d_flat, d_messages;
+    hwy::AlignedFreeUniquePtr<int8_t[]> d_posteriors, d_flat, d_messages;
     bool d_is_fresh = false;
 };
 

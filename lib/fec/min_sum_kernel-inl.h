@@ -20,22 +20,22 @@ using namespace simd::HWY_NAMESPACE;
 /// earlier word, and -1 elsewhere. It may be null if there is no such lane.
 void run_min_sum(const min_sum_program& steps,
                  const int8_t* is_old,
-                 int8_t* totals,
+                 int8_t* posteriors,
                  int8_t* messages);
 
-/// Negative in the lanes whose check fails. `total(e)` loads that of edge e.
+/// Negative in the lanes whose check fails. `posterior(e)` loads that of edge e.
 template <typename Tag, typename Load>
-HWY_INLINE hn::Vec<Tag> check_failures(Tag d, int degree, bool has_leaf, Load total)
+HWY_INLINE hn::Vec<Tag> check_failures(Tag d, int degree, bool has_leaf, Load posterior)
 {
-    const auto first = total(0);
+    const auto first = posterior(0);
     auto parity = first, least = hn::Set(d, INT8_MAX);
     if (!has_leaf) {
         for (int e = 1; e < degree; e++)
-            parity = hn::Xor(parity, total(e));
+            parity = hn::Xor(parity, posterior(e));
         return parity;
     }
     for (int e = 1; e < degree; e++) {
-        const auto other = total(e);
+        const auto other = posterior(e);
         parity = hn::Xor(parity, other);
         least = hn::Min(least, hn::Abs(other));
     }
@@ -44,10 +44,10 @@ HWY_INLINE hn::Vec<Tag> check_failures(Tag d, int degree, bool has_leaf, Load to
 }
 
 /// Writes `count` fixed-point values, rounded up to `float_lanes`.
-void quantise(const float* llr, size_t count, float scale, int8_t* totals);
+void quantise(const float* llr, size_t count, float scale, int8_t* posteriors);
 
-/// The bits that the totals stand for.
-void decide(const int8_t* totals, size_t count, uint8_t* bits);
+/// The bits that the posteriors stand for.
+void decide(const int8_t* posteriors, size_t count, uint8_t* bits);
 
 } // namespace gr::aofdm::fec::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

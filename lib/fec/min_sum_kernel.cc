@@ -116,7 +116,7 @@ struct check_state {
 
     /// It works on the input's size, which only a message of the same sign can take too
     /// far.
-    HWY_INLINE values total_after(values input, int degree) const
+    HWY_INLINE values posterior_after(values input, int degree) const
     {
         const values size = hn::Abs(input);
         values message = to_rest;
@@ -127,7 +127,7 @@ struct check_state {
             hn::IfThenElse(hn::Eq(size, hn::BitCast(Tag(), least)), to_least, message);
         return signed_as(input,
                          hn::Min(hn::SaturatedAdd(size, message),
-                                 hn::Set(Tag(), fixed_point::total_limit)));
+                                 hn::Set(Tag(), fixed_point::posterior_limit)));
     }
 };
 
@@ -139,12 +139,12 @@ HWY_INLINE void forget(const int8_t* is_old, int8_t* messages, size_t count)
         hn::Store(hn::And(hn::Load(d, messages), hn::Load(d, is_old)), d, messages);
 }
 
-/// Updates a run of checks and the totals that they touch.
+/// Updates a run of checks and the posteriors that they touch.
 template <typename Tag, int degree, int leaves>
 void update_unrolled(program::run run,
                      const program::edge* HWY_RESTRICT edges,
                      const int8_t* is_old,
-                     int8_t* totals,
+                     int8_t* posteriors,
                      int8_t* messages)
 {
     const Tag d;
@@ -157,25 +157,25 @@ void update_unrolled(program::run run,
         hn::Vec<Tag> inputs[degree], sums[degree];
 #pragma GCC unroll 32
         for (int e = 0; e < degree; e++) {
-            inputs[e] = hn::LoadU(d, totals + edges[e].read);
+            inputs[e] = hn::LoadU(d, posteriors + edges[e].read);
             if (e >= leaves)
                 inputs[e] = hn::SaturatedSub(inputs[e],
                                              hn::Load(d, messages + (e - leaves) * step));
             check.take(inputs[e], e);
         }
         check.conclude(degree);
-        // Keep what was really added. Taking back more than that from a saturated total
-        // would wear it down, and cause an error floor.
+        // Keep what was really added. Taking back more than that from a saturated
+        // posterior would wear it down, and cause an error floor.
 #pragma GCC unroll 32
         for (int e = degree - 1; e >= leaves; e--) {
-            sums[e] = check.total_after(inputs[e], degree);
-            hn::Store(sums[e], d, totals + edges[e].write);
+            sums[e] = check.posterior_after(inputs[e], degree);
+            hn::Store(sums[e], d, posteriors + edges[e].write);
             hn::Store(hn::Sub(sums[e], inputs[e]), d, messages + (e - leaves) * step);
         }
         if (left == 1 && run.repeat_at) {
 #pragma GCC unroll 32
             for (int e = degree - 1; e >= leaves; e--)
-                hn::StoreU(sums[e], d, totals + run.repeat_at + edges[e].write);
+                hn::StoreU(sums[e], d, posteriors + run.repeat_at + edges[e].write);
         }
     }
 }
@@ -185,7 +185,7 @@ template <typename Tag>
 void update_any(program::run run,
                 const program::edge* HWY_RESTRICT edges,
                 const int8_t* is_old,
-                int8_t* totals,
+                int8_t* posteriors,
                 int8_t* messages)
 {
     const Tag d;
@@ -197,10 +197,10 @@ void update_any(program::run run,
             forget<Tag>(is_old, messages, degree - leaves);
         check_state<Tag> check;
         if (leaves)
-            check.take(hn::LoadU(d, totals + edges[0].read), 4);
+            check.take(hn::LoadU(d, posteriors + edges[0].read), 4);
         for (int e = leaves; e < degree; e++) {
             const auto input =
-                hn::SaturatedSub(hn::LoadU(d, totals + edges[e].read),
+                hn::SaturatedSub(hn::LoadU(d, posteriors + edges[e].read),
                                  hn::Load(d, messages + (e - leaves) * step));
             hn::Store(input, d, messages + (e - leaves) * step);
             check.take(input, 4);
@@ -208,11 +208,11 @@ void update_any(program::run run,
         check.conclude(degree);
         for (int e = leaves; e < degree; e++) {
             const auto input = hn::Load(d, messages + (e - leaves) * step);
-            const auto total = check.total_after(input, degree);
-            hn::Store(total, d, totals + edges[e].write);
-            hn::Store(hn::Sub(total, input), d, messages + (e - leaves) * step);
+            const auto posterior = check.posterior_after(input, degree);
+            hn::Store(posterior, d, posteriors + edges[e].write);
+            hn::Store(hn::Sub(posterior, input), d, messages + (e - leaves) * step);
             if (left == 1 && run.repeat_at)
-                hn::StoreU(total, d, totals + run.repeat_at + edges[e].write);
+                hn::StoreU(posterior, d, posteriors + run.repeat_at + edges[e].write);
         }
     }
 }
@@ -239,14 +239,14 @@ HWY_INLINE auto updater_for(program::run run)
 
 void run_min_sum(const program& steps,
                  const int8_t* is_old,
-                 int8_t* totals,
+                 int8_t* posteriors,
                  int8_t* messages)
 {
     const program::edge* edges = steps.edges.data();
     for (const auto& run : steps.runs) {
         const auto update =
             run.is_half ? updater_for<half_tag>(run) : updater_for<full_tag>(run);
-        update(run, edges, is_old, totals, messages);
+        update(run, edges, is_old, posteriors, messages);
         edges += static_cast<size_t>(run.degree) * run.count;
         const size_t count = run.messages();
         messages += run.is_half
@@ -261,17 +261,18 @@ HWY_INLINE floats scaled(const float* llr, floats factor)
     return clamp(hn::IfThenElseZero(hn::Eq(x, x), x), all(fixed_point::limit));
 }
 
-HWY_INLINE void quantise_vector(const float* llr, floats factor, int8_t* totals)
+HWY_INLINE void quantise_vector(const float* llr, floats factor, int8_t* posteriors)
 {
     const hn::Rebind<uint8_t, float_tag> narrow;
     const floats x = scaled(llr, factor);
     // At this size a float's last bit is worth 1, so the sum is rounded, and ends in x.
     const auto sum =
         hn::BitCast(hn::RebindToUnsigned<float_tag>(), hn::Add(x, all(0x1.8p23F)));
-    hn::StoreU(hn::TruncateTo(narrow, sum), narrow, reinterpret_cast<uint8_t*>(totals));
+    hn::StoreU(
+        hn::TruncateTo(narrow, sum), narrow, reinterpret_cast<uint8_t*>(posteriors));
 }
 
-void quantise(const float* llr, size_t count, float scale, int8_t* totals)
+void quantise(const float* llr, size_t count, float scale, int8_t* posteriors)
 {
     const floats factor = all(-fixed_point::steps_per_llr * scale);
     size_t i = 0;
@@ -282,24 +283,26 @@ void quantise(const float* llr, size_t count, float scale, int8_t* totals)
         };
         const __m256i mixed = _mm256_packs_epi16(_mm256_packs_epi32(part(0), part(8)),
                                                  _mm256_packs_epi32(part(16), part(24)));
-        _mm256_storeu_si256(reinterpret_cast<__m256i*>(totals + i),
+        _mm256_storeu_si256(reinterpret_cast<__m256i*>(posteriors + i),
                             _mm256_permutevar8x32_epi32(
                                 mixed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
     }
 #endif
     for (; i + lanes() <= count; i += lanes())
-        quantise_vector(llr + i, factor, totals + i);
+        quantise_vector(llr + i, factor, posteriors + i);
     if (i < count) {
         float tail[float_lanes] = {};
         std::copy(llr + i, llr + count, tail);
-        quantise_vector(tail, factor, totals + i);
+        quantise_vector(tail, factor, posteriors + i);
     }
 }
 
-void decide(const int8_t* HWY_RESTRICT totals, size_t count, uint8_t* HWY_RESTRICT bits)
+void decide(const int8_t* HWY_RESTRICT posteriors,
+            size_t count,
+            uint8_t* HWY_RESTRICT bits)
 {
     for (size_t i = 0; i < count; i++)
-        bits[i] = totals[i] < 0;
+        bits[i] = posteriors[i] < 0;
 }
 
 } // namespace gr::aofdm::fec::HWY_NAMESPACE

@@ -2,6 +2,7 @@
 // Min-sum across words: each bit of the code has a vector, in which each word has a lane.
 // Words come and go through a row of their own, which is transposed in tiles of 16 by 16.
 #include "fec/engine.h"
+#include "fec/min_sum_rule.h"
 
 #include <algorithm>
 #include <utility>
@@ -25,7 +26,7 @@ public:
           // An odd number of cache lines keeps the rows of a tile out of each other's
           // way.
           d_row_size(round_up(d_n, 2 * widest_vector) + widest_vector),
-          d_totals(vector_memory(d_row_size * width + tile)),
+          d_posteriors(vector_memory(d_row_size * width + tile)),
           d_rows(vector_memory(d_row_size * std::max(width, tile)))
     {
         auto rows = graph.expanded().rows;
@@ -64,37 +65,37 @@ public:
         for_each_tile(d_fresh, d_n, [&](size_t lane, size_t bit) HWY_ATTR {
             transpose_tile(row_of(lane) + bit,
                            d_row_size,
-                           total_of(lane, bit),
+                           posterior_of(lane, bit),
                            width,
                            is_fresh + lane);
         });
         run_min_sum(d_program,
                     std::exchange(d_fresh, 0) ? is_old : nullptr,
-                    d_totals.get(),
+                    d_posteriors.get(),
                     d_messages.get());
     }
 
     slot_set failing(slot_set asked) override
     {
-        const int8_t* totals = d_totals.get();
+        const int8_t* posteriors = d_posteriors.get();
         const auto* edge = d_program.edges.data();
         auto failed = hn::Zero(d);
         for (const auto& run : d_program.runs)
             for (int check = 0; check < run.count; check++) {
-                const auto total = [&](int e) HWY_ATTR {
-                    return hn::Load(d, totals + edge[e].read);
+                const auto posterior = [&](int e) HWY_ATTR {
+                    return hn::Load(d, posteriors + edge[e].read);
                 };
-                failed =
-                    hn::Or(failed, check_failures(d, run.degree, run.has_leaf, total));
+                failed = hn::Or(failed,
+                                check_failures(d, run.degree, run.has_leaf, posterior));
                 edge += run.degree;
                 if (check % 16 == 15 && !(asked & ~negative_lanes(failed)))
                     return asked;
             }
         for (size_t bit = 0; bit < d_before_leaves; bit++)
-            failed =
-                hn::Or(failed,
-                       hn::VecFromMask(
-                           d, hn::Eq(hn::Load(d, totals + bit * width), hn::Zero(d))));
+            failed = hn::Or(
+                failed,
+                hn::VecFromMask(
+                    d, hn::Eq(hn::Load(d, posteriors + bit * width), hn::Zero(d))));
         return negative_lanes(failed);
     }
 
@@ -104,7 +105,7 @@ public:
         std::fill_n(every, tile, -1);
         for_each_tile(slots, count, [&](size_t lane, size_t bit) HWY_ATTR {
             transpose_tile(
-                total_of(lane, bit), width, row_of(lane) + bit, d_row_size, every);
+                posterior_of(lane, bit), width, row_of(lane) + bit, d_row_size, every);
         });
     }
 
@@ -113,15 +114,20 @@ public:
         decide(row_of(slot), count, bits);
     }
 
+    void read_posteriors(int slot, float* llr, int count) override
+    {
+        std::transform(row_of(slot), row_of(slot) + count, llr, fixed_point::to_llr);
+    }
+
 private:
     static constexpr hn::RebindToSigned<byte_tag> d{};
     static constexpr size_t width = hn::MaxLanes(d), tile = 16;
     static constexpr uint32_t width32 = width;
 
     int8_t* row_of(size_t slot) { return d_rows.get() + slot * d_row_size; }
-    int8_t* total_of(size_t slot, size_t bit)
+    int8_t* posterior_of(size_t slot, size_t bit)
     {
-        return d_totals.get() + bit * width + slot;
+        return d_posteriors.get() + bit * width + slot;
     }
 
     template <typename Visit>
@@ -143,7 +149,7 @@ private:
 
     size_t d_n, d_before_leaves, d_row_size;
     min_sum_program d_program;
-    hwy::AlignedFreeUniquePtr<int8_t[]> d_totals, d_rows, d_messages;
+    hwy::AlignedFreeUniquePtr<int8_t[]> d_posteriors, d_rows, d_messages;
     slot_set d_fresh = 0;
 };
 

@@ -21,7 +21,7 @@ inline hwy::AlignedFreeUniquePtr<int8_t[]> vector_memory(size_t size)
     return memory;
 }
 
-/// One iteration, as a list of vectors of checks. Places are offsets into the totals.
+/// One iteration, as a list of vectors of checks. Places are offsets into the posteriors.
 struct min_sum_program {
     struct edge {
         uint32_t read;

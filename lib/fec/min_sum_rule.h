@@ -13,7 +13,8 @@
 //
 // A leaf, which is a parity bit with just one check, always tells that check its own soft
 // bit. So it gets no message. Its check holds if the parity is even, or if each of the
-// other totals, from which the check has already taken its doubt, is above half that bit.
+// other posteriors, from which the check has already taken its message, is above half
+// that bit.
 #pragma once
 
 #include <cstdint>
@@ -21,6 +22,8 @@
 namespace gr::aofdm::fec::fixed_point {
 
 inline constexpr float steps_per_llr = 5.5;
+
+constexpr float to_llr(int steps) { return static_cast<float>(steps) / -steps_per_llr; }
 
 constexpr bool answers_second(int degree) { return degree <= 6; }
 constexpr bool takes_fourth(int degree) { return degree > 8; }
@@ -30,13 +33,13 @@ constexpr bool combines_all(int degree)
 }
 
 /// Soft bits and check messages stop here, so that two checks outvote any soft bit. It is
-/// also low enough that the largest total, less a message, still gives a full message.
-/// Otherwise a solved word would decay in further iterations.
+/// also low enough that the largest posterior, less a message, still gives a full
+/// message. Otherwise a solved word would decay in further iterations.
 inline constexpr int limit = 39;
 
-/// Totals stop here, so that taking a message back can't overflow. Each overflow would
-/// wear the total down, until a word that is nearly solved falls apart.
-inline constexpr int total_limit = 127 - limit;
+/// Posteriors stop here, so that taking a message back can't overflow. Each overflow
+/// would wear the posterior down, until a word that is nearly solved falls apart.
+inline constexpr int posterior_limit = 127 - limit;
 
 /// log(1 + exp(-x)), in steps. It is 0 beyond the table.
 alignas(16) inline constexpr uint8_t correction[16] = { 4, 4, 3, 3, 2, 2, 2, 2,

@@ -298,13 +298,13 @@ lifted_graph lift(const entry (&table)[size], int z)
 
 const std::vector<int>& nr_lifting_sizes()
 {
-    static const auto sizes = [] {
+    static const auto& sizes = *new auto([] {
         std::vector<int> all;
         for (int z = 2; z <= 384; z++)
             if (set_of(z) < 8)
                 all.push_back(z);
         return all;
-    }();
+    }());
     return sizes;
 }
 

@@ -15,15 +15,15 @@ plain_format::plain_format(const std::string& name, int sent_bits)
 {
 }
 
-std::vector<codeword_size> plain_format::words_for_message(size_t bits) const
+std::vector<codeword_format> plain_format::words_for_message(size_t bits) const
 {
-    std::vector<codeword_size> words(bits / whole.message_bits, whole);
+    std::vector<codeword_format> words(bits / whole.message_bits, whole);
     if (const auto rest = static_cast<int>(bits % whole.message_bits))
         words.push_back({ rest, rest + whole.sent_bits - whole.message_bits });
     return words;
 }
 
-std::vector<codeword_size> plain_format::words_for_sent(size_t bits) const
+std::vector<codeword_format> plain_format::words_for_sent(size_t bits) const
 {
     const size_t parity = whole.sent_bits - whole.message_bits,
                  rest = bits % whole.sent_bits;

@@ -13,13 +13,13 @@ struct plain_format {
     plain_format(const std::string& name, int sent_bits);
 
     /// Whole codewords, and then a shortened one that has as many parity bits.
-    std::vector<codeword_size> words_for_message(size_t bits) const;
+    std::vector<codeword_format> words_for_message(size_t bits) const;
     /// \throws std::invalid_argument if no message gives that many.
-    std::vector<codeword_size> words_for_sent(size_t bits) const;
+    std::vector<codeword_format> words_for_sent(size_t bits) const;
 
     code_ptr code;
     matching_options matching;
-    codeword_size whole;
+    codeword_format whole;
 };
 
 } // namespace gr::aofdm::fec

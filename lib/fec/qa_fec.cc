@@ -4,6 +4,8 @@
 #include "support/qa.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 #include <set>
 
@@ -119,7 +121,24 @@ varied_soft_bits(const ldpc_code& code, const bytes& words, random_source& rando
     return llr;
 }
 
-QA(every_decoder_gives_the_bits_of_its_reference)
+/// Room for all that a decoder says of some whole words.
+struct decoded {
+    decoded(const ldpc_code& code, const std::vector<float>& llr)
+        : results(llr.size() / code.n()),
+          bits(results.size() * code.k()),
+          posteriors(llr.size(), 7)
+    {
+        for (size_t i = 0, n = code.n(), k = code.k(); i < results.size(); i++)
+            jobs.push_back(
+                { &llr[i * n], code.n(), &bits[i * k], &results[i], &posteriors[i * n] });
+    }
+    std::vector<decode_result> results;
+    bytes bits;
+    std::vector<float> posteriors;
+    std::vector<decode_job> jobs;
+};
+
+QA(every_decoder_gives_the_bits_and_posteriors_of_its_reference)
 {
     random_source random(2);
     for (const auto& algorithm : algorithm_names()) {
@@ -130,40 +149,102 @@ QA(every_decoder_gives_the_bits_of_its_reference)
             const auto llr =
                 varied_soft_bits(*code, random_words(code, count, random), random);
             const decoder_options options{ algorithm, 5, code->graph().z % 27 != 0 };
-            bytes expected(count * k);
-            std::vector<decode_result> reference(count);
+            decoded expected(*code, llr);
             decoder(code, options, implementation::reference)
-                .decode(llr.data(), count, expected.data(), reference.data());
-            for (const auto& result : reference)
+                .decode(expected.jobs.data(), count);
+            for (const auto& result : expected.results)
                 (result.ok ? successes : failures)++;
+            for (size_t w = 0; w < count; w++)
+                for (size_t i = 0; i < k; i++)
+                    CPPUNIT_ASSERT(
+                        expected.bits[w * k + i] ==
+                        (expected.posteriors[w * n + code->message_places()[i]] > 0));
 
             qa::on_every_instruction_set([&] {
                 decoder fast(code, options);
-                bytes bits(count * k);
-                std::vector<decode_result> results(count);
-                fast.decode(llr.data(), count, bits.data(), results.data());
+                decoded got(*code, llr);
+                // Not all words of a batch want soft output.
+                for (size_t hard = 4; hard < count; hard += 3)
+                    got.jobs[hard].posteriors = nullptr;
+                fast.decode(got.jobs.data(), count);
                 for (size_t alone = 0; alone < 4; alone++)
-                    results[alone] = fast.decode(&llr[alone * n], &bits[alone * k]);
-                CPPUNIT_ASSERT_MESSAGE(algorithm + " on " + code->name(),
-                                       bits == expected);
-                for (size_t i = 0; i < count; i++)
-                    CPPUNIT_ASSERT(results[i].ok == reference[i].ok &&
-                                   results[i].iterations == reference[i].iterations);
+                    fast.decode(&got.jobs[alone], 1);
+                const std::string what = algorithm + " on " + code->name();
+                CPPUNIT_ASSERT_MESSAGE(what, got.bits == expected.bits);
+                for (size_t i = 0; i < count; i++) {
+                    CPPUNIT_ASSERT(got.results[i].ok == expected.results[i].ok &&
+                                   got.results[i].iterations ==
+                                       expected.results[i].iterations);
+                    const float* soft = got.jobs[i].posteriors;
+                    CPPUNIT_ASSERT_MESSAGE(
+                        what,
+                        !soft || std::equal(soft, soft + n, &expected.posteriors[i * n]));
+                }
             });
         }
         CPPUNIT_ASSERT_MESSAGE(algorithm, failures > 50 && successes > 50);
     }
 }
 
+/// Belief propagation is exact on a graph without cycles.
+QA(posteriors_on_a_tree_match_a_sum_over_all_codewords)
+{
+    const auto code = code_of({ 8, { { 0, 1, 4 }, { 2, 4, 5 }, { 3, 5, 6, 7 } } });
+    const std::vector<float> llr{ 1.5F, -2, 0.6F, 2.2F, -1, 0, 1.8F, -0.9F };
+    std::array<std::array<double, 2>, 8> chances{};
+    for (unsigned word = 0; word < 256; word++) {
+        bool is_codeword = true;
+        for (const unsigned row : { 0b00010011, 0b00110100, 0b11101000 })
+            is_codeword &= !__builtin_parity(word & row);
+        double log_chance = 0;
+        for (int i = 0; i < 8; i++)
+            log_chance += word >> i & 1 ? llr[i] : 0;
+        for (int i = 0; is_codeword && i < 8; i++)
+            chances[i][word >> i & 1] += std::exp(log_chance);
+    }
+    for (const auto& [algorithm, tolerance] :
+         { std::pair("sum-product", 1e-4), std::pair("min-sum", 0.3) }) {
+        const auto receiver = make_word_decoder(code, {}, { algorithm, 5, false, false });
+        received_word word;
+        receiver->combine({ code->k(), 8 }, llr.data(), word);
+        receiver->decode_combined(&word, 1, true);
+        CPPUNIT_ASSERT_EQUAL(size_t{ 5 }, word.posteriors.size());
+        for (int i = 0; i < 5; i++) {
+            const auto [zero, one] = chances[code->message_places()[i]];
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                std::log(one / zero), word.posteriors[i], tolerance);
+        }
+    }
+}
+
+QA(posteriors_keep_the_scale_of_the_input)
+{
+    const auto code = load_code("wifi-648-1/2");
+    random_source random(5);
+    std::vector<float> small, large;
+    for (const uint8_t bit : random_words(code, 1, random)) {
+        small.push_back(
+            1e-3F * (static_cast<float>(bit) - 0.5F + qa::gaussian(random, 0.2).real()));
+        large.push_back(small.back() * 0x1p20F);
+    }
+    decoded quiet(*code, small), loud(*code, large);
+    decoder(code).decode(quiet.jobs.data(), 1);
+    decoder(code).decode(loud.jobs.data(), 1);
+    CPPUNIT_ASSERT(quiet.results[0].ok);
+    for (int i = 0; i < code->n(); i++)
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(
+            0x1p20, loud.posteriors[i] / quiet.posteriors[i], 10);
+}
+
 QA(an_erased_word_is_not_a_success)
 {
     for (const char* name : { "wifi-648-1/2", "nr-bg2-16" })
-        for (const char* algorithm : { "min-sum", "sum-product" }) {
+        for (const auto& algorithm : algorithm_names()) {
             const auto code = load_code(name);
-            bytes bits(code->k());
             const std::vector<float> llr(code->n());
-            CPPUNIT_ASSERT(
-                !decoder(code, { algorithm }).decode(llr.data(), bits.data()).ok);
+            decoded word(*code, llr);
+            decoder(code, { algorithm }).decode(word.jobs.data(), 1);
+            CPPUNIT_ASSERT(!word.results[0].ok);
         }
 }
 
@@ -174,8 +255,8 @@ QA(rate_matching_sends_the_message_and_as_much_parity_as_fits)
             const auto code = load_code(name);
             const int k = code->k(), hidden = static_cast<int>(code->punctured().size());
             rate_matcher matcher(code, { shuffled });
-            for (const codeword_size size :
-                 { codeword_size{ k, 648 }, { 100, 300 }, { 100, 2000 } }) {
+            for (const codeword_format size :
+                 { codeword_format{ k, 648 }, { 100, 300 }, { 100, 2000 } }) {
                 const auto places = matcher.places(size);
                 const std::set<uint32_t> distinct(places.begin(), places.end());
                 const auto below = [&](uint32_t end) {
@@ -183,7 +264,9 @@ QA(rate_matching_sends_the_message_and_as_much_parity_as_fits)
                         std::distance(distinct.begin(), distinct.lower_bound(end)));
                 };
                 const int heard = size.message_bits - hidden;
-                CPPUNIT_ASSERT_EQUAL(places.size(), distinct.size());
+                CPPUNIT_ASSERT_EQUAL(size.sent_bits, static_cast<int>(places.size()));
+                const auto lap_end = places.begin() + distinct.size();
+                CPPUNIT_ASSERT(std::equal(lap_end, places.end(), places.begin()));
                 CPPUNIT_ASSERT_EQUAL(0, below(hidden));
                 CPPUNIT_ASSERT_EQUAL(heard, below(size.message_bits));
                 CPPUNIT_ASSERT_EQUAL(heard, below(k));
@@ -191,8 +274,7 @@ QA(rate_matching_sends_the_message_and_as_much_parity_as_fits)
                                      below(code->n()));
                 CPPUNIT_ASSERT_EQUAL(static_cast<int>(*distinct.rbegin()) + 1,
                                      matcher.reach(size));
-                CPPUNIT_ASSERT_EQUAL(!shuffled,
-                                     std::is_sorted(places.begin(), places.end()));
+                CPPUNIT_ASSERT_EQUAL(!shuffled, std::is_sorted(places.begin(), lap_end));
             }
         }
 }

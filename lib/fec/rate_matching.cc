@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/rate_matching.h"
 
+#include "fec/code_library.h"
+#include "support/check.h"
 #include "support/draws.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -11,7 +14,6 @@ namespace gr::aofdm::fec {
 namespace {
 
 constexpr uint32_t never = UINT32_MAX, unranked = never - 1;
-constexpr float surely_zero = -1000;
 
 std::vector<uint32_t> shuffle_of(size_t n)
 {
@@ -20,6 +22,15 @@ std::vector<uint32_t> shuffle_of(size_t n)
     random_source random(n);
     shuffle(order, random);
     return order;
+}
+
+/// The bit interleaver writes by rows, and reads by columns.
+template <typename T>
+void transpose(const T* from, size_t rows, size_t columns, T* to)
+{
+    for (size_t column = 0; column < columns; column++)
+        for (size_t row = 0; row < rows; row++)
+            *to++ = from[row * columns + column];
 }
 
 } // namespace
@@ -32,8 +43,21 @@ rate_matcher::rate_matcher(code_ptr code, matching_options options)
                     d_code->punctured().back() + 1 ==
                         static_cast<int>(d_code->punctured().size())))
 {
+    // Table 5.4.2.1-2 of TS 38.212.
+    const code_family family = id_of(d_code->name())->family;
+    if (family == code_family::nr_bg1 && !options.shuffled)
+        d_start_blocks = { 0, 17, 33, 56 };
+    if (family == code_family::nr_bg2 && !options.shuffled)
+        d_start_blocks = { 0, 13, 25, 43 };
+    check("modulation_bits", options.modulation_bits, 1, 12);
+    if (const int whole = d_code->sent_bits(); options.buffer_bits)
+        check("buffer_bits",
+              *options.buffer_bits,
+              d_start_blocks.size() > 1 ? d_code->k() : whole,
+              whole);
     if (d_drops_last && !options.shuffled)
-        return; // Two stretches say it all.
+        return; // The stretches say it all.
+
     const size_t n = d_code->n();
     uint32_t next = 0;
     d_rank.assign(n, unranked);
@@ -51,14 +75,28 @@ rate_matcher::rate_matcher(code_ptr code, matching_options options)
         std::iota(d_order.begin(), d_order.end(), 0);
 }
 
-void rate_matcher::list_places(codeword_size size)
+void rate_matcher::check(const char* name, int value, int lowest, int highest) const
 {
-    const uint32_t k = d_code->k(), message_bits = size.message_bits;
+    if (value < lowest || value > highest)
+        refuse(name,
+               " is ",
+               value,
+               ", outside ",
+               lowest,
+               "..",
+               highest,
+               " for ",
+               d_code->name());
+}
+
+void rate_matcher::list_places(codeword_format format)
+{
+    const uint32_t k = d_code->k(), message_bits = format.message_bits;
     const auto heard =
         static_cast<int>(std::count_if(d_rank.begin(), d_rank.end(), [=](uint32_t rank) {
             return rank < message_bits;
         }));
-    const uint32_t parity_bits = std::max(size.sent_bits - heard, 0);
+    const uint32_t parity_bits = std::max(format.sent_bits - heard, 0);
     // The loop is branch-free because its input is random.
     d_places.resize(d_order.size() + 1);
     size_t count = 0;
@@ -73,42 +111,57 @@ void rate_matcher::list_places(codeword_size size)
               : 0;
 }
 
-void rate_matcher::prepare(codeword_size size)
+/// The filler cuts the buffer in two, and the start cuts it again.
+void rate_matcher::read_circular_buffer(codeword_format format)
 {
-    if (std::exchange(d_size, size) == size)
+    const int skipped = d_options.with_punctured ? 0 : d_code->n() - d_code->sent_bits();
+    const int whole = d_code->n() - skipped,
+              buffer = d_options.buffer_bits.value_or(whole);
+    const int start = skipped + d_start_blocks[format.redundancy_version] * buffer /
+                                    whole * d_code->graph().z;
+    const int parity = std::max(d_code->k(), skipped), end = skipped + buffer;
+    int left = format.sent_bits;
+    d_reach = parity;
+    const auto take = [&](int first, int limit) {
+        const int count = std::clamp(limit - first, 0, left);
+        left -= count;
+        d_reach = std::max(d_reach, count ? first + count : 0);
+        return stretch{ static_cast<uint32_t>(count ? first : 0),
+                        static_cast<uint32_t>(count) };
+    };
+    d_stretches = { take(start, format.message_bits),
+                    take(std::max(start, parity), end),
+                    take(skipped, std::min(start, format.message_bits)),
+                    take(parity, start) };
+}
+
+void rate_matcher::prepare(codeword_format format)
+{
+    if (format == d_format && format.message_bits > 0)
         return;
-    if (!d_order.empty())
-        return list_places(size);
-    const uint32_t k = d_code->k(), n = d_code->n(), message_bits = size.message_bits;
-    const uint32_t skipped = d_options.with_punctured ? 0 : d_code->punctured().size();
-    const uint32_t heard = message_bits - std::min(skipped, message_bits);
-    const uint32_t parity = std::max(k, skipped), sent = size.sent_bits;
-    d_stretches = { { skipped, heard },
-                    { parity, std::min(sent - std::min(heard, sent), n - parity) } };
-    d_reach = static_cast<int>(parity + d_stretches[1].count);
+    check("sent_bits", format.sent_bits, 0, INT32_MAX);
+    check("message_bits", format.message_bits, 1, d_code->k());
+    check("redundancy_version",
+          format.redundancy_version,
+          0,
+          static_cast<int>(d_start_blocks.size()) - 1);
+    if (format.sent_bits % d_options.modulation_bits)
+        refuse("sent_bits is ",
+               format.sent_bits,
+               ", not a multiple of ",
+               d_options.modulation_bits);
+    if (d_order.empty())
+        read_circular_buffer(format);
+    else
+        list_places(format);
+    d_format = format;
 }
 
-std::vector<uint32_t> rate_matcher::places(codeword_size size)
+template <typename T>
+void rate_matcher::select_bits(size_t sent_bits, const T* word, T* sent) const
 {
-    prepare(size);
-    std::vector<uint32_t> all = d_places;
-    for (const auto [first, count] : d_stretches)
-        for (uint32_t i = 0; i < count; i++)
-            all.push_back(first + i);
-    return all;
-}
-
-int rate_matcher::reach(codeword_size size)
-{
-    prepare(size);
-    return d_reach;
-}
-
-void rate_matcher::select(codeword_size size, const uint8_t* word, uint8_t* sent)
-{
-    prepare(size);
     const uint32_t* places = d_places.data();
-    size_t left = size.sent_bits;
+    size_t left = sent_bits;
     for (size_t before = 0; left > 0 && left != before;) {
         before = left;
         for (const auto [first, length] : d_stretches) {
@@ -126,17 +179,55 @@ void rate_matcher::select(codeword_size size, const uint8_t* word, uint8_t* sent
     std::fill_n(sent, left, 0); // The code punctures all that there is to send.
 }
 
-void rate_matcher::restore(codeword_size size, const float* sent, float* word, int length)
+std::vector<uint32_t> rate_matcher::places(codeword_format format)
 {
-    prepare(size);
-    std::fill_n(word, length, 0);
+    prepare(format);
+    const size_t count = format.sent_bits, rows = d_options.modulation_bits;
+    std::vector<uint32_t> word(d_code->n()), selected(count), sent(count);
+    std::iota(word.begin(), word.end(), 0);
+    select_bits(count, word.data(), selected.data());
+    transpose(selected.data(), rows, count / rows, sent.data());
+    return sent;
+}
+
+int rate_matcher::reach(codeword_format format)
+{
+    prepare(format);
+    return d_reach;
+}
+
+void rate_matcher::rate_match(codeword_format format, const uint8_t* word, uint8_t* sent)
+{
+    prepare(format);
+    const size_t count = format.sent_bits, rows = d_options.modulation_bits;
+    if (rows == 1)
+        return select_bits(count, word, sent);
+    d_bits.resize(count);
+    select_bits(count, word, d_bits.data());
+    transpose(d_bits.data(), rows, count / rows, sent);
+}
+
+void rate_matcher::rate_dematch(codeword_format format,
+                                const float* sent,
+                                std::vector<float>& soft_buffer,
+                                size_t length)
+{
+    prepare(format);
+    if (const size_t rows = d_options.modulation_bits; rows > 1) {
+        d_llr.resize(format.sent_bits);
+        transpose(sent, d_llr.size() / rows, rows, d_llr.data());
+        sent = d_llr.data();
+    }
+    bool is_blank = soft_buffer.empty();
+    soft_buffer.resize(std::max(soft_buffer.size(), length));
+    float* word = soft_buffer.data();
     const auto& message = d_code->message_places();
-    for (auto place = message.begin() + size.message_bits; place != message.end();
+    for (auto place = message.begin() + format.message_bits; place != message.end();
          place++)
-        word[*place] = surely_zero;
+        word[*place] = d_options.filler_llr;
 
     const uint32_t* places = d_places.data();
-    for (size_t left = size.sent_bits, before = 0; left > 0 && left != before;) {
+    for (size_t left = format.sent_bits, before = 0; left > 0 && left != before;) {
         before = left;
         for (const auto [first, most] : d_stretches) {
             const size_t count = std::min<size_t>(most, left);
@@ -145,7 +236,7 @@ void rate_matcher::restore(codeword_size size, const float* sent, float* word, i
             left -= count;
         }
         const size_t count = std::min(d_places.size(), left);
-        if (before == static_cast<size_t>(size.sent_bits)) {
+        if (std::exchange(is_blank, false)) {
 #pragma GCC unroll 8
             for (size_t i = 0; i < count; i++)
                 word[places[i]] = sent[i];

@@ -3,18 +3,26 @@
 
 #include "fec/ldpc_code.h"
 
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
 namespace gr::aofdm::fec {
 
-/// How much of a codeword is used.
-struct codeword_size {
-    /// At most k. The other message bits are zero and are not sent (shortening).
+/// Which part of a codeword one transmission carries.
+struct codeword_format {
+    /// At most k. The other message bits are filler: zeros that are not sent.
     int message_bits = 0;
     /// Parity is left out (puncturing), or the codeword is repeated, to make this many.
     int sent_bits = 0;
+    /// 0..3 for 5G NR in order: where its circular buffer starts. Otherwise 0.
+    int redundancy_version = 0;
 
-    bool operator==(const codeword_size& other) const
+    bool operator==(const codeword_format& other) const
     {
-        return message_bits == other.message_bits && sent_bits == other.sent_bits;
+        return message_bits == other.message_bits && sent_bits == other.sent_bits &&
+               redundancy_version == other.redundancy_version;
     }
 };
 
@@ -24,50 +32,69 @@ struct matching_options {
     bool shuffled = false;
     /// Send even the bits that the code says are punctured.
     bool with_punctured = false;
+    /// Q_m, the rows of the bit interleaver. It must divide `sent_bits`.
+    int modulation_bits = 1;
+    /// N_cb, which limits the circular buffer of 5G NR in order.
+    std::optional<int> buffer_bits = {};
+    /// The soft bit that a filler bit gets.
+    float filler_llr = -1000;
 };
 
 /// Chooses which bits of a codeword are sent, and in which order.
 ///
-/// A code that ends in extension layers, like those of 5G NR, drops its last parity bits.
-/// In order, that is redundancy version 0 of TS 38.212. Any other code drops parity bits
-/// that are spread over its whole graph.
+/// A code that ends in extension layers reads its bits from a circular buffer. For 5G NR
+/// in order, that is section 5.4.2 of TS 38.212. Any other code drops parity bits that
+/// are spread over its whole graph. Each call \throws std::invalid_argument if the
+/// options or the format don't suit the code.
 class rate_matcher
 {
 public:
     rate_matcher(code_ptr code, matching_options options);
 
-    /// The places in the codeword of the bits to send. If there are fewer than
-    /// `size.sent_bits`, the list repeats.
-    std::vector<uint32_t> places(codeword_size size);
+    /// For each sent bit, its place in the codeword.
+    std::vector<uint32_t> places(codeword_format format);
 
     /// No bit of the codeword from here on is sent.
-    int reach(codeword_size size);
+    int reach(codeword_format format);
 
-    /// Writes `size.sent_bits`.
-    void select(codeword_size size, const uint8_t* word, uint8_t* sent);
+    /// Writes `format.sent_bits`.
+    void rate_match(codeword_format format, const uint8_t* word, uint8_t* sent);
 
-    /// The inverse, for soft bits. It writes the first `length` of the word, which must
-    /// cover `reach` and the message: repeats add up, and shortened bits are surely 0.
-    void restore(codeword_size size, const float* sent, float* word, int length);
+    /// Adds `format.sent_bits` soft bits into `soft_buffer`, which is empty or holds
+    /// earlier transmissions of the word. It first grows to `length`, which must cover
+    /// `reach` and the message.
+    void rate_dematch(codeword_format format,
+                      const float* sent,
+                      std::vector<float>& soft_buffer,
+                      size_t length);
 
 private:
     struct stretch {
         uint32_t first, count;
     };
-    void prepare(codeword_size size);
-    void list_places(codeword_size size);
+    void check(const char* name, int value, int lowest, int highest) const;
+    void prepare(codeword_format format);
+    void read_circular_buffer(codeword_format format);
+    void list_places(codeword_format format);
+    template <typename T>
+    void select_bits(size_t sent_bits, const T* word, T* sent) const;
 
     code_ptr d_code;
     matching_options d_options;
     bool d_drops_last;
+    /// For each redundancy version, the block at which a whole circular buffer starts.
+    std::vector<int> d_start_blocks = { 0 };
     /// For each bit, its index in the message; or k plus its turn among the parity bits.
     std::vector<uint32_t> d_order, d_rank;
 
-    codeword_size d_size;
+    codeword_format d_format;
     int d_reach = 0;
-    /// One of the two says what is sent.
-    std::vector<stretch> d_stretches;
+    /// One of the two says what is sent, before it repeats and is interleaved.
+    std::array<stretch, 4> d_stretches{};
     std::vector<uint32_t> d_places;
+    /// The interleaver's other side.
+    std::vector<uint8_t> d_bits;
+    std::vector<float> d_llr;
 };
 
 } // namespace gr::aofdm::fec

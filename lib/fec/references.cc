@@ -9,20 +9,22 @@
 namespace gr::aofdm::fec {
 namespace {
 
-/// Has a total for each bit, in which a negative value means 1 and 0 an erasure.
+/// Has a posterior for each bit, in which a negative value means 1 and 0 an erasure.
 template <typename T>
 class plain_engine : public engine
 {
 public:
     explicit plain_engine(const lifted_graph& graph)
-        : d_rows(graph.expanded().rows), d_totals(graph.n()), d_messages(d_rows.size())
+        : d_rows(graph.expanded().rows),
+          d_posteriors(graph.n()),
+          d_messages(d_rows.size())
     {
     }
 
     void load(int /* slot */, const float* llr, float scale) override
     {
-        for (T& total : d_totals)
-            total = from_llr(*llr++, scale);
+        for (T& posterior : d_posteriors)
+            posterior = from_llr(*llr++, scale);
         for (size_t r = 0; r < d_rows.size(); r++)
             d_messages[r].assign(d_rows[r].size(), 0);
     }
@@ -35,25 +37,32 @@ public:
 
     slot_set failing(slot_set /* asked */) override
     {
-        const auto is_one = [&](int column) { return d_totals[column] < 0; };
+        const auto is_one = [&](int column) { return d_posteriors[column] < 0; };
         for (const auto& row : d_rows)
             if (std::count_if(row.begin(), row.end(), is_one) % 2)
                 return 1;
-        return std::count(d_totals.begin(), d_totals.end(), 0) > 0;
+        return std::count(d_posteriors.begin(), d_posteriors.end(), 0) > 0;
     }
 
     void read(int /* slot */, uint8_t* bits, int count) override
     {
         for (int i = 0; i < count; i++)
-            bits[i] = d_totals[i] < 0;
+            bits[i] = d_posteriors[i] < 0;
+    }
+
+    void read_posteriors(int /* slot */, float* llr, int count) override
+    {
+        for (int i = 0; i < count; i++)
+            llr[i] = to_llr(d_posteriors[i]);
     }
 
 protected:
+    virtual float to_llr(T posterior) const { return static_cast<float>(-posterior); }
     virtual T from_llr(float llr, float scale) const = 0;
     virtual void update_check(const std::vector<int>& row, std::vector<T>& messages) = 0;
 
     std::vector<std::vector<int>> d_rows;
-    std::vector<T> d_totals;
+    std::vector<T> d_posteriors;
 
 private:
     std::vector<std::vector<T>> d_messages;
@@ -73,15 +82,16 @@ public:
             const int leaf = row.back() >= d_first_leaf ? row.back() : -1;
             bool odd = false, is_outvoted = leaf >= 0;
             for (const int column : row) {
-                odd ^= d_totals[column] < 0;
+                odd ^= d_posteriors[column] < 0;
                 if (is_outvoted && column != leaf)
                     is_outvoted =
-                        2 * std::abs(d_totals[column]) > std::abs(d_totals[leaf]);
+                        2 * std::abs(d_posteriors[column]) > std::abs(d_posteriors[leaf]);
             }
             if (odd && !is_outvoted)
                 return 1;
         }
-        return std::count(d_totals.begin(), d_totals.begin() + d_first_leaf, 0) > 0;
+        return std::count(d_posteriors.begin(), d_posteriors.begin() + d_first_leaf, 0) >
+               0;
     }
 
 private:
@@ -93,6 +103,8 @@ private:
         return std::max(std::min(a, b) + correction(a + b) - correction(std::abs(a - b)),
                         0);
     }
+
+    float to_llr(int steps) const override { return fixed_point::to_llr(steps); }
 
     int from_llr(float llr, float scale) const override
     {
@@ -108,7 +120,7 @@ private:
         int smallest[5] = { 128, 128, 128, 128, 128 };
         bool odd = false;
         for (size_t e = 0; e < row.size(); e++) {
-            const int input = d_totals[row[e]] -= messages[e];
+            const int input = d_posteriors[row[e]] -= messages[e];
             odd ^= input < 0;
             smallest[4] = std::abs(input);
             for (int i = 4; i > 0 && smallest[i] < smallest[i - 1]; i--)
@@ -122,14 +134,15 @@ private:
         const int to_rest = combine(least, combines_all(degree) ? to_least : second);
         const int to_second = answers_second(degree) ? combine(least, third) : to_rest;
         for (size_t e = 0; e < row.size() && row[e] < d_first_leaf; e++) {
-            const int input = d_totals[row[e]];
+            const int input = d_posteriors[row[e]];
             const int size = std::min(std::abs(input) == least    ? to_least
                                       : std::abs(input) == second ? to_second
                                                                   : to_rest,
                                       fixed_point::limit);
-            d_totals[row[e]] = std::clamp(
-                input + (odd != (input < 0) ? -size : size), -total_limit, total_limit);
-            messages[e] = d_totals[row[e]] - input;
+            d_posteriors[row[e]] = std::clamp(input + (odd != (input < 0) ? -size : size),
+                                              -posterior_limit,
+                                              posterior_limit);
+            messages[e] = d_posteriors[row[e]] - input;
         }
     }
 
@@ -154,7 +167,7 @@ private:
         bool odd = false;
         d_before.assign(1, 0);
         for (size_t e = 0; e < row.size(); e++) {
-            const float input = d_totals[row[e]] -= messages[e];
+            const float input = d_posteriors[row[e]] -= messages[e];
             odd ^= input < 0;
             second = std::min(second, std::max(least, std::abs(input)));
             least = std::min(least, std::abs(input));
@@ -162,11 +175,11 @@ private:
         }
         float after = 0;
         for (size_t e = row.size(); e-- > 0;) {
-            const float input = d_totals[row[e]];
+            const float input = d_posteriors[row[e]];
             const float size = message_size(either(d_before[e], after),
                                             std::abs(input) == least ? second : least);
             after = either(after, error_chance(std::abs(input)));
-            d_totals[row[e]] += messages[e] = odd != (input < 0) ? -size : size;
+            d_posteriors[row[e]] += messages[e] = odd != (input < 0) ? -size : size;
         }
     }
 
@@ -188,17 +201,17 @@ public:
     void load(int slot, const float* llr, float scale) override
     {
         plain_engine::load(slot, llr, scale);
-        d_received = d_totals;
-        d_against.assign(d_totals.size(), 0);
+        d_received = d_posteriors;
+        d_against.assign(d_posteriors.size(), 0);
     }
 
     void iterate() override
     {
-        d_next.assign(d_totals.size(), 0);
+        d_next.assign(d_posteriors.size(), 0);
         plain_engine::iterate();
         d_against = d_next;
-        for (size_t i = 0; i < d_totals.size(); i++)
-            d_totals[i] =
+        for (size_t i = 0; i < d_posteriors.size(); i++)
+            d_posteriors[i] =
                 2 * d_against[i] > d_degrees[i] ? -d_received[i] : d_received[i];
     }
 

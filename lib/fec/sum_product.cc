@@ -18,8 +18,8 @@ public:
     sum_product_engine(const lifted_graph& graph, int slots)
         : d_graph(graph),
           d_slots(slots),
-          d_totals(graph, slots),
-          d_length(padded(d_totals.block_length())),
+          d_posteriors(graph, slots),
+          d_length(padded(d_posteriors.block_length())),
           d_messages(graph.blocks() * d_length),
           d_inputs(graph.largest_layer() * d_length),
           d_chances(graph.largest_layer() * float_lanes),
@@ -32,7 +32,7 @@ public:
     void load(int slot, const float* llr, float scale) override
     {
         for (int bit = 0, n = d_graph.n(); bit < n; bit++)
-            d_totals.at(bit, slot) = from_llr(llr[bit], scale);
+            d_posteriors.at(bit, slot) = from_llr(llr[bit], scale);
         for (size_t lane = slot; lane < float_lanes; lane += d_slots)
             d_keep[lane] = 0;
     }
@@ -42,17 +42,19 @@ public:
         float* messages = d_messages.data();
         for (const auto& layer : d_graph.layers) {
             for (size_t e = 0; e < layer.size(); e++)
-                d_totals.for_stretches(
-                    layer[e], [&](float* totals, size_t first, size_t count) HWY_ATTR {
-                        copy(totals, count, &d_inputs[e * d_length + first]);
+                d_posteriors.for_stretches(
+                    layer[e],
+                    [&](float* posteriors, size_t first, size_t count) HWY_ATTR {
+                        copy(posteriors, count, &d_inputs[e * d_length + first]);
                     });
             for (size_t i = 0; i < d_length;
                  i += float_lanes, messages += layer.size() * float_lanes)
                 update_checks(layer.size(), &d_inputs[i], messages);
             for (size_t e = 0; e < layer.size(); e++)
-                d_totals.for_stretches(
-                    layer[e], [&](float* totals, size_t first, size_t count) HWY_ATTR {
-                        copy(&d_inputs[e * d_length + first], count, totals);
+                d_posteriors.for_stretches(
+                    layer[e],
+                    [&](float* posteriors, size_t first, size_t count) HWY_ATTR {
+                        copy(&d_inputs[e * d_length + first], count, posteriors);
                     });
         }
         std::fill_n(d_keep, float_lanes, 1);
@@ -61,10 +63,10 @@ public:
     HWY_FLATTEN slot_set failing(slot_set asked) override
     {
         slot_set failed =
-            d_totals.odd_slots(d_graph, asked, [](float x) { return x < 0; });
+            d_posteriors.odd_slots(d_graph, asked, [](float x) { return x < 0; });
         for_each_slot(asked & ~failed, [&](int slot) {
             for (int bit = 0, n = d_graph.n(); bit < n; bit++)
-                failed |= slot_set{ d_totals.at(bit, slot) == 0 } << slot;
+                failed |= slot_set{ d_posteriors.at(bit, slot) == 0 } << slot;
         });
         return failed;
     }
@@ -72,7 +74,13 @@ public:
     void read(int slot, uint8_t* bits, int count) override
     {
         for (int bit = 0; bit < count; bit++)
-            bits[bit] = d_totals.at(bit, slot) < 0;
+            bits[bit] = d_posteriors.at(bit, slot) < 0;
+    }
+
+    void read_posteriors(int slot, float* llr, int count) override
+    {
+        for (int bit = 0; bit < count; bit++)
+            llr[bit] = -d_posteriors.at(bit, slot);
     }
 
 private:
@@ -84,8 +92,8 @@ private:
             std::copy_n(from, count, to);
     }
 
-    /// Turns `float_lanes` totals of each edge into their new values.
-    HWY_INLINE void update_checks(size_t degree, float* totals, float* messages)
+    /// Turns `float_lanes` posteriors of each edge into their new values.
+    HWY_INLINE void update_checks(size_t degree, float* posteriors, float* messages)
     {
         constexpr size_t lanes = float_lanes;
         float so_far[lanes] = {}, after[lanes] = {}, least[lanes], second[lanes],
@@ -95,7 +103,7 @@ private:
         std::fill_n(sign, lanes, 1);
         float *chances = d_chances.data(), *before = d_before.data();
         for (size_t e = 0; e < degree; e++) {
-            float* inputs = totals + e * d_length;
+            float* inputs = posteriors + e * d_length;
 #pragma omp simd
             for (size_t i = 0; i < lanes; i++) {
                 const float input = inputs[i] -= d_keep[i] * messages[e * lanes + i];
@@ -109,7 +117,7 @@ private:
             }
         }
         for (size_t e = degree; e-- > 0;) {
-            float* inputs = totals + e * d_length;
+            float* inputs = posteriors + e * d_length;
 #pragma omp simd
             for (size_t i = 0; i < lanes; i++) {
                 const float input = inputs[i], smallest = least[i], next = second[i];
@@ -125,7 +133,7 @@ private:
 
     lifted_graph d_graph;
     int d_slots;
-    striped<float> d_totals;
+    striped<float> d_posteriors;
     size_t d_length;
     std::vector<float> d_messages, d_inputs, d_chances, d_before;
     /// 0 in the lanes whose messages are left from an earlier word, and 1 elsewhere.

@@ -6,6 +6,7 @@
 #include <gnuradio/aofdm/fec/decoder_options.h>
 
 #include <algorithm>
+#include <iterator>
 
 namespace gr::aofdm::fec {
 
@@ -13,6 +14,13 @@ inline constexpr int most_votes = 255;
 inline constexpr const char* hard_algorithms[] = { "gallager-a",
                                                    "gallager-b",
                                                    "majority" };
+
+inline bool is_hard(const decoder_options& options)
+{
+    return std::count(std::begin(hard_algorithms),
+                      std::end(hard_algorithms),
+                      options.algorithm) > 0;
+}
 
 /// How many of its other checks must disagree to flip a bit, under majority decoding.
 inline int majority_votes(int degree, int order)

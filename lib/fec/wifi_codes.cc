@@ -26,7 +26,7 @@ wifi_code from_shifts(const char* name, int z, std::initializer_list<const char*
 const std::vector<wifi_code>& wifi_codes()
 {
     // clang-format off
-    static const std::vector<wifi_code> codes = {
+    static const auto& codes = *new std::vector<wifi_code>{
         from_shifts("wifi-648-1/2", 27, {
             " 0  -  -  -  0  0  -  -  0  -  -  0  1  0  -  -  -  -  -  -  -  -  -  -",
             "22  0  -  - 17  -  0  0 12  -  -  -  -  0  0  -  -  -  -  -  -  -  -  -",

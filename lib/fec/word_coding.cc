@@ -8,12 +8,13 @@ namespace {
 
 /// Whether the words are sent just as the encoder writes them.
 bool are_whole(const ldpc_code& code,
-               matching_options matching,
-               const codeword_size* sizes,
+               const matching_options& matching,
+               const codeword_format* formats,
                size_t count)
 {
-    return !matching.shuffled && (matching.with_punctured || code.punctured().empty()) &&
-           std::count(sizes, sizes + count, codeword_size{ code.k(), code.n() }) ==
+    return !matching.shuffled && matching.modulation_bits == 1 &&
+           (matching.with_punctured || code.punctured().empty()) &&
+           std::count(formats, formats + count, codeword_format{ code.k(), code.n() }) ==
                static_cast<ptrdiff_t>(count);
 }
 
@@ -28,22 +29,22 @@ public:
     {
     }
 
-    void encode(const codeword_size* sizes,
+    void encode(const codeword_format* formats,
                 size_t count,
                 const uint8_t* messages,
                 uint8_t* sent) override
     {
         const ldpc_code& code = d_encoder.code();
-        if (are_whole(code, d_matching, sizes, count))
+        if (are_whole(code, d_matching, formats, count))
             return d_encoder.encode(messages, sent, count);
-        for (const auto* size = sizes; size < sizes + count; size++) {
-            d_message.assign(messages, messages + size->message_bits);
+        for (const auto* format = formats; format < formats + count; format++) {
+            d_message.assign(messages, messages + format->message_bits);
             d_message.resize(code.k(), 0);
             d_encoder.encode_start(
-                d_message.data(), d_word.data(), d_matcher.reach(*size));
-            d_matcher.select(*size, d_word.data(), sent);
-            messages += size->message_bits;
-            sent += size->sent_bits;
+                d_message.data(), d_word.data(), d_matcher.reach(*format));
+            d_matcher.rate_match(*format, d_word.data(), sent);
+            messages += format->message_bits;
+            sent += format->sent_bits;
         }
     }
 
@@ -64,29 +65,45 @@ public:
     {
     }
 
-    void decode(const codeword_size* sizes,
+    void combine(codeword_format format, const float* llr, received_word& word) override
+    {
+        const int length = d_decoder.length_for(d_matcher.reach(format));
+        d_matcher.rate_dematch(format, llr, word.soft_buffer, length);
+        word.message_bits = format.message_bits;
+    }
+
+    void decode_combined(received_word* words, size_t count, bool soft_output) override
+    {
+        const ldpc_code& code = d_decoder.code();
+        d_jobs.clear();
+        for (auto* word = words; word < words + count; word++) {
+            const auto length = static_cast<int>(word->soft_buffer.size());
+            word->message.resize(code.k());
+            word->posteriors.resize(soft_output ? length : 0);
+            d_jobs.push_back({ word->soft_buffer.data(),
+                               length,
+                               word->message.data(),
+                               &word->status,
+                               soft_output ? word->posteriors.data() : nullptr });
+        }
+        d_decoder.decode(d_jobs.data(), count);
+        for (auto* word = words; word < words + count; word++) {
+            word->message.resize(word->message_bits);
+            for (int i = 0; soft_output && i < word->message_bits; i++)
+                word->posteriors[i] = word->posteriors[code.message_places()[i]];
+            word->posteriors.resize(soft_output ? word->message_bits : 0);
+        }
+    }
+
+    void decode(const codeword_format* formats,
                 size_t count,
                 const float* llr,
                 uint8_t* messages,
                 decode_result* results) override
     {
-        const ldpc_code& code = d_decoder.code();
-        if (are_whole(code, d_matching, sizes, count))
+        if (are_whole(d_decoder.code(), d_matching, formats, count))
             return d_decoder.decode(llr, count, messages, results);
-
-        const int length =
-            count == 1 ? d_decoder.length_for(d_matcher.reach(*sizes)) : code.n();
-        d_words.resize(std::max(d_words.size(), count * length));
-        d_messages.resize(count * code.k());
-        for (size_t i = 0; i < count; llr += sizes[i++].sent_bits)
-            d_matcher.restore(sizes[i], llr, &d_words[i * length], length);
-        if (count == 1)
-            *results = d_decoder.decode_start(d_words.data(), length, d_messages.data());
-        else
-            d_decoder.decode(d_words.data(), count, d_messages.data(), results);
-        for (size_t i = 0; i < count; i++)
-            messages =
-                std::copy_n(&d_messages[i * code.k()], sizes[i].message_bits, messages);
+        word_decoder::decode(formats, count, llr, messages, results);
     }
 
     size_t best_batch() const override { return d_decoder.best_batch(); }
@@ -95,11 +112,29 @@ private:
     matching_options d_matching;
     decoder d_decoder;
     rate_matcher d_matcher;
-    std::vector<float> d_words;
-    std::vector<uint8_t> d_messages;
+    std::vector<decode_job> d_jobs;
 };
 
 } // namespace
+
+void word_decoder::decode(const codeword_format* formats,
+                          size_t count,
+                          const float* llr,
+                          uint8_t* messages,
+                          decode_result* results)
+{
+    d_words.resize(std::max(d_words.size(), count));
+    for (size_t i = 0; i < count; llr += formats[i++].sent_bits) {
+        d_words[i].clear();
+        combine(formats[i], llr, d_words[i]);
+    }
+    decode_combined(d_words.data(), count, false);
+    for (size_t i = 0; i < count; i++) {
+        messages =
+            std::copy_n(d_words[i].message.data(), formats[i].message_bits, messages);
+        results[i] = d_words[i].status;
+    }
+}
 
 std::unique_ptr<word_encoder> make_word_encoder(const code_ptr& code,
                                                 matching_options matching)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/transmit_plan.h"
 
-#include "phy/block_coding.h"
+#include "phy/transport_block.h"
 #include "support/check.h"
 
 #include <algorithm>

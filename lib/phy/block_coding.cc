@@ -2,13 +2,13 @@
 #include "phy/block_coding.h"
 
 #include "convolutional/word_coding.h"
-#include "phy/carrier_placement.h"
+#include "fec/code_library.h"
 #include "phy/code_rates.h"
 #include "phy/sequences.h"
 #include "support/check.h"
 
 #include <algorithm>
-#include <tuple>
+#include <functional>
 
 namespace gr::aofdm::phy {
 namespace {
@@ -16,10 +16,11 @@ namespace {
 /// An adaptive link meets many sizes of 5G NR, and a coder may hold a megabyte.
 constexpr size_t most_coders = 16;
 
-/// The coder for `key`, which is made when it is first needed.
-template <typename Coders, typename Make>
-auto* coder_for(Coders& coders, const typename Coders::key_type& key, Make make)
+/// The coder for these words, which is made when it is first needed.
+template <typename Coder, typename Make>
+Coder& coder_for(coder_cache<Coder>& coders, const segmentation& parts, Make make)
 {
+    const std::pair key(parts.code, parts.block.coding.placement);
     auto found = coders.find(key);
     if (found == coders.end()) {
         auto coder = make(fec::matching_options{ key.second == bit_placement::shuffled });
@@ -27,135 +28,57 @@ auto* coder_for(Coders& coders, const typename Coders::key_type& key, Make make)
             coders.clear();
         found = coders.emplace(key, std::move(coder)).first;
     }
-    return found->second.get();
+    return *found->second;
 }
 
-int64_t count_words(const user_coding& coding, int64_t message_bits)
+/// Calls `visit(first, count, scrambling bits)` for each stretch of a span's sent bits.
+template <typename Visit>
+void scramble(const transport_block& block, word_span span, Visit visit)
 {
-    return divide_up<int64_t>(message_bits, coding.message_bits);
+    const uint8_t* flips = scrambler_bits(block.scrambler_start + span.sent_start);
+    for (size_t first = 0; first < span.sent_bits; first += scrambler_period)
+        visit(first, std::min(span.sent_bits - first, scrambler_period), flips);
 }
 
 } // namespace
 
-transport_block payload_block(const frame& f, size_t user)
+void block_encoder::encode(const segmentation& parts,
+                           word_span span,
+                           const uint8_t* message,
+                           uint8_t* sent)
 {
-    return { f.map->plan().users[user],
-             f.message_bits(user),
-             f.sent_bits(user),
-             payload_scrambler_start(f.head.number, user),
-             f.map,
-             user };
-}
-
-int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
-{
-    const int64_t k = coding.message_bits, parity = coding.sent_bits - k;
-    const int64_t words = count_words(coding, message_bits);
-    if (coding.placement == bit_placement::by_carrier)
-        return words * coding.sent_bits;
-    if (words > 0 && is_convolutional(coding.code)) {
-        const auto size = static_cast<int>(divide_up(message_bits, words));
-        return words *
-               std::max(convolutional::sent_bits_for(coding.code, size), size + 1);
-    }
-    if (words > 0 && fec::id_of(coding.code)->is_nr()) {
-        // A shorter codeword is weaker, by about this many message bits.
-        const double size =
-            static_cast<double>(message_bits) / static_cast<double>(words);
-        const double extra =
-            (3.5 * std::sqrt(size) + 16) * (1 - std::sqrt(size / coding.message_bits));
-        const auto padded =
-            message_bits + static_cast<int64_t>(extra * static_cast<double>(words));
-        return divide_up(padded * coding.sent_bits, k);
-    }
-    // A shortened codeword is stronger, so it can spare parity: an almost empty one keeps
-    // 40% of it, and the rest grows with the message.
-    return message_bits + divide_up(parity * (2 * words * k + 3 * message_bits), 5 * k);
-}
-
-segmenter::coder_key segmenter::key_of(const transport_block& block)
-{
-    const auto& [code, placement] = std::tie(block.coding.code, block.coding.placement);
-    const auto id = fec::id_of(code);
-    if (!id || !id->is_nr() || placement == bit_placement::by_carrier)
-        return { code, placement };
-    const int64_t largest =
-        divide_up(block.message_bits, count_words(block.coding, block.message_bits));
-    return { name_of(fec::smallest_nr_code(id->family, static_cast<int>(largest))),
-             placement };
-}
-
-void segmenter::start(const transport_block& block, size_t batch)
-{
-    d_block = block;
-    d_index = 0;
-    d_count = count_words(block.coding, block.message_bits);
-    d_batch_size = batch;
-    d_sources.clear();
-    if (block.coding.placement != bit_placement::by_carrier)
-        return fill_batch();
-    const int64_t symbols = block.sent_bits / block.map->bits_per_symbol(block.user);
-    d_sources = place_by_carrier(
-        block.map->mapper(block.user), symbols, d_count, block.coding.sent_bits);
-    d_batch.assign(d_count, { block.coding.message_bits, block.coding.sent_bits });
-    d_total = { static_cast<int>(block.message_bits), static_cast<int>(block.sent_bits) };
-    d_index = d_count;
-}
-
-void segmenter::fill_batch()
-{
-    const auto part = [this](int64_t total) {
-        return static_cast<int>(total / d_count + (d_index < total % d_count));
-    };
-    d_batch.clear();
-    d_total = {};
-    for (; d_index < d_count && d_batch.size() < d_batch_size; d_index++) {
-        d_batch.push_back({ part(d_block.message_bits), part(d_block.sent_bits) });
-        d_total.message_bits += d_batch.back().message_bits;
-        d_total.sent_bits += d_batch.back().sent_bits;
-    }
-}
-
-template <typename Visit>
-void segmenter::advance(Visit visit)
-{
-    for (size_t first = 0, end = d_total.sent_bits; first < end;) {
-        const size_t count = std::min(end - first, scrambler_period);
-        visit(first, count, scrambler_bits(d_block.scrambler_start));
-        d_block.scrambler_start += count;
-        first += count;
-    }
-    fill_batch();
-}
-
-void block_encoder::begin(const transport_block& block)
-{
-    const auto key = key_of(block);
-    d_encoder = coder_for(d_encoders, key, [&](auto matching) {
-        return is_convolutional(key.first)
-                   ? convolutional::make_word_encoder(key.first)
-                   : make_word_encoder(fec::load_code(key.first), matching);
+    auto& encoder = coder_for(d_encoders, parts, [&](auto matching) {
+        return is_convolutional(parts.code)
+                   ? convolutional::make_word_encoder(parts.code)
+                   : make_word_encoder(fec::load_code(parts.code), matching);
     });
-    start(block, 1);
-}
-
-void block_encoder::encode(const uint8_t* message, uint8_t* sent)
-{
-    if (d_sources.empty()) {
-        d_encoder->encode(batch().data(), batch().size(), message, sent);
+    d_formats.clear();
+    for (size_t i = 0; i < span.count; i++)
+        d_formats.push_back(parts.format(span.first + i));
+    if (parts.block.is_by_carrier()) {
+        d_messages.assign(message, message + span.message_bits);
+        d_messages.resize(span.count * parts.block.coding.message_bits);
+        d_words.resize(span.count * parts.block.coding.sent_bits);
+        encoder.encode(d_formats.data(), span.count, d_messages.data(), d_words.data());
+        const uint32_t* sources = d_placement.sources(parts);
+        const uint8_t* words = d_words.data();
+        for (size_t i = 0; i < span.sent_bits; i++)
+            sent[i] = words[sources[i]];
     } else {
-        d_messages.assign(message, message + next().message_bits);
-        d_messages.resize(batch().size() * batch()[0].message_bits);
-        d_words.resize(batch().size() * batch()[0].sent_bits);
-        d_encoder->encode(
-            batch().data(), batch().size(), d_messages.data(), d_words.data());
-        for (size_t i = 0; i < d_sources.size(); i++)
-            sent[i] = d_words[d_sources[i]];
+        encoder.encode(d_formats.data(), span.count, message, sent);
     }
-    advance([=](size_t first, size_t count, const uint8_t* flips) {
+    scramble(parts.block, span, [=](size_t first, size_t count, const uint8_t* flips) {
         std::transform(
             flips, flips + count, sent + first, sent + first, std::bit_xor<uint8_t>());
     });
+}
+
+void block_encoder::encode(const transport_block& block,
+                           const uint8_t* message,
+                           uint8_t* sent)
+{
+    const segmentation parts = segment(block);
+    encode(parts, parts.span(0, parts.words), message, sent);
 }
 
 block_decoder::block_decoder(fec::decoder_options options) : d_options(std::move(options))
@@ -166,7 +89,7 @@ block_decoder::block_decoder(fec::decoder_options options) : d_options(std::move
 
 void block_decoder::accept(const fec::code_ptr& code)
 {
-    if (fec::id_of(code->name())->family == fec::code_family::custom)
+    if (fec::is_custom(code->name()))
         d_custom_codes[code->name()] = code;
 }
 
@@ -178,53 +101,93 @@ std::string block_decoder::accepted() const
     return joined(names);
 }
 
-bool block_decoder::begin(const transport_block& block)
+bool block_decoder::knows(const segmentation& parts) const
 {
-    const auto key = key_of(block);
-    const auto id = fec::id_of(key.first);
-    const bool is_custom = id && id->family == fec::code_family::custom;
-    const auto custom = d_custom_codes.find(block.coding.code);
-    d_decoder = nullptr;
-    if (!is_custom || (custom != d_custom_codes.end() &&
-                       block.coding.message_bits <= custom->second->k()))
-        d_decoder = coder_for(d_decoders, key, [&](auto matching) {
-            if (!id)
-                return convolutional::make_word_decoder(key.first);
-            return make_word_decoder(is_custom ? custom->second
-                                               : fec::load_code(key.first),
-                                     matching,
-                                     d_options);
-        });
-    // Only a custom code can lack the structure that makes one word at a time fast.
-    start(block, is_custom && d_decoder ? d_decoder->best_batch() : 1);
-    return d_decoder != nullptr;
+    const auto custom = d_custom_codes.find(parts.code);
+    return custom == d_custom_codes.end()
+               ? !fec::is_custom(parts.code)
+               : parts.block.coding.message_bits <= custom->second->k();
 }
 
-const std::vector<fec::decode_result>& block_decoder::decode(const float* llr,
-                                                             uint8_t* message)
+fec::word_decoder& block_decoder::decoder_for(const segmentation& parts)
 {
-    d_sizes = batch();
-    d_results.assign(d_sizes.size(), { false, 0 });
-    const fec::codeword_size total = next();
-    d_llr.resize(std::max<size_t>(d_llr.size(), total.sent_bits));
-    advance([&](size_t first, size_t count, const uint8_t* flips) {
-        flip_signs(llr + first, flips, count, &d_llr[first]);
+    return coder_for(d_decoders, parts, [&](auto matching) {
+        if (is_convolutional(parts.code))
+            return convolutional::make_word_decoder(parts.code);
+        const auto code = fec::is_custom(parts.code) ? d_custom_codes.at(parts.code)
+                                                     : fec::load_code(parts.code);
+        return make_word_decoder(code, matching, d_options);
     });
-    const size_t words = d_sizes.size();
-    if (!d_decoder) {
-        std::fill_n(message, total.message_bits, 0);
-    } else if (d_sources.empty()) {
-        d_decoder->decode(d_sizes.data(), words, d_llr.data(), message, d_results.data());
+}
+
+size_t block_decoder::best_batch(const segmentation& parts)
+{
+    // Only a custom code can lack the structure that makes one word at a time fast.
+    return fec::is_custom(parts.code) ? decoder_for(parts).best_batch() : 1;
+}
+
+void block_decoder::combine(const segmentation& parts,
+                            word_span span,
+                            const float* llr,
+                            fec::received_word* words)
+{
+    if (parts.block.is_by_carrier()) {
+        d_llr.assign(span.count * parts.block.coding.sent_bits, 0);
+        const uint32_t* sources = d_placement.sources(parts);
+        scramble(
+            parts.block, span, [&](size_t first, size_t count, const uint8_t* flips) {
+                constexpr float signs[] = { 1, -1 };
+                for (size_t i = 0; i < count; i++)
+                    d_llr[sources[first + i]] += signs[flips[i]] * llr[first + i];
+            });
     } else {
-        d_words.assign(words * d_sizes[0].sent_bits, 0);
-        for (size_t i = 0; i < d_sources.size(); i++)
-            d_words[d_sources[i]] += d_llr[i];
-        d_messages.resize(words * d_sizes[0].message_bits);
-        d_decoder->decode(
-            d_sizes.data(), words, d_words.data(), d_messages.data(), d_results.data());
-        std::copy_n(d_messages.begin(), total.message_bits, message);
+        d_llr.resize(std::max(d_llr.size(), span.sent_bits));
+        scramble(
+            parts.block, span, [&](size_t first, size_t count, const uint8_t* flips) {
+                flip_signs(llr + first, flips, count, &d_llr[first]);
+            });
     }
-    return d_results;
+    fec::word_decoder& decoder = decoder_for(parts);
+    for (size_t i = 0, start = 0; i < span.count; i++) {
+        const fec::codeword_format format = parts.format(span.first + i);
+        decoder.combine(format, d_llr.data() + start, words[i]);
+        start += format.sent_bits;
+    }
+}
+
+void block_decoder::decode(const segmentation& parts,
+                           fec::received_word* words,
+                           size_t count,
+                           bool soft_output)
+{
+    decoder_for(parts).decode_combined(words, count, soft_output);
+}
+
+const fec::received_word* block_decoder::decode_once(const segmentation& parts,
+                                                     word_span span,
+                                                     const float* llr,
+                                                     uint8_t* message)
+{
+    d_words.resize(std::max(d_words.size(), span.count));
+    for (size_t i = 0; i < span.count; i++)
+        d_words[i].clear();
+    combine(parts, span, llr, d_words.data());
+    decode(parts, d_words.data(), span.count);
+    for (size_t i = 0, start = 0; i < span.count; start += d_words[i++].message.size())
+        std::copy_n(d_words[i].message.data(),
+                    std::min(d_words[i].message.size(), span.message_bits - start),
+                    message + start);
+    return d_words.data();
+}
+
+void block_decoder::decode_once(const transport_block& block,
+                                const float* llr,
+                                uint8_t* message)
+{
+    const segmentation parts = segment(block);
+    for (auto span = parts.span(0); span.count;
+         span = parts.span(span.first + span.count))
+        decode_once(parts, span, llr + span.sent_start, message + span.message_start);
 }
 
 } // namespace gr::aofdm::phy

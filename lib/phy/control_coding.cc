@@ -26,13 +26,7 @@ const std::vector<sample>& control_coder::encode(const bytes& message, int symbo
     d_sent.resize(2 * d_cells.size());
     unpack_bits(message.data(), message.size(), d_bits.data());
 
-    d_encoder.begin(block(message.size(), d_sent.size()));
-    for (size_t read = 0, written = 0; !d_encoder.done();) {
-        const auto size = d_encoder.next();
-        d_encoder.encode(&d_bits[read], &d_sent[written]);
-        read += size.message_bits;
-        written += size.sent_bits;
-    }
+    d_encoder.encode(block(message.size(), d_sent.size()), d_bits.data(), d_sent.data());
     for (size_t cell = 0; cell < d_cells.size(); cell += d_carriers)
         d_qpsk.map(&d_sent[2 * cell], &d_cells[cell]);
     return d_cells;
@@ -48,13 +42,7 @@ void control_coder::add_symbol(const sample* carriers, const float* snr)
 bytes control_coder::decode(size_t length)
 {
     d_bits.resize(8 * length);
-    d_decoder.begin(block(length, d_llr.size()));
-    for (size_t read = 0, written = 0; !d_decoder.done();) {
-        const auto size = d_decoder.next();
-        d_decoder.decode(&d_llr[read], &d_bits[written]);
-        read += size.sent_bits;
-        written += size.message_bits;
-    }
+    d_decoder.decode_once(block(length, d_llr.size()), d_llr.data(), d_bits.data());
     bytes message(length);
     pack_bits(d_bits.data(), length, message.data());
     return message;

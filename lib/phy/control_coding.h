@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modulation/symbol_mapper.h"
 #include "phy/block_coding.h"
+
+#include <vector>
 
 namespace gr::aofdm::phy {
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from .formats.files import AnyPath, replacing
-from .support.arguments import real, require_bits, words
+from .support.arguments import one_whole, real, require_bits
 
 __all__ = ["Code", "Decoded", "Decoder", "RateMatcher", "algorithms", "codes"]
 
@@ -191,8 +191,6 @@ class RateMatcher:
         buffer_bits: NR's N_cb, to limit the circular buffer.
     """
 
-    _STARTS = {"nr-bg1": (0, 17, 33, 56), "nr-bg2": (0, 13, 25, 43)}
-
     def __init__(
         self,
         code: Any,
@@ -203,48 +201,31 @@ class RateMatcher:
         modulation_bits: int = 1,
         buffer_bits: Optional[int] = None,
     ) -> None:
-        self.code = code = Code.load(code)
-        self.message_bits = code.k if message_bits is None else message_bits
-        skipped = len(code.punctured)
-        whole = code.n - skipped
-        buffer = whole if buffer_bits is None else buffer_bits
-        starts = self._STARTS.get(code.name[:6], (0,))
-        for name, value, lowest, highest in (
-            ("sent_bits", sent_bits, 1, 1 << 24),
-            ("message_bits", self.message_bits, 1, code.k),
-            ("redundancy_version", redundancy_version, 0, len(starts) - 1),
-            ("modulation_bits", modulation_bits, 1, 12),
-            ("buffer_bits", buffer, code.k if len(starts) > 1 else whole, whole),
-        ):
-            if value not in range(lowest, highest + 1):
-                raise ValueError(f"{name} is {value}, outside {lowest}..{highest} for {code.name}")
-        if sent_bits % modulation_bits:
-            raise ValueError(f"sent_bits is {sent_bits}, not a multiple of {modulation_bits}")
-
-        ring = code._core.sent_places(self.message_bits, code.n if len(starts) > 1 else sent_bits)
-        if len(starts) > 1:
-            start = starts[redundancy_version] * buffer // whole * code.z
-            ring = ring[ring < skipped + buffer]
-            ring = np.roll(ring, -np.searchsorted(ring, skipped + start))
-        self.places: Places = np.resize(ring, sent_bits).reshape(modulation_bits, -1).T.ravel()
+        self.code = Code.load(code)
+        self.message_bits = self.code.k if message_bits is None else message_bits
+        if not 1 <= sent_bits <= 1 << 24:
+            raise ValueError(f"sent_bits is {sent_bits}, outside 1..{1 << 24} for {self.code.name}")
+        self._settings = (
+            one_whole("message_bits", self.message_bits),
+            one_whole("sent_bits", sent_bits),
+            one_whole("redundancy_version", redundancy_version),
+            one_whole("modulation_bits", modulation_bits),
+            None if buffer_bits is None else one_whole("buffer_bits", buffer_bits),
+        )
+        self.places: Places = self._core().places()
         """For each sent bit, its place in the codeword."""
-        self._period = len(ring)
-        self._modulation_bits = modulation_bits
+
+    def _core(self) -> Any:
+        """It isn't kept, so that a matcher can be pickled."""
+        return _native.RateMatcher(self.code._core, *self._settings)
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns (..., message_bits) into (..., sent_bits)."""
-        messages = words("bits", bits, self.message_bits)
-        fillers = [(0, 0)] * (messages.ndim - 1) + [(0, self.code.k - self.message_bits)]
-        return self.code.encode(np.pad(messages, fillers))[..., self.places]
+        messages = real("bits", bits)
+        require_bits(messages)
+        return self._core().encode(messages)
 
     def restore(self, llr: ArrayLike) -> NDArray[np.float32]:
         """Turns (..., sent_bits) into (..., n) for a `Decoder`. The results of several
         redundancy versions can be added."""
-        soft = words("llr", llr, len(self.places))
-        whole = np.zeros((*soft.shape[:-1], self.code.n), np.float32)
-        whole[..., self.code.message_places[self.message_bits:]] = -np.inf
-        in_turn = np.arange(len(self.places)).reshape(-1, self._modulation_bits).T.ravel()
-        for first in range(0, len(in_turn), self._period):  # A lap names no place twice.
-            lap = in_turn[first:first + self._period]
-            whole[..., self.places[lap]] += soft[..., lap]
-        return whole
+        return self._core().rate_dematch(real("llr", llr))

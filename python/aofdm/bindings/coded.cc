@@ -8,6 +8,8 @@
 #include "convolutional/word_coding.h"
 #include "loading/hull.h"
 
+#include <algorithm>
+
 namespace gr::aofdm::bindings {
 namespace {
 
@@ -17,7 +19,7 @@ namespace conv = convolutional;
 array<uint8_t>
 encode_words(const std::string& code, const array<uint8_t>& messages, int sent_bits)
 {
-    const std::vector<fec::codeword_size> sizes(
+    const std::vector<fec::codeword_format> sizes(
         messages.shape(0), { static_cast<int>(messages.shape(1)), sent_bits });
     array<uint8_t> sent({ messages.shape(0), py::ssize_t{ sent_bits } });
     uint8_t* out = sent.mutable_data();
@@ -30,18 +32,21 @@ encode_words(const std::string& code, const array<uint8_t>& messages, int sent_b
 
 py::tuple decode_words(const std::string& code, const array<float>& llr, int message_bits)
 {
-    const fec::codeword_size size{ message_bits, static_cast<int>(llr.shape(1)) };
+    const fec::codeword_format size{ message_bits, static_cast<int>(llr.shape(1)) };
     const std::vector<py::ssize_t> shape{ llr.shape(0), message_bits };
     array<uint8_t> bits(shape);
     array<float> posterior(shape);
     array<bool> ok(shape[0]);
     {
         const py::gil_scoped_release unlocked;
-        conv::word_decoder decoder(code);
-        for (py::ssize_t i = 0; i < shape[0]; i++) {
-            const auto result = decoder.decode_word(
-                size, llr.data(i), bits.mutable_data(i), posterior.mutable_data(i));
-            *ok.mutable_data(i) = result.ok;
+        const auto decoder = conv::make_word_decoder(code);
+        fec::received_word word;
+        for (py::ssize_t i = 0; i < shape[0]; i++, word.clear()) {
+            decoder->combine(size, llr.data(i), word);
+            decoder->decode_combined(&word, 1, true);
+            std::copy_n(word.message.data(), message_bits, bits.mutable_data(i));
+            std::copy_n(word.posteriors.data(), message_bits, posterior.mutable_data(i));
+            *ok.mutable_data(i) = word.status.ok;
         }
     }
     return py::make_tuple(bits, ok, posterior);

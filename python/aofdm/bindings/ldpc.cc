@@ -8,6 +8,10 @@
 #include "fec/word_coding.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
 namespace gr::aofdm::bindings {
 namespace {
 
@@ -93,6 +97,41 @@ py::tuple decode(fec::parallel_decoder& decoder, const array<float>& llr)
     return py::make_tuple(bits, ok, iterations);
 }
 
+/// All that `RateMatcher` was given. Each call makes its own matcher, so threads may
+/// share.
+struct matched_code {
+    held_code code;
+    fec::codeword_format format;
+    fec::matching_options options;
+
+    array<uint8_t> encode(const array<uint8_t>& bits) const
+    {
+        array<uint8_t> sent(
+            with_axis(batch_of("bits", bits, format.message_bits), format.sent_bits));
+        const std::vector formats(bits.size() / format.message_bits, format);
+        uint8_t* out = sent.mutable_data();
+        {
+            const py::gil_scoped_release unlocked;
+            make_word_encoder(code, options)
+                ->encode(formats.data(), formats.size(), bits.data(), out);
+        }
+        return sent;
+    }
+
+    array<float> rate_dematch(const array<float>& llr) const
+    {
+        array<float> words(with_axis(batch_of("llr", llr, format.sent_bits), code->n()));
+        fec::rate_matcher matcher(code, options);
+        std::vector<float> word;
+        float* out = words.mutable_data();
+        for (py::ssize_t i = 0; i < llr.size(); i += format.sent_bits, word.clear()) {
+            matcher.rate_dematch(format, llr.data() + i, word, code->n());
+            out = std::copy(word.begin(), word.end(), out);
+        }
+        return words;
+    }
+};
+
 std::string path_of(const py::handle& path)
 {
     return py::module::import("os").attr("fsencode")(path).cast<std::string>();
@@ -153,15 +192,31 @@ void bind_ldpc(py::module& module)
         .def("fingerprint", &ldpc_code::fingerprint)
         .def("ones", &ones_of)
         .def("encode", &encode)
-        .def("sent_places",
-             [](const held_code& code, int message_bits, int sent_bits) {
-                 return to_array(
-                     fec::rate_matcher(code, {}).places({ message_bits, sent_bits }));
-             })
         .def("format", [](const ldpc_code& code, bool as_qc) {
             return py::bytes(format_code(
                 code, as_qc ? fec::code_format::qc : fec::code_format::alist));
         });
+
+    py::class_<matched_code>(module, "RateMatcher")
+        .def(py::init([](const held_code& code,
+                         int message_bits,
+                         int sent_bits,
+                         int redundancy_version,
+                         int modulation_bits,
+                         std::optional<int> buffer_bits) {
+            return matched_code{
+                code,
+                { message_bits, sent_bits, redundancy_version },
+                { false, false, modulation_bits, buffer_bits, -HUGE_VALF }
+            };
+        }))
+        .def("places",
+             [](const matched_code& matched) {
+                 return to_array(fec::rate_matcher(matched.code, matched.options)
+                                     .places(matched.format));
+             })
+        .def("encode", &matched_code::encode)
+        .def("rate_dematch", &matched_code::rate_dematch);
 
     py::class_<fec::parallel_decoder>(module, "LdpcDecoder")
         .def(py::init([](const held_code& code,

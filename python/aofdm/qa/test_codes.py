@@ -245,7 +245,9 @@ def test_rate_matching_follows_the_loops_of_the_standard(graph, data):
     matcher = ldpc.RateMatcher(
         code, sent, bits, redundancy_version=version, modulation_bits=order, buffer_bits=buffer
     )
-    assert matcher.places.tolist() == places
+    assert pickle.loads(pickle.dumps(matcher)).places.tolist() == places
+    message = np.random.default_rng(sent).integers(0, 2, code.k) * (np.arange(code.k) < bits)
+    assert np.array_equal(matcher.encode(message[:bits]), code.encode(message)[places])
     expected = np.bincount(places, np.arange(sent), code.n)
     expected[bits:code.k] = -np.inf
     assert np.array_equal(matcher.restore(np.arange(sent)), expected)

@@ -11,6 +11,8 @@ from gnuradio.aofdm.ldpc import Code, Decoder
 from rig import regular_matrix
 from scipy.stats import binomtest
 
+HARD = ["gallager-a", "gallager-b", "majority"]
+
 
 def noisy_words(code, ebn0_db, frames, seed=1):
     random = np.random.default_rng(seed)
@@ -142,6 +144,43 @@ def test_majority_decoding_has_its_known_threshold(degree, order, threshold):
     assert np.median(below.bits.mean(axis=1)) < threshold / 20 and not above.ok.any()
 
 
+@pytest.mark.parametrize("algorithm", HARD)
+@pytest.mark.parametrize(
+    "name, sent_bits, message_bits",
+    [("wifi-648-1/2", 300, 100), ("wifi-1944-3/4", 1800, 1458), ("nr-bg1-36", 1700, 790),
+     ("nr-bg2-52", 2600, 520)],
+)
+def test_hard_decoders_fill_erasures_and_correct_errors(algorithm, name, sent_bits, message_bits):
+    matcher = ldpc.RateMatcher(name, sent_bits, message_bits)
+    decoder, random = Decoder(name, algorithm), np.random.default_rng(0)
+    bits = random.integers(0, 2, (100, message_bits))
+    signs = 2.0 * matcher.encode(bits) - 1
+    result = decoder.decode(matcher.restore(signs))
+    assert result.ok.all() and np.array_equal(result.bits[:, :message_bits], bits)
+    signs[range(100), random.choice(np.flatnonzero(matcher.places < message_bits), 100)] *= -1
+    result = decoder.decode(matcher.restore(signs))
+    right = (result.bits[:, :message_bits] == bits).all(axis=1)
+    assert right.sum() > 50 and right[result.ok].all()
+
+
+@pytest.mark.parametrize("algorithm", HARD)
+def test_parity_that_no_check_can_fill_spoils_no_message(algorithm):
+    code = Code.load("wifi-648-1/2")
+    bits = np.random.default_rng(0).integers(0, 2, (20, code.k))
+    llr = 2.0 * code.encode(bits) - 1
+    llr[:, code.k:] = np.nan
+    result = Decoder(code, algorithm).decode(llr)
+    assert np.array_equal(result.bits, bits) and not result.ok.any()
+
+
+@pytest.mark.parametrize("algorithm", HARD)
+def test_hard_decoders_read_plain_bits_as_signs(algorithm):
+    code = Code.load("wifi-648-1/2")
+    received = noisy_words(code, 7, 50)[1] > 0
+    plain, signs = (Decoder(code, algorithm).decode(x) for x in (received, received - 0.5))
+    assert all(map(np.array_equal, vars(plain).values(), vars(signs).values()))
+
+
 @pytest.mark.parametrize("name", ["wifi-648-1/2", "unstructured"])
 def test_threads_change_nothing(name):
     code = Code.load(regular_matrix(600, 3, 6) if name == "unstructured" else name)
@@ -177,6 +216,15 @@ def test_redundancy_versions_add_up():
         (lambda code: Decoder(code, votes=1), "votes is for gallager-b and majority"),
         (lambda code: Decoder(code, "guess"), "'guess' is unknown"),
         (lambda code: ldpc.RateMatcher(code, 500, redundancy_version=1), "outside 0..0"),
+        (lambda code: ldpc.RateMatcher(code, 0), "sent_bits is 0, outside 1..16777216"),
+        (lambda code: ldpc.RateMatcher(code, 500, 325), "message_bits is 325, outside 1..324"),
+        (lambda code: ldpc.RateMatcher(code, 500, modulation_bits=0), "outside 1..12"),
+        (lambda code: ldpc.RateMatcher(code, 500, modulation_bits=3), "not a multiple of 3"),
+        (lambda code: ldpc.RateMatcher(code, 500, buffer_bits=600), "outside 648..648"),
+        (lambda code: ldpc.RateMatcher(code, 500).encode([2] * 324), "only 0 and 1"),
+        (lambda code: ldpc.RateMatcher(code, 500).restore([0] * 648), "last axis must be 500"),
+        (lambda code: Decoder(np.c_[np.eye(256), np.ones((256, 2))], "majority"),
+         "256 ones.*any standard code"),
     ],
 )
 def test_bad_arguments(call, words):

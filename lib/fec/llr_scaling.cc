@@ -1,24 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/soft_scale.h"
+#include "fec/llr_scaling.h"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "fec/soft_scale.cc"
+#define HWY_TARGET_INCLUDE "fec/llr_scaling.cc"
 #include <hwy/foreach_target.h>
 
 #include "support/bytes-inl.h"
 
-#ifndef AOFDM_FEC_SOFT_SCALE_ONCE
-#define AOFDM_FEC_SOFT_SCALE_ONCE
+#ifndef AOFDM_FEC_LLR_SCALING_ONCE
+#define AOFDM_FEC_LLR_SCALING_ONCE
 namespace gr::aofdm::fec {
 /// A level is a size in quarter octaves: a float's exponent and two bits of its mantissa.
 /// Erasures are at level 0, and sizes from 0.5 to 0.625 at this one.
 constexpr int level_of_a_half = 120;
 constexpr int one_bit = 255;
 /// The entropy of a bit, at the 16 levels from there on. Beyond them it is about 0.
-alignas(16) constexpr uint8_t doubt_at[16] = { 241, 234, 226, 218, 204, 185, 165, 145,
-                                               116, 84,  58,  39,  22,  10,  4,   2 };
+alignas(16) constexpr uint8_t entropy_at[16] = { 241, 234, 226, 218, 204, 185, 165, 145,
+                                                 116, 84,  58,  39,  22,  10,  4,   2 };
 } // namespace gr::aofdm::fec
 #endif
 
@@ -57,14 +57,14 @@ int64_t measure_levels(const float* llr, size_t n, uint8_t* levels)
 }
 
 /// The total entropy, if `half` were the level of 0.5.
-int64_t add_doubt(const uint8_t* levels, size_t count, int half)
+int64_t sum_entropy(const uint8_t* levels, size_t count, int half)
 {
     const byte_tag d;
     auto total = hn::SumsOf8(hn::Zero(d));
     for (size_t i = 0; i < count; i += hn::Lanes(d)) {
         const auto above = hn::SaturatedSub(hn::LoadU(d, levels + i), hn::Set(d, half));
         const auto index = hn::SaturatedAdd(above, hn::Set(d, 128 - 16));
-        total = hn::Add(total, hn::SumsOf8(look_up(d, doubt_at, index)));
+        total = hn::Add(total, hn::SumsOf8(look_up(d, entropy_at, index)));
     }
     return hn::GetLane(hn::SumOfLanes(hn::DFromV<decltype(total)>(), total));
 }
@@ -76,7 +76,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::aofdm::fec {
 
 HWY_EXPORT(measure_levels);
-HWY_EXPORT(add_doubt);
+HWY_EXPORT(sum_entropy);
 
 float find_scale(const float* llr, int n, int k, uint8_t* scratch)
 {
@@ -105,8 +105,8 @@ float find_scale(const float* llr, int n, int k, uint8_t* scratch)
     const double margin = std::min(
         std::sqrt(rate * (1 - rate)) * (0.09 + 3.6 / std::sqrt(heard)), 0.6 * (1 - rate));
     const auto margins_at = [&](int half) {
-        const int64_t doubt = HWY_DYNAMIC_DISPATCH(add_doubt)(scratch, count, half);
-        const double each = static_cast<double>(doubt - erased * doubt_at[0]) / seen;
+        const int64_t entropy = HWY_DYNAMIC_DISPATCH(sum_entropy)(scratch, count, half);
+        const double each = static_cast<double>(entropy - erased * entropy_at[0]) / seen;
         return (1 - each / one_bit - rate) / margin;
     };
     if (const double claimed = margins_at(level_of_a_half);
