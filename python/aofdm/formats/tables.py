@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 _COMMENT = re.compile(r"^\s*(?:%|```)|#(?![A-Z/0]+[!?]|N/A)")  # Not a spreadsheet's error.
 _LIKE_A_NUMBER = re.compile(r"[\s\"'(+.,-]*(?:[ij]?\d|[a-z][.,]\d)", re.IGNORECASE)  # Also O.5
+_DATE_OR_FREQUENCY = re.compile(r"\W*(\d+[-/:]\d+[-/:]\d|\d+\.\d+\.\d{4}|[\d.,]+ ?[kMG]?Hz)")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_PLAIN_WORDS = ("snr", "tap", "taps", "real", "i")  # Names of columns that a remark may have too.
 _MISSING = ("n/a", "na", "null", "none")
 _TOTAL = re.compile(r"(mean|average|avg|median|sum|total)\W*$", re.IGNORECASE)
 
@@ -90,11 +93,12 @@ class Table:
             values.append(value)
         # Spreadsheets put 2,365 in quotes or among numbers like 850 when it is a whole number.
         commas = [(row, row.cell(index)) for row in self.rows if "," in row.cell(index)]
-        if commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas):
-            row, cell = commas[0]
+        for row, cell in commas[:1]:
             if ";" not in row.text and (f'"{cell}"' in row.text or len(commas) < len(values)):
-                readings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
-                raise ValueError(f"line {row.line}: {cell!r} may be {readings}; write one of those")
+                cells = (c for each in self.rows for c in each.cells if "," in c and _number(c))
+                if _THOUSANDS.fullmatch(cell) and all(map(_THOUSANDS.fullmatch, cells)):
+                    both = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
+                    raise ValueError(f"line {row.line}: {cell!r} may be {both}; write one of those")
         return np.array(values)
 
 
@@ -108,10 +112,9 @@ def _rows(lines: Lines, separator: str) -> list[Row]:
 
 
 def _is_title(text: str) -> bool:
-    """It starts with a word, and most of it is words. So a row with a slip in it is none."""
     words = re.findall(r"[^\s,;|\"]+", text)
     numbers = sum(_number(w) is not None or w.lower() in _MISSING or w[0] in "#(" for w in words)
-    return 2 * numbers < len(words) and not _LIKE_A_NUMBER.match(text)
+    return 2 * numbers < len(words)
 
 
 class _Header(NamedTuple):
@@ -154,12 +157,13 @@ def _with_header(lines: Lines, first: Row, known: Names, implied: Names) -> Opti
     if not header:
         return None
     names, rows = header.names, _rows(lines[header.line:], header.separator)
-    if implied and not header.is_sure and len(header.known_columns) < len(names):
+    named, *more = header.known_columns
+    if implied and not (header.is_sure or more) and len(names) > 1 and names[named] in _PLAIN_WORDS:
         # One row or two columns need no header. Of two, one is an index only if it rises.
-        named = header.known_columns[0]
         other = np.array([_number(row.cell(1 - min(named, 1))) for row in rows], complex).real
-        if len(rows) == 1 or (len(names) == 2 and (np.diff(other) <= 0).any()):
-            if len(rows) == 1 or names[named] in implied:
+        is_one_row = len(rows) == 1 and header.separator == " "
+        if is_one_row or (len(names) == 2 and (np.diff(other) <= 0).any()):
+            if is_one_row or names[named] in implied:
                 return None
             raise ValueError(f"line {header.line} may be a remark or a header; reword it")
     for line, _, cells in rows:
@@ -206,6 +210,9 @@ def read_table(text: str, known: Names, implied: Names = ()) -> Table:
     lines = list(enumerate(text.splitlines(), 1))
     rows = _rows(lines, ";")
     titles = list(takewhile(lambda row: _is_title(row.text), rows))
+    above = titles[-1].text if titles else ""
+    if _LIKE_A_NUMBER.match(above) and not _DATE_OR_FREQUENCY.match(above):
+        titles.pop()  # It is the first row, with a slip in it.
     body = rows[len(titles):]
     table = _with_header(lines, (body or rows)[0], known, implied) if rows else None
     if not table and "\0" in text:
