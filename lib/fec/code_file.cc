@@ -13,7 +13,7 @@ namespace gr::aofdm::fec {
 namespace {
 
 /// Of the comments that hold what the formats have no field for.
-constexpr int notes_version = 1;
+constexpr int directive_version = 1;
 
 /// Pairs of a first and a last bit, counted from 1.
 void read_ranges(number_reader& in, std::vector<int>& places)
@@ -29,7 +29,7 @@ void read_ranges(number_reader& in, std::vector<int>& places)
 
 void write_ranges(const char* name, const std::vector<int>& places, std::ostream& out)
 {
-    out << "# aofdm " << notes_version << ' ' << name;
+    out << "# aofdm " << directive_version << ' ' << name;
     for (size_t i = 0; i < places.size(); i++) {
         if (i == 0 || places[i - 1] + 1 != places[i])
             out << "  " << places[i] + 1;
@@ -39,18 +39,20 @@ void write_ranges(const char* name, const std::vector<int>& places, std::ostream
     out << '\n';
 }
 
-/// Returns whether a note says that the columns come first.
-bool read_notes(const number_reader& in, const std::string& file, code_definition& code)
+/// Returns whether a directive says that the columns come first.
+bool read_directives(const number_reader& in,
+                     const std::string& file,
+                     code_definition& code)
 {
     bool columns_first = false;
-    for (const auto& [line, words] : in.notes()) {
+    for (const auto& [line, words] : in.directives()) {
         std::istringstream fields{ std::string(words) };
         int version = 0;
         std::string name, numbers;
         if (!(fields >> version >> name))
             continue; // Someone's own comment.
-        if (version > notes_version)
-            in.fail(line, "a note of version ", version, " needs a newer gr-aofdm");
+        if (version > directive_version)
+            in.fail(line, "a comment of version ", version, " needs a newer gr-aofdm");
         std::getline(fields, numbers);
         number_reader ranges(numbers, file, line);
         if (name == "message")
@@ -86,7 +88,7 @@ code_ptr parse_code(std::string content, const std::string& file)
     in.skip_titles();
     const bool is_qc = in.count_on_line() == 3;
     code_definition code = is_qc ? read_qc(in) : code_definition{ read_alist(in) };
-    const bool columns_first = read_notes(in, file, code);
+    const bool columns_first = read_directives(in, file, code);
     if (!is_qc && (columns_first ||
                    code.matrix.columns <= static_cast<int>(code.matrix.rows.size())))
         code.matrix = code.matrix.transposed();
@@ -125,14 +127,14 @@ std::string format_code(const ldpc_code& code, code_format format)
         const sparse_matrix matrix = code.matrix();
         write_alist(matrix, out);
         if (static_cast<int>(matrix.rows.size()) > code.n())
-            out << "# aofdm " << notes_version << " columns-first\n";
+            out << "# aofdm " << directive_version << " columns-first\n";
     }
     if (code.message_is_moved())
         write_ranges("message", code.message_places(), out);
     if (!says_punctured && !code.punctured().empty())
         write_ranges("punctured", code.punctured(), out);
     if (code.by_carrier())
-        out << "# aofdm " << notes_version << " by-carrier\n";
+        out << "# aofdm " << directive_version << " by-carrier\n";
     return out.str();
 }
 

@@ -67,7 +67,7 @@ number_reader::number_reader(std::string_view content, std::string file, int fir
 
 void number_reader::move_to(std::string_view words)
 {
-    constexpr std::string_view note = "# aofdm ";
+    constexpr std::string_view directive = "# aofdm ";
     d_line_goes_on = !words.empty();
     for (d_words = words; d_words.empty() && !d_rest.empty(); d_rest_line++) {
         const auto whole = d_rest.substr(0, d_rest.find_first_of("\r\n"));
@@ -81,8 +81,8 @@ void number_reader::move_to(std::string_view words)
                                       whole.find("//"),
                                       whole.find("```"),
                                       whole.size() });
-        if (whole.substr(end, note.size()) == note)
-            d_notes.push_back({ d_rest_line, whole.substr(end + note.size()) });
+        if (whole.substr(end, directive.size()) == directive)
+            d_directives.push_back({ d_rest_line, whole.substr(end + directive.size()) });
         d_words = without_leading_blanks(whole.substr(0, end));
         d_line = d_words.empty() ? d_line : d_rest_line;
     }

@@ -38,7 +38,7 @@ public:
         std::string_view words;
     };
     /// Those passed so far that start with "aofdm ", without that.
-    const std::vector<comment>& notes() const { return d_notes; }
+    const std::vector<comment>& directives() const { return d_directives; }
 
     template <typename... Parts>
     [[noreturn]] void fail(int line, const Parts&... parts) const
@@ -54,7 +54,7 @@ private:
     std::string d_file;
     int d_line, d_rest_line;
     bool d_line_goes_on = false;
-    std::vector<comment> d_notes;
+    std::vector<comment> d_directives;
 };
 
 } // namespace gr::aofdm::fec

@@ -21,9 +21,9 @@ class reassembler
 public:
     using delivery = std::function<void(int type, uint16_t sequence, const bytes& pdu)>;
 
-    /// Calls `deliver` for each note, and each PDU that this frame completes, and counts
-    /// those lost since the last frame. `payload` may be damaged, or empty if it was
-    /// unreadable.
+    /// Calls `deliver` for each feedback message, and each PDU that this frame completes,
+    /// and counts those lost since the last frame. `payload` may be damaged, or empty if
+    /// it was unreadable.
     packet_count
     add(const phy::header& head, int user, const bytes& payload, const delivery& deliver);
 

@@ -2,7 +2,7 @@
 """Progress and summaries, which go to standard error."""
 
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 from tqdm import tqdm
@@ -21,8 +21,8 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else "\N{REPLACEMENT CHARACTER}" for c in text)
 
 
-class ProgressBar:
-    """A context that is called with the share of the work that is done.
+class ProgressBar(AbstractContextManager["ProgressBar"]):
+    """A context that is called with the fraction of the work that is done.
 
     The bar appears at the first call, so an error in the input stays a single line.
     """
@@ -31,19 +31,16 @@ class ProgressBar:
         self._name = name
         self._bar: Any = None
 
-    def __enter__(self) -> "ProgressBar":
-        return self
-
     def __exit__(self, *details: object) -> None:
         if self._bar is not None:
             self._bar.close()
 
-    def __call__(self, share: float) -> None:
+    def __call__(self, fraction: float) -> None:
         if self._bar is None:
             layout = "{l_bar}{bar}| {elapsed}<{remaining}"
             self._bar = tqdm(total=1000, bar_format=layout, leave=False, disable=None)
         self._bar.set_description_str(self._name, refresh=False)
-        self._bar.update(round(1000 * share) - self._bar.n)
+        self._bar.update(round(1000 * fraction) - self._bar.n)
 
     def restart(self, name: str) -> None:
         self._name = name

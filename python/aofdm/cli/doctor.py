@@ -184,8 +184,8 @@ def run(options: argparse.Namespace) -> tuple[dict[str, Any], int]:
     findings = []
     for finding in _examine():
         findings.append(finding)
-        verdict = "ok" if finding.ok else "FAULT"
-        print(f"{verdict:<5} {finding.check:<9} {finding.detail}", file=sys.stderr)
+        mark = "ok" if finding.ok else "FAULT"
+        print(f"{mark:<5} {finding.check:<9} {finding.detail}", file=sys.stderr)
     if fixes := [finding.fix for finding in findings if finding.fix]:
         print("\nPut this in your shell's profile:\n", *fixes, sep="\n", file=sys.stderr)
     ok = all(finding.ok for finding in findings)

@@ -14,6 +14,7 @@ from ..loading import waterfill
 from ..sim.capacity import capacity
 from ..sim.results import LinkResult
 from .console import printable
+from .sweep_plot import sweep_figure  # noqa: F401 (`plot_file` hands out this module)
 
 
 def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:

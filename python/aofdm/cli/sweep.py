@@ -4,14 +4,13 @@
 import argparse
 import os
 from functools import partial
-from typing import Any
 
 from ..bench.table import Table
 from ..formats.files import replacing
 from ..sweeps import workers
 from ..sweeps.grid import label, points_of, read_grid
 from ..sweeps.job import MAX_TRIALS, jobs_for
-from ..sweeps.journal import VERSION, Journal
+from ..sweeps.journal import VERSION, open_journal
 from ..sweeps.kinds import KINDS
 from ..sweeps.results import row_of, to_csv
 from ..sweeps.schedule import Rule, Tally, complete
@@ -71,20 +70,14 @@ def run(options: argparse.Namespace) -> Outcome:
         start = partial(workers.cluster, options.scheduler)
 
     with plot_file(options.plot) as save:
-        with replacing(output) as file, Journal(record) as journal, ProgressBar("sweep") as bar:
-            tallies = {job.key: Tally(job, rule, journal.trials_of(job)) for job in jobs}
+        with replacing(output) as out, open_journal(record) as journal, ProgressBar("sweep") as bar:
+            tallies = {job.key: Tally(job, rule, journal.trials[job.key]) for job in jobs}
             if kept := sum(len(tally.trials) for tally in tallies.values()):
                 say(f"{kept} trials come from {record}; delete it to measure afresh")
             complete(list(tallies.values()), journal, start, bar)
             rows = [row_of(tallies[job.key]) for job in jobs]
-            file.write(to_csv(points, rows))
-
-        def draw(_: object) -> Any:
-            from ..sweeps.figure import sweep_figure
-
-            return sweep_figure(options.kind, grid, rows)
-
-        save(draw)
+            out.write(to_csv(points, rows))
+        save(lambda plots: plots.sweep_figure(options.kind, grid, rows))
 
     shown = [
         {**{name: label(value) for name, value in point.items()},

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .grid import Grid, Point, describe, label, points_of
-from .results import Row
+from ..sweeps.grid import Grid, Point, describe, label, points_of
+from ..sweeps.results import Row
+from .console import printable
 
 _PANELS = {
     "link": {
@@ -35,9 +36,9 @@ def _across(grid: Grid) -> str:
     return max(varied, key=lambda name: (name in _AXES, _is_numeric(grid[name]), len(grid[name])))
 
 
-def _printable(text: str) -> str:
-    """A file's name may hold anything, and Matplotlib reads $...$ as mathematics."""
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text).replace("$", r"\$")
+def _escaped(text: str) -> str:
+    """Matplotlib reads $...$ as mathematics."""
+    return printable(text).replace("$", r"\$")
 
 
 def _column(rows: list[Row], name: str) -> Any:
@@ -69,7 +70,7 @@ def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
     height = 0.6 + 2.8 * len(_PANELS[kind]) + 0.11 * named
     figure = Figure(figsize=(9, height), layout="constrained")
     heading = f"Sweep of a {kind}" + f", with {describe(held)}" * bool(held)
-    figure.suptitle(_printable(textwrap.fill(heading, 90, max_lines=3)))
+    figure.suptitle(_escaped(textwrap.fill(heading, 90, max_lines=3)))
     panels = figure.subplots(len(_PANELS[kind]), sharex=True)
     for axes, (quantity, title) in zip(panels, _PANELS[kind].items()):
         is_rate = quantity not in ("goodput", "gap_db")
@@ -78,7 +79,7 @@ def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
             y = _column(curve, quantity)
             axes.errorbar(
                 x[order], np.where(y > 0, y, np.nan) if is_rate else y,
-                _error_bars(curve, quantity), label=_printable(name), markersize=4,
+                _error_bars(curve, quantity), label=_escaped(name), markersize=4,
                 color=f"C{index % _COLOURS}", linestyle="-" if numeric else "",
                 marker=_MARKERS[index // _COLOURS % len(_MARKERS)],
             )
@@ -92,7 +93,7 @@ def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
         axes.grid(alpha=0.3)
     panels[-1].set_xlabel(_AXES.get(across, across))
     if not numeric:
-        names = [_printable(label(value)) for value in grid[across]]
+        names = [_escaped(label(value)) for value in grid[across]]
         panels[-1].set_xticks(x, names, rotation=30, ha="right")
     elif x.min() > 0 and x.max() >= 100 * x.min() and across not in _AXES:
         panels[-1].set_xscale("log")

@@ -5,7 +5,8 @@ import fcntl
 import json
 import os
 from collections import defaultdict
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, Iterator
 
 from ..formats.files import Unbuffered, decode_text
 from .job import Job
@@ -23,33 +24,14 @@ def _is_whole(counts: Any) -> bool:
 
 
 class Journal:
-    """A context. The file has a JSON object on each line, and only ever grows."""
+    """The file has a JSON object on each line, and only ever grows."""
 
-    def __init__(self, path: str) -> None:
-        self._path = path
-        self._trials: dict[str, dict[int, Counts]] = defaultdict(dict)
-        self._file = Unbuffered(path, "a+")
-        try:
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ValueError(f"{path} is in use by another sweep") from None
-            self._file.seek(0)
-            self._lead = self._read(self._file.readall())
-        except BaseException:
-            self._file.close()
-            raise
-
-    def __enter__(self) -> "Journal":
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        if not os.fstat(self._file.fileno()).st_size:
-            os.unlink(self._path)
-        self._file.close()
-
-    def trials_of(self, job: Job) -> dict[int, Counts]:
-        return self._trials[job.key]
+    def __init__(self, file: Unbuffered) -> None:
+        self.trials: dict[str, dict[int, Counts]] = defaultdict(dict)
+        """By the key of their job, and their number."""
+        self._file, self._path = file, str(file.name)
+        file.seek(0)
+        self._lead = self._read(file.readall())
 
     def add(self, job: Job, trial: int, counts: Counts) -> None:
         entry = {"point": job.key, "trial": trial, "counts": counts}
@@ -59,7 +41,7 @@ class Journal:
             error.filename = self._path
             raise
         self._lead = ""
-        self._trials[job.key][trial] = counts
+        self.trials[job.key][trial] = counts
 
     def _read(self, data: bytes) -> str:
         """Returns what must be written before the next trial."""
@@ -68,10 +50,9 @@ class Journal:
             return header[len(data):]
         entries: list[Any] = []
         for line in filter(str.strip, decode_text(data).splitlines()):
-            try:
-                entries.append(json.loads(line))
-            except (ValueError, RecursionError):
-                entries.append(None)  # A crash cut it short. That trial is run again.
+            entries.append(None)
+            with suppress(ValueError, RecursionError):  # A crash cut it short; it is run again.
+                entries[-1] = json.loads(line)
         first = entries[0] if entries and isinstance(entries[0], dict) else {}
         if first.get("format") != FORMAT:
             raise ValueError(f"{self._path} is not the record of a sweep; move it away")
@@ -80,5 +61,19 @@ class Journal:
         for entry in entries[1:]:
             if isinstance(entry, dict) and _is_whole(entry.get("counts")):
                 if isinstance(entry.get("trial"), int):
-                    self._trials[str(entry.get("point"))][entry["trial"]] = entry["counts"]
+                    self.trials[str(entry.get("point"))][entry["trial"]] = entry["counts"]
         return "" if data.endswith(b"\n") else "\n"
+
+
+@contextmanager
+def open_journal(path: str) -> Iterator[Journal]:
+    with Unbuffered(path, "a+") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ValueError(f"{path} is in use by another sweep") from None
+        try:
+            yield Journal(file)
+        finally:
+            if not os.fstat(file.fileno()).st_size:
+                os.unlink(path)

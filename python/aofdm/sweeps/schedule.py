@@ -34,21 +34,21 @@ class Tally:
         self._errors = self._next = 0
         self.catch_up()
 
-    def share(self) -> float:
-        """Of the point's work, as far as that can be told. It is 1 once the point is done."""
+    def fraction_done(self) -> float:
+        """As far as that can be told. It is 1 once the point is done."""
         rule, count = self._rule, len(self.trials)
         on_errors = min(self._errors / rule.errors, count / rule.min_trials, 1)
         return max(on_errors, count / rule.max_trials)
 
     def catch_up(self) -> None:
-        while self.share() < 1 and len(self.trials) in self._finished:
+        while self.fraction_done() < 1 and len(self.trials) in self._finished:
             self.trials.append(self._finished[len(self.trials)])
             self._errors += self.trials[-1]["errors"]
 
     def has_more(self) -> bool:
         while self._next in self._finished:
             self._next += 1
-        return self.share() < 1 and self._next < self._rule.max_trials
+        return self.fraction_done() < 1 and self._next < self._rule.max_trials
 
     def take(self) -> int:
         """The number of a trial to run, after `has_more`."""
@@ -63,28 +63,28 @@ def complete(
     progress: Progress,
 ) -> None:
     """The points take turns, so a bad one shows early, and few trials are run in vain."""
-    turns = deque(tally for tally in tallies if tally.share() < 1)
-    if not turns:
+    waiting = deque(tally for tally in tallies if tally.fraction_done() < 1)
+    if not waiting:
         return
-    unfinished, done = len(turns), sum(tally.share() for tally in tallies)
+    unfinished, done = len(waiting), sum(tally.fraction_done() for tally in tallies)
     running: dict[Future[Counts], tuple[Tally, int]] = {}
     with start_workers() as workers:
         while unfinished:
             wanted = 2 * max(workers.count(), 1)  # So that none waits for its next trial.
-            while turns and len(running) < wanted:
-                tally = turns.popleft()
+            while waiting and len(running) < wanted:
+                tally = waiting.popleft()
                 if tally.has_more():
                     trial = tally.take()
                     running[workers.executor.submit(tally.job.run, trial)] = tally, trial
-                    turns.append(tally)
+                    waiting.append(tally)
             ended = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
             # Failures come last, so that what ended with them is kept.
             for future in sorted(ended, key=lambda f: f.cancelled() or bool(f.exception())):
                 tally, trial = running.pop(future)
-                before = tally.share()
+                before = tally.fraction_done()
                 journal.add(tally.job, trial, future.result())
                 tally.catch_up()
-                done += tally.share() - before
-                unfinished -= before < 1 <= tally.share()
+                done += tally.fraction_done() - before
+                unfinished -= before < 1 <= tally.fraction_done()
             if progress and (done or not ended):
                 progress(min(done / len(tallies), 1))
