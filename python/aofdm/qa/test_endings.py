@@ -79,6 +79,17 @@ def test_a_signal_ends_a_command_whose_input_is_stalled_and_leaves_no_draft(air,
     assert sorted(os.listdir()) == ["air", "in"]
 
 
+def test_a_hangup_of_its_whole_group_ends_a_sweep_and_keeps_the_trials(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    trials = Path("out.csv.trials")
+    line = "sweep code ebn0=9 --max-trials 9999 --jobs 1 -o out.csv"
+    with started(line, start_new_session=True) as process:
+        wait_until(lambda: trials.exists() and trials.stat().st_size)
+        os.killpg(process.pid, signal.SIGHUP)
+        assert process.communicate(timeout=20)[1] == b"aofdm: interrupted\n"
+    assert process.returncode == 130 and os.listdir() == [trials.name]
+
+
 def test_under_nohup_a_hangup_changes_nothing(air):
     with started("rx - -o out", ignoring=[signal.SIGHUP]) as process:
         wait_until(drafts)

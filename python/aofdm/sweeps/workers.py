@@ -31,7 +31,8 @@ def cores() -> list[int]:
 
 
 def _start_worker(lifeline: Any, own_cores: list[int], started: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in signal.SIGINT, signal.SIGHUP:
+        signal.signal(number, signal.SIG_IGN)
     if own_cores:  # A flowgraph's threads run fastest when they share one cache.
         with started.get_lock():
             os.sched_setaffinity(0, [own_cores[started.value]])
@@ -51,7 +52,10 @@ def local(count: Optional[int] = None) -> Iterator[Workers]:
     is_pinned = size == len(cores()) and hasattr(os, "sched_setaffinity")
     context = multiprocessing.get_context("spawn")  # A fork would copy locks that are held.
     lifeline, held_end = context.Pipe(duplex=False)
+    # The first lock starts Python's resource tracker, which a hangup must not end before us.
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
     setting = (lifeline, cores() if is_pinned else [], context.Value("i"))
+    signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
     with ProcessPoolExecutor(size, context, _start_worker, setting) as pool, lifeline, held_end:
         try:
             yield Workers(pool, lambda: size)
