@@ -8,6 +8,7 @@
 #include <cstring>
 #include <fstream>
 #include <sstream>
+#include <string_view>
 
 namespace gr::aofdm::fec {
 namespace {
@@ -84,6 +85,8 @@ code_ptr parse_code(std::string content, const std::string& file)
 {
     // All that counts is ASCII, which UTF-16 and UTF-32 only pad with zeros.
     content.erase(std::remove(content.begin(), content.end(), '\0'), content.end());
+    for (const char blank : std::string_view("\xef\xbb\xbf\xff\xfe\xc2\xa0")) // BOM, NBSP
+        std::replace(content.begin(), content.end(), blank, ' ');
     number_reader in(content, file);
     in.skip_titles();
     const bool is_qc = in.count_on_line() == 3;

@@ -10,9 +10,8 @@
 namespace gr::aofdm::fec {
 namespace {
 
-/// Spreadsheets add commas, semicolons and quotes, and DOS ends a file with 0x1a. The
-/// bytes above 127 are those of byte order marks and no-break spaces.
-constexpr std::string_view blanks = " \t,;\"\f\v\x1a\xef\xbb\xbf\xff\xfe\xc2\xa0";
+/// Spreadsheets add commas, semicolons and quotes, and DOS ends a file with 0x1a.
+constexpr std::string_view blanks = " \t,;\"\f\v\x1a";
 
 std::string_view without_leading_blanks(std::string_view words)
 {

@@ -111,6 +111,7 @@ SPELLINGS = {
     "BOM": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16, big-endian": lambda text: ("\ufeff" + text).encode("utf-16-be"),
+    "no-break spaces": lambda text: text.replace("1 ", "1\N{NO-BREAK SPACE}"),
     "titles": lambda text: "A small code\nfrom table 2\n" + text,
     "comments": lambda text: "# 1\n% 2\n" + text.replace("\n", " // 3\n"),
 }
