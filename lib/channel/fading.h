@@ -27,7 +27,7 @@ private:
     struct ray {
         std::complex<double> direct;
         complex_vector waves;
-        std::vector<double> shifts; ///< Of each wave, as a share of the largest.
+        std::vector<double> shifts; ///< Of each wave, as a fraction of the largest.
         size_t first_tap;
         std::vector<double> pulse;
     };

@@ -17,14 +17,14 @@ double next_mean(const ensemble& codes, double channel_mean, double mean)
     const falling_curve& curve = phi();
     double sum = 0, edges = 0;
     for (const auto& bits : codes.bits) {
-        const double weight = bits.share * bits.degree;
+        const double weight = bits.fraction * bits.degree;
         sum += weight * curve(bits.gain * channel_mean + (bits.degree - 1) * mean);
         edges += weight;
     }
     double next = 0;
-    for (const auto& [degree, share] : codes.checks)
-        next +=
-            share * curve.inverse(-std::expm1((degree - 1) * std::log1p(-sum / edges)));
+    for (const auto& [degree, fraction] : codes.checks)
+        next += fraction *
+                curve.inverse(-std::expm1((degree - 1) * std::log1p(-sum / edges)));
     return next;
 }
 
@@ -45,15 +45,16 @@ bool converges(const ensemble& codes, double ebn0_db)
 
 } // namespace
 
-edge_shares shares_of(const char* name, const std::vector<int>& degrees, int least)
+degree_distribution
+distribution_of(const char* name, const std::vector<int>& degrees, int least)
 {
     if (degrees.empty())
         refuse(name, " is missing");
     const double edges = std::accumulate(degrees.begin(), degrees.end(), 0.0);
-    edge_shares shares;
+    degree_distribution fractions;
     for (const int degree : degrees)
-        shares[in_range(name, degree, least, 255)] += degree / edges;
-    return shares;
+        fractions[in_range(name, degree, least, 255)] += degree / edges;
+    return fractions;
 }
 
 ensemble ensemble_of(const std::vector<int>& degrees,
@@ -61,8 +62,8 @@ ensemble ensemble_of(const std::vector<int>& degrees,
                      const std::vector<int>& check_degrees,
                      const std::vector<double>& gains)
 {
-    shares_of("a bit's degree", degrees, 1);
-    ensemble codes{ {}, shares_of("a check's degree", check_degrees, 2), 0 };
+    distribution_of("a bit's degree", degrees, 1);
+    ensemble codes{ {}, distribution_of("a check's degree", check_degrees, 2), 0 };
     codes.rate = 1 - mean_of(degrees) / mean_of(check_degrees);
     if (codes.rate <= 0)
         refuse("the checks' mean degree must be above the bits', ", mean_of(degrees));
@@ -72,16 +73,16 @@ ensemble ensemble_of(const std::vector<int>& degrees,
     const bit_gains under = stretch(gains, n);
     std::map<std::tuple<int, bool, long>, bit_class> stairs;
     for (int bit = 0; bit < n; bit++) {
-        const long level = std::lround(stairs_per_db * to_db(under[bit] + 1e-20));
-        bit_class& stair = stairs[{ degrees[bit], is_message.at(bit), level }];
+        const long height = std::lround(stairs_per_db * to_db(under[bit] + 1e-20));
+        bit_class& stair = stairs[{ degrees[bit], is_message.at(bit), height }];
         stair = {
-            degrees[bit], stair.gain + under[bit], stair.share + 1, is_message[bit]
+            degrees[bit], stair.gain + under[bit], stair.fraction + 1, is_message[bit]
         };
     }
     for (const auto& [key, stair] : stairs)
         codes.bits.push_back({ stair.degree,
-                               stair.gain / stair.share,
-                               stair.share / n,
+                               stair.gain / stair.fraction,
+                               stair.fraction / n,
                                stair.is_message });
     return codes;
 }
@@ -95,9 +96,9 @@ double message_error_rate(const ensemble& codes, double ebn0_db, int iterations)
     double errors = 0, message = 0;
     for (const auto& bits : codes.bits)
         if (bits.is_message) {
-            errors +=
-                bits.share * error_chance(bits.gain * channel_mean + bits.degree * mean);
-            message += bits.share;
+            errors += bits.fraction *
+                      error_chance(bits.gain * channel_mean + bits.degree * mean);
+            message += bits.fraction;
         }
     return errors / message;
 }

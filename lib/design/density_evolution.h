@@ -13,20 +13,21 @@ namespace gr::aofdm::design {
 struct bit_class {
     int degree;
     double gain;
-    double share; ///< Of all bits.
+    double fraction; ///< Of all bits.
     bool is_message;
 };
 
-/// For each degree, its share of the edges.
-using edge_shares = std::map<int, double>;
+/// For each degree, its fraction of the edges.
+using degree_distribution = std::map<int, double>;
 
 /// \throws std::invalid_argument unless there are degrees, all in `least`..255.
-edge_shares shares_of(const char* name, const std::vector<int>& degrees, int least);
+degree_distribution
+distribution_of(const char* name, const std::vector<int>& degrees, int least);
 
 /// All codes with these degrees in these places, as their length grows.
 struct ensemble {
     std::vector<bit_class> bits;
-    edge_shares checks;
+    degree_distribution checks;
     double rate;
 };
 

@@ -76,47 +76,48 @@ fec::code_ptr code_from(const found_protograph& found,
 }
 
 /// Successive halving, where the best of them get about one bit in 100,000 wrong.
-fec::code_ptr winner(const std::vector<fec::code_ptr>& codes,
-                     const bit_gains& gains,
-                     const request& wanted,
-                     const progress& report)
+fec::code_ptr best_by_simulation(const std::vector<fec::code_ptr>& codes,
+                                 const bit_gains& gains,
+                                 const request& wanted,
+                                 const progress& report)
 {
-    struct runner {
+    struct candidate {
         fec::code_ptr code;
         simulator link;
         double damage = 0, words = 0;
     };
-    std::vector<std::unique_ptr<runner>> field;
+    std::vector<std::unique_ptr<candidate>> candidates;
     double db = highest_ebn0_db;
     for (const auto& code : codes) {
-        const double done =
-            0.25 * static_cast<double>(field.size()) / static_cast<double>(codes.size());
-        field.push_back(std::make_unique<runner>(runner{
+        const double done = 0.25 * static_cast<double>(candidates.size()) /
+                            static_cast<double>(codes.size());
+        candidates.push_back(std::make_unique<candidate>(candidate{
             code,
             { code, gains, { "min-sum", wanted.iterations }, false, wanted.seed } }));
         db = std::min(db,
-                      field.back()
+                      candidates.back()
                           ->link.walk_to(3e-4, 12, [&](double) { report(done); })
                           .required_db);
     }
     db += 9 / std::sqrt(wanted.n);
 
     const double bits_in_a_round = wanted.effort * 5e6 * std::sqrt(wanted.n);
-    for (double done = 0.25; field.size() > 1; done = std::min(done + 0.25, 1.0)) {
+    for (double done = 0.25; candidates.size() > 1; done = std::min(done + 0.25, 1.0)) {
         const double words =
-            bits_in_a_round / wanted.n / static_cast<double>(field.size());
-        for (auto& each : field) {
+            bits_in_a_round / wanted.n / static_cast<double>(candidates.size());
+        for (auto& each : candidates) {
             const error_count count =
                 each->link.run(db, words, 300, [&](double) { report(done); });
             each->damage += count.damage;
             each->words += count.words;
         }
-        std::stable_sort(field.begin(), field.end(), [](const auto& a, const auto& b) {
-            return a->damage / a->words < b->damage / b->words;
-        });
-        field.resize((field.size() + 1) / 2);
+        std::stable_sort(
+            candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
+                return a->damage / a->words < b->damage / b->words;
+            });
+        candidates.resize((candidates.size() + 1) / 2);
     }
-    return field[0]->code;
+    return candidates[0]->code;
 }
 
 } // namespace
@@ -133,11 +134,11 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
     require_live_bits(under, k);
     const block_layout layout = choose_layout(under, k, wanted.quasi_cyclic);
 
-    constexpr double searching = 0.65; // Its share of the time.
+    constexpr double searching = 0.65; // Its fraction of the time.
     random_source random(wanted.seed);
     const auto goals = goals_for(wanted, layout);
     std::vector<fec::code_ptr> codes;
-    const double share = searching / static_cast<double>(goals.size());
+    const double fraction = searching / static_cast<double>(goals.size());
     double done = 0;
     for (const search_goal& goal : goals) {
         const auto found = search_protograph(layout.gains,
@@ -145,8 +146,8 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
                                              layout.rows,
                                              goal,
                                              random,
-                                             part_of(report, done, done + share));
-        done += share;
+                                             part_of(report, done, done + fraction));
+        done += fraction;
         if (auto code =
                 code_from(found, layout, under, k, random, part_of(report, done, done)))
             codes.push_back(std::move(code));
@@ -157,7 +158,7 @@ fec::code_ptr for_channel(const std::vector<double>& gains,
                " bits at rate ",
                wanted.rate,
                " was found without 4-cycles; lower the rate, or lengthen the code");
-    return winner(codes, under, wanted, part_of(report, searching, 1));
+    return best_by_simulation(codes, under, wanted, part_of(report, searching, 1));
 }
 
 } // namespace gr::aofdm::design

@@ -60,11 +60,11 @@ double limit_db(const bit_gains& gains, double rate)
 {
     return least_that(-2, highest_ebn0_db, 1e-3, [&](double db) {
         const double mean = soft_mean(db, rate);
-        double lost = 0;
+        double entropy = 0;
         for (const double gain : gains)
-            lost += doubt()(gain * mean);
+            entropy += conditional_entropy()(gain * mean);
         // The slack lets a channel with just k bits that arrive have a limit.
-        return lost / static_cast<double>(gains.size()) <= 1 - rate + 1e-5;
+        return entropy / static_cast<double>(gains.size()) <= 1 - rate + 1e-5;
     });
 }
 

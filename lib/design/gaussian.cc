@@ -36,9 +36,9 @@ double falling_curve::inverse(double value) const
         d_values.begin();
     if (after == 0 || after == points)
         return after ? most : least;
-    const double share =
+    const double fraction =
         (d_values[after - 1] - value) / (d_values[after - 1] - d_values[after]);
-    return mean_at(after - 1) + share * (mean_at(after) - mean_at(after - 1));
+    return mean_at(after - 1) + fraction * (mean_at(after) - mean_at(after - 1));
 }
 
 const falling_curve& phi()
@@ -49,7 +49,7 @@ const falling_curve& phi()
     return curve;
 }
 
-const falling_curve& doubt()
+const falling_curve& conditional_entropy()
 {
     static const falling_curve curve([](double mean) {
         return expectation(mean, [](double llr) { return std::log1p(std::exp(-llr)); }) /
@@ -60,8 +60,9 @@ const falling_curve& doubt()
 
 const falling_curve& reciprocal()
 {
-    static const falling_curve curve(
-        [](double mean) { return doubt().inverse(1 - doubt()(mean)); });
+    static const falling_curve curve([](double mean) {
+        return conditional_entropy().inverse(1 - conditional_entropy()(mean));
+    });
     return curve;
 }
 

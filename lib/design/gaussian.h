@@ -47,9 +47,10 @@ private:
 const falling_curve& phi();
 
 /// The entropy of the bit, once the soft bit is known.
-const falling_curve& doubt();
+const falling_curve& conditional_entropy();
 
-/// The mean whose information is this one's doubt. Such means add at a check.
+/// The mean whose information is this one's conditional entropy. Such means add at a
+/// check.
 const falling_curve& reciprocal();
 
 /// The chance that its sign is wrong.

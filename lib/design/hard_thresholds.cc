@@ -34,8 +34,8 @@ double bit_error(int others, vote_range votes, double crossover, double wrong)
 
 } // namespace
 
-double hard_threshold(const edge_shares& bits,
-                      const edge_shares& checks,
+double hard_threshold(const degree_distribution& bits,
+                      const degree_distribution& checks,
                       const std::string& algorithm,
                       std::optional<int> votes)
 {
@@ -53,10 +53,11 @@ double hard_threshold(const edge_shares& bits,
     const auto stalls = [&](double crossover) {
         for (double error = crossover; error > 1e-10;) {
             double wrong = 0, next = 0;
-            for (const auto& [degree, share] : checks)
-                wrong -= share * std::expm1((degree - 1) * std::log1p(-2 * error)) / 2;
-            for (const auto& [degree, share] : bits)
-                next += share * bit_error(degree - 1, choices(degree), crossover, wrong);
+            for (const auto& [degree, fraction] : checks)
+                wrong -= fraction * std::expm1((degree - 1) * std::log1p(-2 * error)) / 2;
+            for (const auto& [degree, fraction] : bits)
+                next +=
+                    fraction * bit_error(degree - 1, choices(degree), crossover, wrong);
             if (next >= error)
                 return true;
             error = std::min(next, 0.99 * error); // A narrow tunnel would take for ever.

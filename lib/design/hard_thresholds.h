@@ -13,8 +13,8 @@ namespace gr::aofdm::design {
 /// The largest crossover probability at which the errors die out. `algorithm` and `votes`
 /// are as in `fec::decoder_options`. Without `votes`, gallager-b takes the best number in
 /// each iteration, and majority has order 0.
-double hard_threshold(const edge_shares& bits,
-                      const edge_shares& checks,
+double hard_threshold(const degree_distribution& bits,
+                      const degree_distribution& checks,
                       const std::string& algorithm,
                       std::optional<int> votes);
 

@@ -35,16 +35,16 @@ int dividing_size(int n, int k, double ideal)
 }
 
 /// The variance of the bits' information within a block, near where a code would work.
-double blur(const bit_gains& gains, int z, double rate)
+double information_variance(const bit_gains& gains, int z, double rate)
 {
     const double mean = soft_mean(limit_db(gains, rate) + 1, rate);
     double variance = 0;
     for (size_t first = 0; first < gains.size(); first += z) {
         double sum = 0;
         for (size_t bit = first; bit < first + z; bit++) {
-            const double lost = doubt()(gains[bit] * mean);
-            sum += lost;
-            variance += lost * lost;
+            const double entropy = conditional_entropy()(gains[bit] * mean);
+            sum += entropy;
+            variance += entropy * entropy;
         }
         variance -= sum * sum / z;
     }
@@ -75,7 +75,7 @@ void split(std::vector<placed_bit>& bits, int check, int new_check)
 block_layout
 choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic)
 {
-    constexpr double most_blur = 0.012;
+    constexpr double most_variance = 0.012;
     const auto n = static_cast<int>(gains.size());
     const double rate = static_cast<double>(k) / n;
     bit_gains sorted = gains;
@@ -84,8 +84,10 @@ choose_layout(const bit_gains& gains, int k, std::optional<bool> quasi_cyclic)
     const int rows = usual_rows(n, k);
     const double ideal = static_cast<double>(n - k) / rows;
     if (const int z = dividing_size(n, k, ideal); z > 0) {
-        const bool suits = z < 2 * ideal && z > ideal / 2 &&
-                           blur(gains, z, rate) - blur(sorted, z, rate) < most_blur;
+        const bool suits =
+            z < 2 * ideal && z > ideal / 2 &&
+            information_variance(gains, z, rate) - information_variance(sorted, z, rate) <
+                most_variance;
         if (quasi_cyclic.value_or(suits))
             return { z, (n - k) / z, k / z, true, gains };
     }

@@ -18,30 +18,30 @@ using genes = std::vector<double>;
 
 struct band {
     int degree;
-    double end; ///< As a share of the bits, from the strongest on.
+    double end; ///< As a fraction of the bits, from the strongest on.
 };
 
 /// Tilts the weights towards high or low degrees, until they give the code its rate.
-std::vector<band> bands_of(const genes& member, double mean_degree)
+std::vector<band> bands_of(const genes& genome, double mean_degree)
 {
-    const size_t count = member.size() / 2;
-    std::vector<double> shares(count);
+    const size_t count = genome.size() / 2;
+    std::vector<double> fractions(count);
     double total = 0;
     const auto is_dense_enough = [&](double tilt) {
         const double ratio = std::exp(tilt);
         double factor = 1, edges = total = 0;
         for (size_t i = 0; i < count; i++, factor *= ratio) {
-            total += shares[i] = (member[i] * member[i] + 1e-9) * factor;
-            edges += shares[i] * static_cast<double>(i + 2);
+            total += fractions[i] = (genome[i] * genome[i] + 1e-9) * factor;
+            edges += fractions[i] * static_cast<double>(i + 2);
         }
         return edges >= mean_degree * total;
     };
     is_dense_enough(least_that(-20, 20, 1e-7, is_dense_enough));
 
     std::vector<band> bands;
-    for (const int i : descending_order(genes(member.begin() + count, member.end())))
+    for (const int i : descending_order(genes(genome.begin() + count, genome.end())))
         bands.push_back(
-            { i + 2, (bands.empty() ? 0 : bands.back().end) + shares[i] / total });
+            { i + 2, (bands.empty() ? 0 : bands.back().end) + fractions[i] / total });
     bands.back().end = 1;
     return bands;
 }
@@ -75,7 +75,7 @@ std::vector<bit_class> overlay(const std::vector<bit_class>& stairs,
     std::vector<bit_class> classes;
     double start = 0;
     for (const bit_class& stair : stairs) {
-        const double end = start + stair.share;
+        const double end = start + stair.fraction;
         for (const auto& [degree, band_end] : bands)
             if (const double stop = std::min(end, band_end); stop > start) {
                 classes.push_back({ degree, stair.gain, stop - start, stair.is_message });
@@ -86,7 +86,7 @@ std::vector<bit_class> overlay(const std::vector<bit_class>& stairs,
 }
 
 struct individual {
-    genes member;
+    genes genome;
     double cost;
 };
 
@@ -97,23 +97,23 @@ individual evolve(size_t length,
                   random_source& random,
                   const progress& report)
 {
-    constexpr int size = 40, generations = 400;
+    constexpr int population = 40, generations = 400;
     constexpr double weight = 0.5, crossover = 0.9;
-    std::vector<individual> all(size, { genes(length), 0 });
+    std::vector<individual> all(population, { genes(length), 0 });
     for (individual& each : all) {
         std::generate(
-            each.member.begin(), each.member.end(), [&] { return random.uniform(); });
-        each.cost = cost(each.member, highest_ebn0_db);
+            each.genome.begin(), each.genome.end(), [&] { return random.uniform(); });
+        each.cost = cost(each.genome, highest_ebn0_db);
     }
-    std::vector<int> others(size);
+    std::vector<int> others(population);
     std::iota(others.begin(), others.end(), 0);
     for (int generation = 0; generation < generations; generation++) {
         report(static_cast<double>(generation) / generations);
         for (individual& parent : all) {
             shuffle(others, random);
-            const genes &base = all[others[0]].member, &to = all[others[1]].member,
-                        &from = all[others[2]].member;
-            genes trial = parent.member;
+            const genes &base = all[others[0]].genome, &to = all[others[1]].genome,
+                        &from = all[others[2]].genome;
+            genes trial = parent.genome;
             const size_t surely = draw(random, length);
             for (size_t i = 0; i < length; i++)
                 if (random.uniform() < crossover || i == surely) {
@@ -154,8 +154,8 @@ profile optimise_profile(const std::vector<double>& gains,
     const double mean_degree = check_degree * (1 - rate);
 
     const auto stairs = stairs_of(under, k);
-    const auto codes_of = [&](const genes& member) {
-        return ensemble{ overlay(stairs, bands_of(member, mean_degree)),
+    const auto codes_of = [&](const genes& genome) {
+        return ensemble{ overlay(stairs, bands_of(genome, mean_degree)),
                          { { check_degree, 1.0 } },
                          rate };
     };
@@ -164,8 +164,8 @@ profile optimise_profile(const std::vector<double>& gains,
     const double split = !wanted.counts_errors ? 1 : wanted.ebn0_db ? 0 : 0.7;
     individual best{};
     if (split > 0) {
-        const auto threshold = [&](const genes& member, double bound_db) {
-            return threshold_db(codes_of(member), bound_db);
+        const auto threshold = [&](const genes& genome, double bound_db) {
+            return threshold_db(codes_of(genome), bound_db);
         };
         best = evolve(length, threshold, random, part_of(report, 0, split));
         if (std::isinf(best.cost))
@@ -173,14 +173,14 @@ profile optimise_profile(const std::vector<double>& gains,
     }
     if (split < 1) {
         const double ebn0_db = wanted.ebn0_db.value_or(best.cost - backoff_db);
-        const auto errors = [&](const genes& member, double /* bound */) {
-            return message_error_rate(codes_of(member), ebn0_db, wanted.iterations);
+        const auto errors = [&](const genes& genome, double /* bound */) {
+            return message_error_rate(codes_of(genome), ebn0_db, wanted.iterations);
         };
         best = evolve(length, errors, random, part_of(report, split, 1));
     }
 
     profile result{ std::vector<int>(n), std::vector<bool>(n), check_degree };
-    const auto bands = bands_of(best.member, mean_degree);
+    const auto bands = bands_of(best.genome, mean_degree);
     auto here = bands.begin();
     int rank = 0;
     for (const int bit : descending_order(under)) {

@@ -30,8 +30,8 @@ struct profile_request {
     std::optional<double> ebn0_db;
 };
 
-/// Differential evolution of the share and the place of each degree. Each degree gets one
-/// band of the bits in order of strength, and the strongest bits are the message.
+/// Differential evolution of the fraction and the place of each degree. Each degree gets
+/// one band of the bits in order of strength, and the strongest bits are the message.
 /// \throws std::invalid_argument that says what is possible.
 profile optimise_profile(const std::vector<double>& gains,
                          const profile_request& wanted,

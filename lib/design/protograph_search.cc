@@ -13,10 +13,13 @@ uint64_t row_bit(int row) { return uint64_t{ 1 } << row; }
 
 /// Density evolution with one mean for each edge of the base matrix, by the reciprocal
 /// channel approximation.
-class judge
+class protograph_evolution
 {
 public:
-    judge(const bit_gains& gains, int z, double rate, const search_goal& goal)
+    protograph_evolution(const bit_gains& gains,
+                         int z,
+                         double rate,
+                         const search_goal& goal)
         : d_gains(gains), d_z(z), d_rate(rate), d_goal(goal)
     {
     }
@@ -56,10 +59,10 @@ private:
             return means;
         const double mean = soft_mean(tenths_of_db / 10.0, d_rate);
         for (size_t first = 0; first < d_gains.size(); first += d_z) {
-            double lost = 0;
+            double entropy = 0;
             for (size_t bit = first; bit < first + d_z; bit++)
-                lost += doubt()(d_gains[bit] * mean);
-            means.push_back(doubt().inverse(lost / d_z));
+                entropy += conditional_entropy()(d_gains[bit] * mean);
+            means.push_back(conditional_entropy().inverse(entropy / d_z));
         }
         return means;
     }
@@ -156,8 +159,8 @@ protograph first_guess(const bit_gains& gains,
         base_column& column = base.columns[order[i]] = { 0, true };
         while (column.degree() < goal.least_message_degree) {
             int best = -1;
-            for (int turn = 0, row = draw(random, rows); turn < rows;
-                 turn++, row = (row + 1) % rows)
+            for (int tried = 0, row = draw(random, rows); tried < rows;
+                 tried++, row = (row + 1) % rows)
                 if (!(column.rows & row_bit(row)) && (best < 0 || load[row] < load[best]))
                     best = row;
             column.rows |= row_bit(best);
@@ -227,8 +230,8 @@ found_protograph search_protograph(const bit_gains& gains,
     constexpr double hottest_db = 0.01, coldest_db = 0.0005, precision_db = 0.0005;
     const double rate =
         1 - static_cast<double>(rows) * z / static_cast<double>(gains.size());
-    judge evolution(gains, z, rate, goal);
-    const auto need_of = [&](const protograph& base, double enough_db) {
+    protograph_evolution evolution(gains, z, rate, goal);
+    const auto threshold_of = [&](const protograph& base, double enough_db) {
         const auto passes = [&](double db) { return evolution.passes(base, db); };
         return least_below(enough_db, precision_db, passes);
     };
@@ -241,24 +244,25 @@ found_protograph search_protograph(const bit_gains& gains,
     };
 
     found_protograph now{ first_guess(gains, z, rows, goal, random), 0 };
-    now.ebn0_db = need_of(now.base, highest_ebn0_db);
+    now.ebn0_db = threshold_of(now.base, highest_ebn0_db);
     double crowded = crowding(now.base, z);
     found_protograph best = now;
     protograph trial;
     for (int step = 0; step < goal.steps; step++) {
-        const double share = static_cast<double>(step) / goal.steps;
-        report(share);
+        const double fraction = static_cast<double>(step) / goal.steps;
+        report(fraction);
         trial = now.base;
         if (!mutate(trial, random) || !has_allowed_degrees(trial, goal) ||
             !has_independent_parity(trial))
             continue;
         const double trial_crowded = crowding(trial, z);
-        const double heat = hottest_db * std::pow(coldest_db / hottest_db, share);
+        const double temperature =
+            hottest_db * std::pow(coldest_db / hottest_db, fraction);
         const double allowed_db = now.ebn0_db + price_of(now.base) - price_of(trial) -
-                                  heat * std::log(1 - random.uniform());
+                                  temperature * std::log(1 - random.uniform());
         if (trial_crowded > crowded || !evolution.passes(trial, allowed_db))
             continue;
-        now = { trial, need_of(trial, allowed_db) };
+        now = { trial, threshold_of(trial, allowed_db) };
         crowded = trial_crowded;
         if (now.ebn0_db + price_of(now.base) < best.ebn0_db + price_of(best.base))
             best = now;

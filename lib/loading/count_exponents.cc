@@ -112,11 +112,11 @@ int last_exponent(const problem& channel,
     return exponent;
 }
 
-/// How many bits a carrier has at exponents above `level`. It has no branch, so that
+/// How many bits a carrier has at exponents above `threshold`. It has no branch, so that
 /// loops over it are vectorised.
-int16_t bits_above(int level, int16_t exponent, int16_t most)
+int16_t bits_above(int threshold, int16_t exponent, int16_t most)
 {
-    const auto above = static_cast<int16_t>(exponent - level);
+    const auto above = static_cast<int16_t>(exponent - threshold);
     const int16_t some = above > 0 ? above : int16_t{ 0 };
     return some < most ? some : most;
 }

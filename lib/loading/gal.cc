@@ -13,10 +13,10 @@ namespace {
 solution raise_heads(const problem& channel, demand wanted, std::vector<int> start)
 {
     greedy_state state(channel, std::move(start));
-    std::vector<std::queue<int>> sizes(channel.levels.size());
+    std::vector<std::queue<int>> by_size(channel.levels.size());
     const auto join = [&](int k) {
         if (state.above(k) > state.bits(k))
-            sizes[state.bits(k)].push(k);
+            by_size[state.bits(k)].push(k);
     };
     for (const int k : by_strength(channel.cnr))
         join(k);
@@ -24,13 +24,13 @@ solution raise_heads(const problem& channel, demand wanted, std::vector<int> sta
     for (;;) {
         std::queue<int>* best = nullptr;
         double least = unlimited;
-        for (auto& size : sizes) {
+        for (auto& queue : by_size) {
             const double price =
-                size.empty() ? unlimited
-                             : state.price(size.front(), state.above(size.front()));
+                queue.empty() ? unlimited
+                              : state.price(queue.front(), state.above(queue.front()));
             if (price < least) {
                 least = price;
-                best = &size;
+                best = &queue;
             }
         }
         if (!best || !state.try_raise(best->front(), wanted))
@@ -49,10 +49,10 @@ solution s_gal(const problem& channel, demand wanted)
 
 solution m_gal(const problem& channel, demand wanted)
 {
-    const double share = wanted.power / static_cast<double>(channel.size());
+    const double even_power = wanted.power / static_cast<double>(channel.size());
     std::vector<int> start = channel.most_bits();
     for (size_t k = 0; k < start.size(); k++)
-        start[k] = std::min(start[k], channel.bits_at(share * channel.cnr[k]));
+        start[k] = std::min(start[k], channel.bits_at(even_power * channel.cnr[k]));
     return raise_heads(channel, wanted, std::move(start));
 }
 

@@ -35,10 +35,10 @@ whole_rounds::whole_rounds(const problem& channel, double reference, double tota
         left -= taking;
     }
     for (size_t k = 0; k < channel.size(); k++) {
-        const auto turns = static_cast<int>(rounds - octave[k]);
-        if (turns >= 0 && turns < bits[k])
+        const auto own_rounds = static_cast<int>(rounds - octave[k]);
+        if (own_rounds >= 0 && own_rounds < bits[k])
             next.emplace_back(cost[k], k);
-        bits[k] = std::clamp(turns, 0, bits[k]);
+        bits[k] = std::clamp(own_rounds, 0, bits[k]);
     }
     missing = std::min<size_t>(left, next.size());
 }

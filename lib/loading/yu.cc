@@ -17,8 +17,8 @@ solution yu(const problem& channel, demand wanted)
 
     // Take in the next carrier while its floor is under the water on the strongest.
     size_t used = std::min<size_t>(order.size(), 1);
-    const auto share = [&] { return wanted.power / static_cast<double>(used); };
-    while (used < order.size() && floor_of(used) < share() + floor_of(0))
+    const auto even_power = [&] { return wanted.power / static_cast<double>(used); };
+    while (used < order.size() && floor_of(used) < even_power() + floor_of(0))
         used++;
 
     solution result{ std::vector<int>(channel.size()),
@@ -27,7 +27,7 @@ solution yu(const problem& channel, demand wanted)
                      0.0 };
     for (size_t rank = 0; rank < used; rank++) {
         const int k = order[rank];
-        result.power[k] = std::min(share(), mask_at(channel.mask, k));
+        result.power[k] = std::min(even_power(), mask_at(channel.mask, k));
         result.bits[k] = channel.bits_at(result.power[k] * channel.cnr[k]);
         *result.rate += std::log2(1 + result.power[k] / floor_of(rank));
     }

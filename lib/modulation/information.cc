@@ -15,7 +15,7 @@ double axis_information(int bits, double sigma)
     const auto gray = [](int index) { return index ^ index >> 1; };
 
     // What stays unknown of the label when `noise` deviations are added to point `sent`.
-    const auto posterior_variance = [&](int sent, double noise) {
+    const auto equivocation = [&](int sent, double noise) {
         double total = 0;
         std::array<double, max_bits / 2> agreeing{};
         for (int point = 0; point < levels; point++) {
@@ -38,7 +38,7 @@ double axis_information(int bits, double sigma)
     for (int sent = 0; sent < levels / 2; sent++) // The other half is its mirror image.
         lost += boost::math::quadrature::gauss<double, 30>::integrate(
             [&](double noise) {
-                return std::exp(-noise * noise / 2) * posterior_variance(sent, noise);
+                return std::exp(-noise * noise / 2) * equivocation(sent, noise);
             },
             -6.0,
             6.0);

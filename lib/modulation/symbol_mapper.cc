@@ -60,11 +60,11 @@ void map_stripe(const stripe& s, const uint8_t* bits, sample* carriers)
 HWY_INLINE floats next_soft_bit(floats& x, floats& half, floats nearest, floats weight)
 {
     // The nearest point with the other sign is at -1 or 1, and folding keeps distances.
-    const floats size = hn::Abs(x);
-    const floats rival = hn::Add(size, all(1));
+    const floats magnitude = hn::Abs(x);
+    const floats rival = hn::Add(magnitude, all(1));
     const floats llr =
         hn::CopySign(hn::Mul(hn::MulSub(rival, rival, nearest), weight), x);
-    x = hn::Sub(half, size);
+    x = hn::Sub(half, magnitude);
     half = hn::Mul(half, all(0.5F));
     return llr;
 }

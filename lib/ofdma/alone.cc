@@ -29,7 +29,7 @@ void tighten(task& job)
 int fewest_carriers(const task& job, int user)
 {
     const loading::problem& channel = job.channels[user];
-    const terms& wants = job.wants[user];
+    const user_limits& wants = job.wants[user];
     std::array<int, loading::largest_constellation + 1> counts{};
     for (const int size : job.most[user])
         counts[size]++;

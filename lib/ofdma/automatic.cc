@@ -19,7 +19,7 @@ constexpr double near_enough = 2e-3;
 
 solution with_bound(const task& job, solution result, double bound)
 {
-    const double reached = measure(job, result);
+    const double reached = objective_value(job, result);
     bound =
         job.aim == goal::max_rate ? std::max(bound, reached) : std::min(bound, reached);
     result.bound = bound;
@@ -53,7 +53,7 @@ attempt meet_demands(task job, const std::optional<owners>& known = {})
     }
     tighten(job);
     for (int u = 0; u < job.users(); u++) {
-        terms& wants = job.wants[u];
+        user_limits& wants = job.wants[u];
         wants.fewest_carriers = fewest_carriers(job, u);
         fewest += wants.fewest_carriers;
         if (job.aim == goal::min_bandwidth && wants.power != unlimited)
@@ -68,7 +68,7 @@ attempt meet_demands(task job, const std::optional<owners>& known = {})
     const relaxation relaxed = relax(job, typical_power);
     if (relaxed.is_impossible)
         return { {}, "they don't fit the limits even if users take turns on a carrier" };
-    const prices guide = prices_at(job, relaxed.tariffs);
+    const prices guide = prices_at(job, relaxed.lambdas);
     const double bound = job.aim == goal::min_power
                              ? std::max(guide.bound, power_alone)
                              : std::max<double>(std::ceil(guide.bound), fewest);
@@ -76,7 +76,8 @@ attempt meet_demands(task job, const std::optional<owners>& known = {})
     std::optional<solution> best;
     const auto keep_if_better = [&](const owners& owner) {
         auto loaded = try_load(job, owner);
-        if (loaded && (!best || measure(job, *loaded) <= measure(job, *best)))
+        if (loaded &&
+            (!best || objective_value(job, *loaded) <= objective_value(job, *best)))
             best = std::move(loaded);
     };
     keep_if_better(known.value_or(relaxed.owner));
@@ -84,10 +85,10 @@ attempt meet_demands(task job, const std::optional<owners>& known = {})
         keep_if_better(acena(job));
 
     std::optional<owners> owner;
-    if (!best || measure(job, *best) > enough)
+    if (!best || objective_value(job, *best) > enough)
         owner = search(job, guide, best ? best->user : relaxed.owner, enough);
     if (!owner && !best && job.carriers <= few_carriers) {
-        owner = try_all(job);
+        owner = exhaustive_search(job);
         if (!owner)
             return { {}, "no assignment of the carriers meets them" };
     }
@@ -172,7 +173,7 @@ solution most_rate(task job)
     double ceiling = 0;
     bool is_whole = true;
     for (int u = 0; u < job.users(); u++) {
-        const terms& wants = job.wants[u];
+        const user_limits& wants = job.wants[u];
         const double each =
             job.power_of(u) * job.users() / static_cast<double>(job.carriers);
         typical_power.push_back(each == unlimited ? 1 : std::max(each, 1e-300));
@@ -181,7 +182,7 @@ solution most_rate(task job)
         is_whole &= wants.weight == std::floor(wants.weight);
     }
     const relaxation relaxed = relax(job, typical_power);
-    const prices guide = prices_at(job, relaxed.tariffs);
+    const prices guide = prices_at(job, relaxed.lambdas);
     const double bound =
         std::min(is_whole ? std::floor(-guide.bound) : -guide.bound, ceiling);
 
@@ -195,11 +196,11 @@ solution most_rate(task job)
     const bool wants_all = bound == ceiling || (is_whole && bound * near_enough < 2);
     const double enough = wants_all ? bound : bound * (1 - near_enough);
     solution result = load(job, relaxed.owner);
-    if (measure(job, result) < enough && !job.shares_power())
+    if (objective_value(job, result) < enough && !job.shares_power())
         result = load(job, *search(job, guide, relaxed.owner, -enough));
-    if (measure(job, result) < enough && job.shares_power())
+    if (objective_value(job, result) < enough && job.shares_power())
         result = search_shared(job, guide, std::move(result), enough);
-    if (measure(job, result) < 0.99 * bound && job.shares_power())
+    if (objective_value(job, result) < 0.99 * bound && job.shares_power())
         result = search_shared(job, guide, save_power(job, std::move(result)), enough);
     if (result.bits_of_each(job.users()) == caps)
         return with_bound(job, save_power(job, std::move(result)), 0);
@@ -220,17 +221,17 @@ solution second_attempt(const task& job, std::string proof)
         wanted += job.wants[u].bits;
         listed[job.numbers[u]] = bits[u];
     }
-    if (measure(capped, possible) == wanted)
+    if (objective_value(capped, possible) == wanted)
         if (auto found = meet_demands(job, possible.user).found)
             return *found;
     if (proof.empty() && *possible.bound < wanted)
         proof = text("at most ", *possible.bound, " of the ", wanted, " bits fit");
 
-    const std::string verdict =
+    const std::string conclusion =
         proof.empty()
             ? "none found: no allocation was found for the demands, though one may exist"
             : "the demands are impossible: " + proof;
-    throw unmet_demand(text(verdict, "; bits of [", joined(listed), "] are possible"),
+    throw unmet_demand(text(conclusion, "; bits of [", joined(listed), "] are possible"),
                        !proof.empty(),
                        std::move(possible));
 }

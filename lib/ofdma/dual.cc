@@ -4,9 +4,10 @@
 // temperature. Newton's method follows the minimum of that smooth function while the
 // temperature falls.
 #include "ofdma/dual.h"
-#include "ofdma/newton.h"
-#include "ofdma/soft_choice.h"
+#include "ofdma/softmax_dual.h"
 #include "support/numbers.h"
+
+#include <Eigen/Cholesky>
 
 #include <algorithm>
 #include <cmath>
@@ -16,14 +17,14 @@ namespace gr::aofdm::ofdma {
 namespace {
 
 constexpr double cooling = 4;
-constexpr double blur = 1e-3;    ///< The share of the cost that softness may hide.
+constexpr double blur = 1e-3;    ///< The fraction of the cost that softness may hide.
 constexpr double sharpest = 3e4; ///< A value over the temperature that floats resolve.
 constexpr int most_stages = 30, most_steps = 25;
 constexpr int everyone = -1;
 
 enum feature { on_carriers, on_bits, on_power };
 
-/// A limit on the sum of a feature. Its price is taken off the user's tariff.
+/// A limit on the sum of a feature. Its price is taken off the user's multipliers.
 struct limit {
     int user;
     feature kind;
@@ -31,6 +32,35 @@ struct limit {
     double lowest, highest; ///< Of the price.
     double unit;            ///< About what one carrier adds to the sum.
 };
+
+/// The function slopes x + x curvature x / 2, on a box around 0.
+struct quadratic {
+    Eigen::MatrixXd curvature; ///< Symmetric, and positive definite but for rounding.
+    Eigen::VectorXd slopes, lowest, highest;
+};
+
+/// Nearly its minimum: a variable that leaves the box is pinned to it for good.
+Eigen::VectorXd lowest_point(quadratic model)
+{
+    while (true) {
+        Eigen::VectorXd x = model.curvature.ldlt().solve(-model.slopes);
+        bool is_inside = true;
+        for (Eigen::Index i = 0; i < x.size(); i++) {
+            const double pinned = std::clamp(
+                std::isfinite(x[i]) ? x[i] : 0, model.lowest[i], model.highest[i]);
+            if (pinned == x[i])
+                continue;
+            is_inside = false;
+            model.slopes += pinned * model.curvature.col(i);
+            model.curvature.row(i).setZero();
+            model.curvature.col(i).setZero();
+            model.curvature(i, i) = 1;
+            model.slopes[i] = -pinned;
+        }
+        if (is_inside)
+            return x;
+    }
+}
 
 class smooth_dual
 {
@@ -56,19 +86,19 @@ public:
     {
         for (int stage = 0; stage < most_stages; stage++) {
             if (!settle(stage == 0))
-                return { tariffs(), {}, true };
+                return { lambdas(), {}, true };
             if (is_sharp())
                 break;
             cool();
         }
-        return { tariffs(), rounded(), false };
+        return { lambdas(), rounded(), false };
     }
 
 private:
     void add_choices(int u)
     {
         const loading::problem& channel = d_job.channels[u];
-        soft_user& user = d_users[u];
+        softmax_user& user = d_users[u];
         const int largest = channel.bits_at(unlimited);
         for (int b = 1; b <= largest; b++)
             if (channel.levels[b] != unlimited) {
@@ -87,15 +117,15 @@ private:
 
     void add_limits(int u)
     {
-        const terms& wants = d_job.wants[u];
-        const double size = d_job.channels[u].bits_at(unlimited);
+        const user_limits& wants = d_job.wants[u];
+        const double largest = d_job.channels[u].bits_at(unlimited);
         const auto add = [&](feature kind, double amount, double low, double high) {
             d_limits.push_back(
-                { u, kind, amount, low, high, kind == on_bits ? size : 1 });
+                { u, kind, amount, low, high, kind == on_bits ? largest : 1 });
         };
         if (d_job.aim != goal::max_rate)
             add(on_bits, wants.bits, -unlimited, unlimited);
-        else if (wants.bits < size * static_cast<double>(d_job.carriers))
+        else if (wants.bits < largest * static_cast<double>(d_job.carriers))
             add(on_bits, wants.bits, 0, unlimited);
         if (wants.power != unlimited)
             add(on_power, wants.power / d_power_units[u], 0, unlimited);
@@ -109,10 +139,10 @@ private:
     void start()
     {
         for (int u = 0; u < d_job.users(); u++) {
-            const tariff t = objective_of(d_job, u);
+            const multipliers m = objective_of(d_job, u);
             d_temperature = std::max(
                 d_temperature,
-                (t.per_bit - t.per_power * d_power_units[u] - t.per_carrier) / 16);
+                (m.per_bit - m.per_power * d_power_units[u] - m.per_carrier) / 16);
         }
         for (const limit& l : d_limits) {
             double price = 0;
@@ -133,9 +163,9 @@ private:
                                   : std::pair{ l.user, l.user + 1 };
     }
 
-    std::vector<tariff> tariffs() const
+    std::vector<multipliers> lambdas() const
     {
-        std::vector<tariff> all(d_job.users());
+        std::vector<multipliers> all(d_job.users());
         for (int u = 0; u < d_job.users(); u++)
             all[u] = objective_of(d_job, u);
         for (size_t i = 0; i < d_limits.size(); i++)
@@ -152,7 +182,7 @@ private:
     double moment(int u, feature one, feature other) const
     {
         const auto& s = d_users[u].sums;
-        const double table[3][3] = { { s.share, s.bits, s.power },
+        const double table[3][3] = { { s.time_share, s.bits, s.power },
                                      { s.bits, s.bits_squared, s.bits_by_power },
                                      { s.power, s.bits_by_power, s.power_squared } };
         return table[one][other];
@@ -169,7 +199,7 @@ private:
     /// Sets the height and the slopes at the present prices.
     void evaluate()
     {
-        const auto all = tariffs();
+        const auto all = lambdas();
         const auto cooled = [&](double value) {
             return static_cast<float>(std::clamp(value / d_temperature, -1e14, 1e14));
         };
@@ -178,7 +208,7 @@ private:
             d_users[u].per_bit = cooled(all[u].per_bit);
             d_users[u].per_power = cooled(all[u].per_power * d_power_units[u]);
         }
-        choose_softly(d_users, d_top, d_total);
+        softmax_choices(d_users, d_top, d_total);
         d_tops = std::reduce(d_top.begin(), d_top.end(), 0.0);
         d_softness = 0;
         for (size_t k = 0; k < d_total.size(); k += float_lanes)
@@ -196,14 +226,14 @@ private:
     const float* parts_of(const limit& l)
     {
         if (l.user != everyone) {
-            const soft_user& user = d_users[l.user];
-            return (l.kind == on_carriers ? user.share
+            const softmax_user& user = d_users[l.user];
+            return (l.kind == on_carriers ? user.time_share
                     : l.kind == on_bits   ? user.bits
                                           : user.power)
                 .data();
         }
         d_all_power.assign(d_top.size(), 0);
-        for (const soft_user& user : d_users)
+        for (const softmax_user& user : d_users)
             for (size_t k = 0; k < d_all_power.size(); k++)
                 d_all_power[k] += user.power[k];
         return d_all_power.data();
@@ -223,7 +253,10 @@ private:
     /// In steps of the temperature. The curvature is the covariance of the sums.
     quadratic model_of(const std::vector<size_t>& moving)
     {
-        quadratic model(moving.size());
+        const Eigen::VectorXd zeros = Eigen::VectorXd::Zero(moving.size());
+        quadratic model{
+            Eigen::MatrixXd(zeros.size(), zeros.size()), zeros, zeros, zeros
+        };
         std::vector<const float*> parts;
         for (size_t i = 0; i < moving.size(); i++) {
             const limit& a = d_limits[moving[i]];
@@ -234,7 +267,7 @@ private:
                 // The small excess keeps rounding errors from making it negative.
                 const double own =
                     overlap ? moment(b, a.kind) * (i == j ? 1 + 3e-6 : 1) : 0;
-                model.curvature[i][j] = model.curvature[j][i] =
+                model.curvature(i, j) = model.curvature(j, i) =
                     ln2 * (own - dot(parts[i], parts[j], d_top.size()));
             }
             model.slopes[i] = d_slopes[moving[i]];
@@ -250,16 +283,16 @@ private:
 
     /// Sets the prices to the model's minimum, and returns the step. Where the model is
     /// nearly straight, no value moves by much more than `d_reach` temperatures.
-    std::vector<double> move(const std::vector<size_t>& moving,
-                             const std::vector<double>& from,
-                             quadratic model)
+    Eigen::VectorXd move(const std::vector<size_t>& moving,
+                         const std::vector<double>& from,
+                         quadratic model)
     {
         for (size_t i = 0; i < moving.size(); i++) {
             const double unit = d_limits[moving[i]].unit;
-            model.curvature[i][i] +=
+            model.curvature(i, i) +=
                 (std::abs(model.slopes[i]) + 0.01 * unit) * unit / d_reach;
         }
-        auto step = lowest_point(model);
+        Eigen::VectorXd step = lowest_point(std::move(model));
         for (size_t i = 0; i < moving.size(); i++) {
             double& price = d_prices[moving[i]];
             price = from[moving[i]] + step[i] * d_temperature;
@@ -274,10 +307,11 @@ private:
     void cool()
     {
         aligned_floats values(d_top.size());
-        for (const soft_user& user : d_users) {
+        for (const softmax_user& user : d_users) {
             const float a = user.per_carrier, b = user.per_bit, c = user.per_power;
             for (size_t k = 0; k < values.size(); k++)
-                values[k] += a * user.share[k] + b * user.bits[k] + c * user.power[k];
+                values[k] +=
+                    a * user.time_share[k] + b * user.bits[k] + c * user.power[k];
         }
         const auto moving = movable();
         quadratic model = model_of(moving);
@@ -324,10 +358,11 @@ private:
 
     bool is_settled(const std::vector<size_t>& moving) const
     {
-        const double carriers = is_sharp() ? 0.03 : 0.2, share = is_sharp() ? 2e-3 : 0.08;
+        const double carriers = is_sharp() ? 0.03 : 0.2,
+                     fraction = is_sharp() ? 2e-3 : 0.08;
         return std::all_of(moving.begin(), moving.end(), [&](size_t i) {
             const limit& l = d_limits[i];
-            return std::abs(d_slopes[i]) <= carriers * l.unit + share * l.amount;
+            return std::abs(d_slopes[i]) <= carriers * l.unit + fraction * l.amount;
         });
     }
 
@@ -353,16 +388,16 @@ private:
             const double mean_cost =
                 (d_softness - d_height) / static_cast<double>(d_job.carriers);
             if (may_warm && mean_cost > 30 && d_temperature < 1e280) {
-                if (has_demands && rule_out(d_job, tariffs()))
+                if (has_demands && rule_out(d_job, lambdas()))
                     return false;
                 d_temperature *= mean_cost / 12;
                 evaluate();
             }
         }
-        return !(has_demands && rule_out(d_job, tariffs()));
+        return !(has_demands && rule_out(d_job, lambdas()));
     }
 
-    /// Each carrier goes to the user that is owed most, so that all get their share.
+    /// Each carrier goes to the user that is owed most, so that all get their time share.
     owners rounded() const
     {
         owners owner(d_job.carriers, nobody);
@@ -371,10 +406,11 @@ private:
             double unused = 1, most = -unlimited;
             int chosen = d_job.users();
             for (int u = 0; u <= d_job.users(); u++) {
-                const double share = u < d_job.users() ? d_users[u].share[k] : unused;
-                unused -= share;
-                owed[u] += share;
-                if (share > 1e-4 && owed[u] > most) {
+                const double time_share =
+                    u < d_job.users() ? d_users[u].time_share[k] : unused;
+                unused -= time_share;
+                owed[u] += time_share;
+                if (time_share > 1e-4 && owed[u] > most) {
                     most = owed[u];
                     chosen = u;
                 }
@@ -387,7 +423,7 @@ private:
 
     const task& d_job;
     const std::vector<double>& d_power_units;
-    std::vector<soft_user> d_users;
+    std::vector<softmax_user> d_users;
     std::vector<limit> d_limits; ///< One on everyone comes last.
     std::vector<double> d_prices, d_slopes;
     aligned_floats d_top, d_total, d_all_power;

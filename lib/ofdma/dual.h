@@ -6,14 +6,15 @@
 namespace gr::aofdm::ofdma {
 
 struct relaxation {
-    std::vector<tariff> tariffs;
-    /// Rounded from the shares that the users have at those tariffs. It may miss limits.
+    std::vector<multipliers> lambdas;
+    /// Rounded from the shares that the users have at those multipliers. It may miss
+    /// limits.
     owners owner;
-    bool is_impossible; ///< Proved by the tariffs.
+    bool is_impossible; ///< Proved by the multipliers.
 };
 
-/// Nearly the best tariffs. `typical_power` is a guess, for each user, of its power on
-/// one of its carriers; a poor one costs time.
+/// Nearly the best multipliers. `typical_power` is a guess, for each user, of its power
+/// on one of its carriers; a poor one costs time.
 relaxation relax(const task& job, const std::vector<double>& typical_power);
 
 } // namespace gr::aofdm::ofdma

@@ -14,7 +14,7 @@ double spare_worth(const task& job, int user)
 }
 
 /// More than any allocation costs.
-double dearest(const task& job)
+double highest_cost(const task& job)
 {
     if (job.aim != goal::min_power)
         return static_cast<double>(job.carriers);
@@ -34,21 +34,21 @@ exchanges::exchanges(const task& job, const prices& guide, const owners& start)
       d_takers(job.carriers),
       d_is_pinned(job.carriers),
       d_offers(std::max<size_t>(131072 / job.carriers / job.users() / job.users(), 1)),
-      d_penalty(dearest(job)),
+      d_penalty(highest_cost(job)),
       d_shortest(job.carriers + 1, unlimited)
 {
     for (int u = 0; u < job.users(); u++) {
-        const double price = std::max(-guide.tariffs[u].per_power, 1e-300);
+        const double price = std::max(-guide.lambdas[u].per_power, 1e-300);
         d_users.push_back(
-            { holding(job, u, job.wants[u], job.shares_power() ? price : 0) });
+            { user_power_table(job, u, job.wants[u], job.shares_power() ? price : 0) });
     }
     d_owner.clear();
     assign(start);
 }
 
-standing exchanges::total() const
+user_cost exchanges::total() const
 {
-    standing sum;
+    user_cost sum;
     for (const user_state& user : d_users) {
         sum.cost += user.now.cost;
         sum.missing += user.now.missing;
@@ -60,7 +60,7 @@ std::pair<double, double> exchanges::score() const
 {
     double missing = 0, cost = 0;
     for (int u = 0; u < d_job.users(); u++) {
-        const standing& now = d_users[u].now;
+        const user_cost& now = d_users[u].now;
         missing += d_users[u].stress * now.missing;
         cost += now.cost - spare_worth(d_job, u) * now.spare;
     }
@@ -72,7 +72,7 @@ double exchanges::worth(int k) const
     return k == none || d_owner[k] == nobody ? 0 : d_guide.values[d_owner[k]][k];
 }
 
-double exchanges::change(const user_state& user, const standing& next) const
+double exchanges::change(const user_state& user, const user_cost& next) const
 {
     return next.cost - user.now.cost -
            spare_worth(d_job, &user - d_users.data()) * (next.spare - user.now.spare) +
@@ -107,15 +107,15 @@ void exchanges::refresh(int u, std::vector<int> carriers)
 {
     user_state& user = d_users[u];
     d_work += 1000 + static_cast<int64_t>(carriers.size()) * (100 + d_job.users());
-    user.held.assign(std::move(carriers));
-    user.now = user.held.with(none, none);
+    user.table.assign(std::move(carriers));
+    user.now = user.table.with(none, none);
     // Spare power counts in a change, but the bases know of it only as part of a bit.
     user.slack = user.now.cost - d_guide.bases[u];
     if (d_job.aim == goal::max_rate)
         user.slack -= spare_worth(d_job, u) * user.now.spare;
     else if (d_job.aim == goal::min_bandwidth)
         user.slack += spare_worth(d_job, u) * (1 - user.now.spare);
-    for (const int k : user.held.carriers())
+    for (const int k : user.table.carriers())
         user.slack += d_guide.values[u][k];
     user.offered.clear();
 }
@@ -174,8 +174,8 @@ const double* exchanges::terms_for(int u, int gained)
     if (row < 0) {
         row = static_cast<int>(user.terms.size());
         for (const int lost : user.offered)
-            user.terms.push_back(change(user, user.held.with(gained, lost)) -
-                                 (lost == none ? 0 : worth(user.held.carriers()[lost])));
+            user.terms.push_back(change(user, user.table.with(gained, lost)) -
+                                 (lost == none ? 0 : worth(user.table.carriers()[lost])));
         d_work += 12 * static_cast<int64_t>(user.offered.size());
     }
     return &user.terms[row];
@@ -207,14 +207,14 @@ void exchanges::extend(int index, int start, double ceiling)
     const double sum = end.sum + worth(k);
     const auto pass_through = [&](int u) {
         const user_state& user = d_users[u];
-        const double hope = user.slack + d_penalty * user.stress * user.now.missing;
+        const double most_gain = user.slack + d_penalty * user.stress * user.now.missing;
         if (end.users[u] ||
-            sum - (k == none ? 0 : d_guide.values[u][k]) - hope >= ceiling)
+            sum - (k == none ? 0 : d_guide.values[u][k]) - most_gain >= ceiling)
             return;
         const double* terms = terms_for(u, k);
         for (size_t i = 0; i < user.offered.size(); i++) {
             const int lost = user.offered[i];
-            const int next = lost == none ? none : user.held.carriers()[lost];
+            const int next = lost == none ? none : user.table.carriers()[lost];
             if (u != closer || next == start)
                 reach(index, u, next, sum + terms[i], start, ceiling);
         }
@@ -245,7 +245,7 @@ bool exchanges::improve_from(int start)
     if (start == none) {
         ceiling = before.second - d_guide.bound + d_penalty * before.first + least_gain;
         if (d_job.shares_power())
-            ceiling += d_guide.tariffs[0].per_power * d_job.total_power;
+            ceiling += d_guide.lambdas[0].per_power * d_job.total_power;
     }
     d_best.sum = -least_gain;
     d_best.previous = -1;
@@ -275,13 +275,13 @@ void exchanges::descend(double enough, int64_t most_work, const std::vector<int>
     for (const int k : pinned)
         d_is_pinned[k] = true;
     const auto is_done = [&] {
-        const standing sum = total();
+        const user_cost sum = total();
         return d_work >= most_work || (sum.missing == 0 && sum.cost <= enough);
     };
     const auto try_from = [&](int start) {
         for (int u = 0; u < d_job.users(); u++)
             if (user_state& user = d_users[u]; user.offered.empty()) {
-                user.offered = offer(u, user.held.carriers());
+                user.offered = offer(u, user.table.carriers());
                 user.offered.push_back(none);
                 user.rows.assign(d_job.carriers + 1, -1);
                 user.terms.clear();

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdma/holding.h"
 #include "ofdma/prices.h"
+#include "ofdma/user_power_table.h"
 
 #include <bitset>
 
@@ -20,8 +20,8 @@ public:
     exchanges(const task& job, const prices& guide, const owners& start);
 
     const owners& owner() const { return d_owner; }
-    const standing& standing_of(int user) const { return d_users[user].now; }
-    standing total() const;
+    const user_cost& cost_of(int user) const { return d_users[user].now; }
+    user_cost total() const;
 
     /// What the search makes least, missing bits first. The second is the cost, less a
     /// little for spare power.
@@ -47,8 +47,8 @@ public:
 
 private:
     struct user_state {
-        holding held;
-        standing now = {};
+        user_power_table table;
+        user_cost now = {};
         double stress = 1;
         double slack =
             0; ///< How far it is above the least that its carriers' values allow.
@@ -66,7 +66,7 @@ private:
     };
 
     double worth(int k) const;
-    double change(const user_state& user, const standing& next) const;
+    double change(const user_state& user, const user_cost& next) const;
     void refresh(int user, std::vector<int> carriers);
     std::vector<int> offer(int giver, const std::vector<int>& carriers);
     const double* terms_for(int user, int gained);

@@ -9,7 +9,7 @@ namespace gr::aofdm::ofdma {
 owners fdma(const task& job)
 {
     std::vector<double> edges = { 0 };
-    for (const terms& wants : job.wants)
+    for (const user_limits& wants : job.wants)
         edges.push_back(edges.back() + (job.aim == goal::max_rate ? 1 : wants.bits));
     owners owner(job.carriers);
     const auto edge = [&](int u) {

@@ -12,7 +12,7 @@ namespace {
 using table = std::vector<std::vector<double>>;
 
 /// `gains` are the users' cnr over their gaps. It stops when a round changes the powers
-/// by less than `settled`, as a share of the sum of their squares.
+/// by less than `settled`, as a fraction of the sum of their squares.
 table iterate(const problem& users,
               const table& gains,
               const std::vector<double>& budgets,
@@ -30,19 +30,19 @@ table iterate(const problem& users,
             for (size_t k = 0; k < carriers; k++)
                 later[u - 1][k] = later[u][k] + users[u].cnr[k] * power[u][k];
         earlier.assign(carriers, 1);
-        double change = 0, size = 0;
+        double change = 0, squares = 0;
         for (size_t u = 0; u < count; u++) {
             for (size_t k = 0; k < carriers; k++)
                 seen[k] = gains[u][k] / (earlier[k] + later[u][k]);
             const auto next = loading::waterfill(seen, budgets[u], users[u].mask);
             for (size_t k = 0; k < carriers; k++) {
                 change += (next[k] - power[u][k]) * (next[k] - power[u][k]);
-                size += next[k] * next[k];
+                squares += next[k] * next[k];
                 earlier[k] += users[u].cnr[k] * next[k];
             }
             power[u] = next;
         }
-        if (change <= settled * size)
+        if (change <= settled * squares)
             break;
     }
     return power;

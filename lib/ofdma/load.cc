@@ -9,7 +9,7 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-int room_in(const loading::problem& channel)
+int capacity_bits(const loading::problem& channel)
 {
     const auto most = channel.most_bits();
     return sum_of(most);
@@ -17,14 +17,14 @@ int room_in(const loading::problem& channel)
 
 } // namespace
 
-solution nothing_on(size_t carriers)
+solution empty_solution(size_t carriers)
 {
     return { owners(carriers, nobody),
              std::vector<int>(carriers),
              std::vector<double>(carriers) };
 }
 
-loading::solution load_exactly(const loading::problem& channel, const terms& wants)
+loading::solution load_exactly(const loading::problem& channel, const user_limits& wants)
 {
     if (channel.size() == 0)
         throw infeasible(text(wants.bits, " bits don't fit: it has no carriers"));
@@ -39,19 +39,19 @@ loading::solution load_exactly(const loading::problem& channel, const terms& wan
 }
 
 std::optional<loading::solution> try_exactly(const loading::problem& channel,
-                                             const terms& wants)
+                                             const user_limits& wants)
 {
     try {
-        if (wants.bits <= room_in(channel))
+        if (wants.bits <= capacity_bits(channel))
             return load_exactly(channel, wants);
     } catch (const infeasible&) {
     }
     return {};
 }
 
-loading::solution load_most(const loading::problem& channel, const terms& wants)
+loading::solution load_most(const loading::problem& channel, const user_limits& wants)
 {
-    int bits = std::min(wants.bits, room_in(channel));
+    int bits = std::min(wants.bits, capacity_bits(channel));
     if (bits > 0 && wants.power <= 1e100) {
         auto result = loading::solve(channel, { unlimited, wants.power });
         if (result.total_bits() <= bits)
@@ -73,7 +73,7 @@ solution load(const task& job, const owners& owner)
             wants[u].bits = bits[u];
     }
 
-    solution result = nothing_on(job.carriers);
+    solution result = empty_solution(job.carriers);
     for (int u = 0; u < job.users(); u++) {
         const loading::problem part = job.part_of(u, subsets[u]);
         loading::solution loaded;
@@ -102,7 +102,7 @@ std::optional<solution> try_load(const task& job, const owners& owner)
     }
 }
 
-double measure(const task& job, const solution& result)
+double objective_value(const task& job, const solution& result)
 {
     if (job.aim == goal::min_power)
         return result.total_power();

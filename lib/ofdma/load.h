@@ -6,18 +6,18 @@
 
 namespace gr::aofdm::ofdma {
 
-solution nothing_on(size_t carriers);
+solution empty_solution(size_t carriers);
 
 /// Exactly the bits of `wants` with the least power.
 /// \throws infeasible, saying why, if they don't fit `channel` or the power.
-loading::solution load_exactly(const loading::problem& channel, const terms& wants);
+loading::solution load_exactly(const loading::problem& channel, const user_limits& wants);
 
 /// The same, with no error.
 std::optional<loading::solution> try_exactly(const loading::problem& channel,
-                                             const terms& wants);
+                                             const user_limits& wants);
 
 /// The most bits that `wants` allows, with the least power.
-loading::solution load_most(const loading::problem& channel, const terms& wants);
+loading::solution load_most(const loading::problem& channel, const user_limits& wants);
 
 /// The best bits for these owners. With weights on a shared budget they are nearly so.
 /// \throws infeasible naming a user whose demand is not met.
@@ -27,6 +27,6 @@ solution load(const task& job, const owners& owner);
 std::optional<solution> try_load(const task& job, const owners& owner);
 
 /// The power, the carriers, or the weighted bits.
-double measure(const task& job, const solution& result);
+double objective_value(const task& job, const solution& result);
 
 } // namespace gr::aofdm::ofdma

@@ -82,7 +82,7 @@ method find(const task& job, const std::string& name)
 
 solution run(const task& job, const method& chosen)
 {
-    solution result = nothing_on(job.carriers);
+    solution result = empty_solution(job.carriers);
     try {
         if (job.users() > 0)
             result = chosen.run(job);

@@ -10,7 +10,7 @@ namespace gr::aofdm::ofdma {
 namespace {
 
 constexpr int most_rounds = 100;
-constexpr double accuracy = 1e-3; ///< Of a user's power, as a share of its budget.
+constexpr double accuracy = 1e-3; ///< Of a user's power, as a fraction of its budget.
 constexpr double stride = 0.1;    ///< Of a multiplier, beyond the last jump.
 
 /// One user's carriers, while the others' multipliers stand still.

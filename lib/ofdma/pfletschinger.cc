@@ -28,10 +28,10 @@ std::vector<int> count_carriers(const task& job)
     };
     double largest = 0;
     for (int u = 0, needed = 0; u < users; u++) {
-        const int size = *std::max_element(job.most[u].begin(), job.most[u].end());
-        if (size == 0)
+        const int most_bits = *std::max_element(job.most[u].begin(), job.most[u].end());
+        if (most_bits == 0)
             throw infeasible(text("user ", job.numbers[u], " can load no carrier"));
-        fewest[u] = divide_up(job.wants[u].bits, size);
+        fewest[u] = divide_up(job.wants[u].bits, most_bits);
         if ((needed += fewest[u]) > carriers)
             throw infeasible(text("the users need more than ", carriers, " carriers"));
         means[u] = mean_of(job.gains_of(u));
@@ -100,16 +100,16 @@ owners pfletschinger_modified(const task& job)
 {
     const auto counts = count_carriers(job);
     std::vector<std::vector<double>> costs(job.users());
-    double dearest = 0;
+    double highest_cost = 0;
     for (int u = 0; u < job.users(); u++) {
         costs[u] = job.gains_of(u);
         for (double& cost : costs[u]) {
             cost = cost > 0 ? even_power(job.wants[u].bits, counts[u]) / cost : unlimited;
-            dearest = std::max(dearest, cost == unlimited ? 0 : cost);
+            highest_cost = std::max(highest_cost, cost == unlimited ? 0 : cost);
         }
     }
     for (auto& row : costs) // A dead carrier is taken only where it can't be avoided.
-        std::replace(row.begin(), row.end(), unlimited, 2 * dearest * job.carriers);
+        std::replace(row.begin(), row.end(), unlimited, 2 * highest_cost * job.carriers);
     return hungarian(costs, counts);
 }
 

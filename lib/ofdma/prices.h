@@ -9,15 +9,15 @@
 namespace gr::aofdm::ofdma {
 
 /// What a user gains from a bit, from a unit of power, and from using a carrier.
-struct tariff {
+struct multipliers {
     double per_bit = 0, per_power = 0, per_carrier = 0;
 };
 
-/// The tariff that is minus the cost itself.
-tariff objective_of(const task& job, int user);
+/// The multipliers that are minus the cost itself.
+multipliers objective_of(const task& job, int user);
 
 struct prices {
-    std::vector<tariff> tariffs;
+    std::vector<multipliers> lambdas;
     /// values[u][k] is the most that user u can gain from carrier k, which is at least 0.
     std::vector<std::vector<double>> values;
     /// On any carriers, a user's cost is at least its base less their values.
@@ -25,11 +25,11 @@ struct prices {
     double bound; ///< No allocation costs less.
 };
 
-/// The tariffs may differ from the objective only as the limits allow: power no cheaper,
-/// and dearer only under a limit; for a shared budget, equally so for all.
-prices prices_at(const task& job, std::vector<tariff> tariffs);
+/// The multipliers may differ from the objective only as the limits allow: power no
+/// cheaper, and dearer only under a limit; for a shared budget, equally so for all.
+prices prices_at(const task& job, std::vector<multipliers> lambdas);
 
-/// Whether the tariffs prove that no allocation meets the demands, at any cost.
-bool rule_out(const task& job, std::vector<tariff> tariffs);
+/// Whether the multipliers prove that no allocation meets the demands, at any cost.
+bool rule_out(const task& job, std::vector<multipliers> lambdas);
 
 } // namespace gr::aofdm::ofdma

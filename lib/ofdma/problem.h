@@ -42,7 +42,7 @@ struct solution {
     std::vector<double> power;
     /// From "auto": no allocation has less power, fewer carriers, or more weighted bits.
     std::optional<double> bound = {};
-    /// From "auto": how far this allocation is from `bound`, as a share of it.
+    /// From "auto": how far this allocation is from `bound`, as a fraction of it.
     std::optional<double> distance = {};
 
     std::vector<int> bits_of_each(size_t users) const;

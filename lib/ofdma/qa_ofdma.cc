@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/methods.h"
-#include "ofdma/soft_choice.h"
+#include "ofdma/softmax_dual.h"
 #include "support/qa.h"
 
 namespace gr::aofdm::ofdma {
@@ -8,7 +8,7 @@ namespace {
 
 /// Calls `visit(weight, bits, power)` for each of the user's sizes on carrier k.
 template <typename Visit>
-void for_each_choice(const soft_user& user, size_t k, Visit visit)
+void for_each_choice(const softmax_user& user, size_t k, Visit visit)
 {
     for (size_t i = 0; i < user.sizes.size() && user.sizes[i] <= user.most[k]; i++) {
         const double bits = user.sizes[i], power = user.levels[i] * user.inverse[k];
@@ -20,15 +20,15 @@ void for_each_choice(const soft_user& user, size_t k, Visit visit)
 
 } // namespace
 
-QA(soft_choices_match_their_definition)
+QA(softmax_choices_match_their_definition)
 {
     constexpr size_t carriers = 48;
     random_source random(1);
     const auto draw = [&](double most) {
         return static_cast<float>(most * random.uniform());
     };
-    std::vector<soft_user> users(3);
-    for (soft_user& user : users) {
+    std::vector<softmax_user> users(3);
+    for (softmax_user& user : users) {
         user.sizes = { 1, 2, 4 };
         user.levels = { 1, 3, 15 };
         user.per_carrier = -draw(2);
@@ -40,14 +40,14 @@ QA(soft_choices_match_their_definition)
         }
     }
     std::vector<double> totals(carriers, 1);
-    for (const soft_user& user : users)
+    for (const softmax_user& user : users)
         for (size_t k = 0; k < carriers; k++)
             for_each_choice(user, k, [&](double w, double, double) { totals[k] += w; });
 
     qa::on_every_instruction_set([&] {
         aligned_floats top, total;
-        choose_softly(users, top, total);
-        for (const soft_user& user : users) {
+        softmax_choices(users, top, total);
+        for (const softmax_user& user : users) {
             double expected[7] = {};
             for (size_t k = 0; k < carriers; k++) {
                 CPPUNIT_ASSERT_DOUBLES_EQUAL(
@@ -63,7 +63,7 @@ QA(soft_choices_match_their_definition)
                 expected[6] += bits * power;
             }
             const auto& s = user.sums;
-            const double got[] = { s.share,
+            const double got[] = { s.time_share,
                                    s.bits,
                                    s.power,
                                    s.bits_squared,

@@ -42,7 +42,7 @@ search(const task& job, const prices& guide, const owners& start, double enough)
 {
     exchanges state(job, guide, start);
     random_source random(1);
-    const auto shake = [&](double target, int64_t most_work) {
+    const auto kick_and_descend = [&](double target, int64_t most_work) {
         const owners present = state.owner();
         const auto before = state.score();
         state.descend(target, most_work, kick(job, state, random));
@@ -53,26 +53,26 @@ search(const task& job, const prices& guide, const owners& start, double enough)
         return outcome;
     };
 
-    const auto size = static_cast<int64_t>(job.carriers) * job.users();
+    const auto pairs = static_cast<int64_t>(job.carriers) * job.users();
     state.descend(unlimited, work_to_repair);
-    const int64_t repair_kicks = 20 * size;
-    for (int turn = 1; state.total().missing > 0; turn++) {
-        if (state.work() >= work_to_repair || turn > repair_kicks)
+    const int64_t repair_kicks = 20 * pairs;
+    for (int kicks = 1; state.total().missing > 0; kicks++) {
+        if (state.work() >= work_to_repair || kicks > repair_kicks)
             return {};
         for (int u = 0; u < job.users(); u++)
-            state.stress(u, state.standing_of(u).missing > 0 ? 1.3 : 0.95);
-        if (turn % 4 == 0)
+            state.stress(u, state.cost_of(u).missing > 0 ? 1.3 : 0.95);
+        if (kicks % 4 == 0)
             state.widen();
-        shake(unlimited, work_to_repair);
+        kick_and_descend(unlimited, work_to_repair);
     }
 
     const int64_t most_work = state.work() + work_to_polish;
-    state.descend(enough, most_work + 30 * size);
+    state.descend(enough, most_work + 30 * pairs);
     auto best = std::pair{ state.total(), state.owner() };
-    for (int64_t left = 4 * size;
+    for (int64_t left = 4 * pairs;
          left > 0 && best.first.cost > enough && state.work() < most_work;
          left--)
-        if (auto outcome = shake(enough, most_work);
+        if (auto outcome = kick_and_descend(enough, most_work);
             outcome.first.missing == 0 && outcome.first.cost < best.first.cost)
             best = std::move(outcome);
     return best.second;

@@ -16,7 +16,7 @@ solution
 search_shared(const task& job, const prices& guide, solution start, double enough);
 
 /// The best owners by trying all, for demands on at most `few_carriers`.
-std::optional<owners> try_all(const task& job);
+std::optional<owners> exhaustive_search(const task& job);
 
 inline constexpr size_t few_carriers = 12;
 

@@ -12,14 +12,14 @@ namespace {
 constexpr size_t most_effort = 4096;
 
 /// The user's value for carrier k. Where that is 0, what its smallest size would lose.
-double desire(const task& job, const prices& guide, int user, size_t k)
+double signed_value(const task& job, const prices& guide, int user, size_t k)
 {
     if (guide.values[user][k] > 0)
         return guide.values[user][k];
-    const tariff& t = guide.tariffs[user];
+    const multipliers& m = guide.lambdas[user];
     for (int b = 1; b <= job.most[user][k]; b++)
         if (const double power = job.channels[user].power(k, b); power != unlimited)
-            return t.per_bit * b + t.per_power * power;
+            return m.per_bit * b + m.per_power * power;
     return -unlimited;
 }
 
@@ -30,7 +30,7 @@ void hand_over(const task& job, const prices& guide, int user, owners& owner)
     int* chosen = nullptr;
     for (size_t k = 0; k < owner.size(); k++) {
         const double worth = owner[k] == nobody ? 0 : guide.values[owner[k]][k];
-        const double regret = worth - desire(job, guide, user, k);
+        const double regret = worth - signed_value(job, guide, user, k);
         if (owner[k] != user && regret < least) {
             least = regret;
             chosen = &owner[k];
@@ -43,8 +43,8 @@ void hand_over(const task& job, const prices& guide, int user, owners& owner)
 /// Gives each user its strongest unowned carriers, in case the loading can use them.
 void add_spares(const task& job, owners& owner)
 {
-    for (int turn = 0; turn < 8 * job.users(); turn++) {
-        const int user = turn % job.users();
+    for (int pick = 0; pick < 8 * job.users(); pick++) {
+        const int user = pick % job.users();
         double strongest = 0;
         int* chosen = nullptr;
         for (size_t k = 0; k < owner.size(); k++)
@@ -69,17 +69,17 @@ search_shared(const task& job, const prices& guide, solution start, double enoug
         add_spares(job, owner);
         effort += job.carriers;
         solution next = load(job, owner);
-        const bool is_better = measure(job, next) > measure(job, best);
+        const bool is_better = objective_value(job, next) > objective_value(job, best);
         if (is_better)
             best = std::move(next);
         return is_better;
     };
 
     improves(best.user);
-    const double budget = -guide.tariffs[0].per_power * job.total_power;
+    const double budget = -guide.lambdas[0].per_power * job.total_power;
     improves(*search(job, guide, best.user, budget + guide.bound * (1 - 1e-3)));
-    for (int u = 0, failures = 0;
-         failures < job.users() && effort < most_effort && measure(job, best) < enough;
+    for (int u = 0, failures = 0; failures < job.users() && effort < most_effort &&
+                                  objective_value(job, best) < enough;
          u = (u + 1) % job.users()) {
         owners owner = best.user;
         failures++;

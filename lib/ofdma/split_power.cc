@@ -3,7 +3,7 @@
 // knapsack over the users' totals then spends what that leaves.
 #include "ofdma/split_power.h"
 #include "loading/hull.h"
-#include "ofdma/holding.h"
+#include "ofdma/user_power_table.h"
 
 #include "ofdma/load.h"
 
@@ -83,13 +83,13 @@ std::vector<std::pair<int, double>>
 totals_near(const task& job, int user, const std::vector<int>& subset, int bits)
 {
     constexpr int reach = 4;
-    holding held(job, user, { bits });
-    held.assign(subset);
+    user_power_table table(job, user, { bits });
+    table.assign(subset);
     std::vector<std::pair<int, double>> totals;
     for (int b = std::max(bits - reach, 0);
          b <= std::min(bits + reach, job.wants[user].bits);
          b++)
-        if (const double power = held.power_for(b); power <= limit_of(job))
+        if (const double power = table.power_for(b); power <= limit_of(job))
             totals.emplace_back(b, power);
     return totals;
 }

@@ -34,7 +34,7 @@ T entry(const char* name, const std::vector<T>& list, size_t user, double most, 
     return list[user];
 }
 
-void add_user(task& job, const problem& users, size_t number, const terms& wants)
+void add_user(task& job, const problem& users, size_t number, const user_limits& wants)
 {
     if (wants.bits == 0 || wants.weight == 0)
         return;
@@ -143,10 +143,11 @@ task task_for(const problem& users, const budget& limits)
     if (!limits.most_bits.empty())
         validate_length("most_bits", limits.most_bits.size(), users.size());
     for (size_t u = 0; u < users.size(); u++) {
-        const terms wants{ entry(
-                               "most_bits", limits.most_bits, u, any_number, any_number),
-                           entry("power", limits.power, u, 1e100, unlimited),
-                           entry("weights", limits.weights, u, 1e100, 1.0) };
+        const user_limits wants{
+            entry("most_bits", limits.most_bits, u, any_number, any_number),
+            entry("power", limits.power, u, 1e100, unlimited),
+            entry("weights", limits.weights, u, 1e100, 1.0)
+        };
         if (job.total_power > 0)
             add_user(job, users, u, wants);
     }

@@ -10,7 +10,7 @@ namespace gr::aofdm::ofdma {
 inline constexpr int any_number = 1'000'000'000;
 
 /// What one user asks for, and may spend.
-struct terms {
+struct user_limits {
     int bits = any_number; ///< For `max_rate` the most; otherwise exactly these.
     double power = unlimited;
     double weight = 1;
@@ -27,7 +27,7 @@ struct task {
     size_t carriers;
     size_t all_users = 0; ///< With those that are left out.
     problem channels = {};
-    std::vector<terms> wants = {};
+    std::vector<user_limits> wants = {};
     /// The largest size of each user on each carrier.
     std::vector<std::vector<int>> most = {};
     /// The number under which the caller knows each user.

@@ -7,12 +7,12 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-std::vector<solution> in_turns(const task& job, size_t slots)
+std::vector<solution> load_slots(const task& job, size_t slots)
 {
     const auto count = static_cast<double>(slots);
-    std::vector<solution> symbols(slots, nothing_on(job.carriers));
+    std::vector<solution> symbols(slots, empty_solution(job.carriers));
     for (int u = 0; u < job.users(); u++) {
-        const terms in_slot{
+        const user_limits in_slot{
             static_cast<int>(std::min<double>(job.wants[u].bits * count, any_number)),
             job.shares_power() ? job.total_power : job.wants[u].power * count
         };
@@ -36,14 +36,14 @@ std::vector<solution> in_turns(const task& job, size_t slots)
 
 std::vector<solution> tdma(const problem& users, const demand& wanted)
 {
-    return in_turns(task_for(goal::min_power, users, wanted), users.size());
+    return load_slots(task_for(goal::min_power, users, wanted), users.size());
 }
 
 std::vector<solution> tdma(const problem& users, const budget& limits)
 {
     if (!limits.weights.empty())
         refuse("tdma takes no weights");
-    return in_turns(task_for(users, limits), users.size());
+    return load_slots(task_for(users, limits), users.size());
 }
 
 } // namespace gr::aofdm::ofdma

@@ -14,10 +14,10 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-constexpr double outbid = 0.01;     ///< The paper's delta, as a share of the rival's bid.
+constexpr double outbid = 0.01; ///< The paper's delta, as a fraction of the rival's bid.
 constexpr double close_bits = 0.01; ///< A rate this near to the demand meets it.
 constexpr double highest_water = 1e150;
-constexpr int most_turns_each = 2000;
+constexpr int most_rounds_each = 2000;
 
 class bidder
 {
@@ -95,17 +95,18 @@ private:
     double d_water = 0, d_log_water = 0;
 };
 
-/// The last user to win a carrier has `share` of its time, and the one before the rest.
-struct tenure {
+/// The last user to win a carrier has `time_share` of its time, and the one before the
+/// rest.
+struct time_sharing {
     int winner = nobody, loser = nobody;
-    double share = 1;
+    double time_share = 1;
 };
 
 class auction
 {
 public:
     explicit auction(const task& job)
-        : d_job(job), d_tenures(job.carriers), d_missing(job.users())
+        : d_job(job), d_time_sharings(job.carriers), d_missing(job.users())
     {
         for (int u = 0; u < job.users(); u++) {
             const int room = sum_of(job.most[u]);
@@ -119,7 +120,7 @@ public:
 
     owners run()
     {
-        for (int turn = 0; turn < most_turns_each * d_job.users(); turn++) {
+        for (int round = 0; round < most_rounds_each * d_job.users(); round++) {
             const int u =
                 std::max_element(d_missing.begin(), d_missing.end()) - d_missing.begin();
             if (d_missing[u] < close_bits || d_bidders[u].water() == highest_water)
@@ -136,33 +137,34 @@ private:
     /// What each user of carrier k has on it.
     double winners_bits(int k) const
     {
-        const tenure& t = d_tenures[k];
-        return t.winner == nobody ? 0 : t.share * d_bidders[t.winner].bits(k);
+        const time_sharing& t = d_time_sharings[k];
+        return t.winner == nobody ? 0 : t.time_share * d_bidders[t.winner].bits(k);
     }
 
     double losers_bits(int k) const
     {
-        const tenure& t = d_tenures[k];
-        return t.loser == nobody ? 0 : (1 - t.share) * d_bidders[t.loser].bits(k);
+        const time_sharing& t = d_time_sharings[k];
+        return t.loser == nobody ? 0 : (1 - t.time_share) * d_bidders[t.loser].bits(k);
     }
 
     void count_as_missing(int k, double sign)
     {
-        if (d_tenures[k].winner != nobody)
-            d_missing[d_tenures[k].winner] += sign * winners_bits(k);
-        if (d_tenures[k].loser != nobody)
-            d_missing[d_tenures[k].loser] += sign * losers_bits(k);
+        if (d_time_sharings[k].winner != nobody)
+            d_missing[d_time_sharings[k].winner] += sign * winners_bits(k);
+        if (d_time_sharings[k].loser != nobody)
+            d_missing[d_time_sharings[k].loser] += sign * losers_bits(k);
     }
 
     int rival_of(int u, int k) const
     {
-        return d_tenures[k].winner == u ? d_tenures[k].loser : d_tenures[k].winner;
+        return d_time_sharings[k].winner == u ? d_time_sharings[k].loser
+                                              : d_time_sharings[k].winner;
     }
 
-    void take(int u, int k, double share)
+    void take(int u, int k, double time_share)
     {
         count_as_missing(k, 1);
-        d_tenures[k] = { u, share < 1 ? rival_of(u, k) : nobody, share };
+        d_time_sharings[k] = { u, time_share < 1 ? rival_of(u, k) : nobody, time_share };
         count_as_missing(k, -1);
     }
 
@@ -176,7 +178,7 @@ private:
         std::vector<std::pair<double, int>> heap;
         for (int k = 0; k < static_cast<int>(d_job.carriers); k++) {
             const int rival = rival_of(u, k);
-            if (rival == nobody && d_tenures[k].winner == u)
+            if (rival == nobody && d_time_sharings[k].winner == u)
                 continue;
             const double price =
                 rival == nobody ? 0
@@ -196,7 +198,7 @@ private:
         const double wanted = d_job.wants[u].bits;
         std::vector<int> own, shared;
         for (int k = 0; k < static_cast<int>(d_job.carriers); k++)
-            if (const tenure& t = d_tenures[k]; t.winner == u || t.loser == u)
+            if (const time_sharing& t = d_time_sharings[k]; t.winner == u || t.loser == u)
                 (t.loser == nobody ? own : shared).push_back(k);
         auto heap = within_reach(u, own);
         // It has to win its part of a shared carrier anew.
@@ -217,15 +219,16 @@ private:
             own.push_back(k);
             missing -= self.bits(k);
         }
-        const bool shares = !own.empty() && d_tenures[own.back()].share < 1;
-        d_missing[u] = shares ? 0 : missing;
+        const bool is_sharing =
+            !own.empty() && d_time_sharings[own.back()].time_share < 1;
+        d_missing[u] = is_sharing ? 0 : missing;
     }
 
     int sole_user(int k) const
     {
-        if (d_tenures[k].winner != nobody)
-            return losers_bits(k) > winners_bits(k) ? d_tenures[k].loser
-                                                    : d_tenures[k].winner;
+        if (d_time_sharings[k].winner != nobody)
+            return losers_bits(k) > winners_bits(k) ? d_time_sharings[k].loser
+                                                    : d_time_sharings[k].winner;
         const auto is_drier = [&](const bidder& a, const bidder& b) {
             return a.depth(k) < b.depth(k);
         };
@@ -235,7 +238,7 @@ private:
 
     const task& d_job;
     std::vector<bidder> d_bidders;
-    std::vector<tenure> d_tenures;
+    std::vector<time_sharing> d_time_sharings;
     std::vector<double> d_missing; ///< Each user's demand less its rate.
 };
 

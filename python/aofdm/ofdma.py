@@ -70,7 +70,7 @@ def _each(name: str, values: Any, users: int) -> Floats:
     return array if array.ndim else array.repeat(users)
 
 
-def _share(
+def _allocate(
     goal: str,
     method: Optional[str],
     channels: tuple[Floats, Floats, Floats],
@@ -80,7 +80,7 @@ def _share(
     weights: Any = None,
 ) -> list[Sharing]:
     users, name = len(channels[0]), "most_bits" if goal == "max_rate" else "bits"
-    symbols = _native.share(
+    symbols = _native.allocate_carriers(
         goal,
         method,
         *channels,
@@ -104,7 +104,7 @@ def min_power(
 
     It raises `Infeasible` if it can't.
     """
-    return _share("min_power", str(method), _channels(cnr, levels, mask), bits, power)[0]
+    return _allocate("min_power", str(method), _channels(cnr, levels, mask), bits, power)[0]
 
 
 def min_bandwidth(
@@ -116,7 +116,7 @@ def min_bandwidth(
     method: str = "auto",
 ) -> Sharing:
     """Like `min_power`, but on the fewest carriers."""
-    return _share("min_bandwidth", str(method), _channels(cnr, levels, mask), bits, power)[0]
+    return _allocate("min_bandwidth", str(method), _channels(cnr, levels, mask), bits, power)[0]
 
 
 def max_rate(
@@ -135,7 +135,7 @@ def max_rate(
     A user's bits count `weights` times, and it gets no more than `most_bits`.
     """
     channels = _channels(cnr, levels, mask)
-    return _share("max_rate", str(method), channels, most_bits, power, total_power, weights)[0]
+    return _allocate("max_rate", str(method), channels, most_bits, power, total_power, weights)[0]
 
 
 def tdma(
@@ -155,7 +155,7 @@ def tdma(
     if bits is not None and total_power is not None:
         raise ValueError("give either bits or total_power")
     goal = "max_rate" if bits is None else "min_power"
-    symbols = _share(goal, None, _channels(cnr, levels, mask), bits, power, total_power)
+    symbols = _allocate(goal, None, _channels(cnr, levels, mask), bits, power, total_power)
     return Sharing(
         np.array([symbol.user for symbol in symbols]),
         np.array([symbol.bits for symbol in symbols]),
@@ -167,7 +167,7 @@ def tdma(
 def waterfill(cnr: Any, power: ArrayLike, mask: Mask = None) -> Floats:
     """Each user's power on each carrier for the most sum capacity. Users may share a carrier."""
     channels = _channels(cnr, [], mask)
-    return np.array(_native.share_water(*channels, _each("power", power, len(channels[0]))))
+    return np.array(_native.multiuser_waterfill(*channels, _each("power", power, len(channels[0]))))
 
 
 def methods(goal: str) -> list[str]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link on channels that change: Doppler, a sudden drop, and the loader's deadline."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -123,9 +124,9 @@ def measure_recovery(quick: bool, progress: Progress) -> Table:
     return Table("recovery", "frames", rows)
 
 
-def _moving_reports(shape: Numerology, count: int) -> list[Report]:
-    air = _native.channel(shape, profile="hiperlan-a", doppler_hz=10)
-    noise = np.full(len(shape.data_carriers), 10**-1.5)
+def _moving_reports(numerology: Numerology, count: int) -> list[Report]:
+    air = _native.channel(numerology, profile="hiperlan-a", doppler_hz=10)
+    noise = np.full(len(numerology.data_carriers), 10**-1.5)
     return [Report(air.response(t), noise, time=t) for t in range(0, 20000 * count, 20000)]
 
 
@@ -133,16 +134,16 @@ def measure_loader_time(quick: bool, progress: Progress) -> Table:
     """For one report: forecast, bits, power and rate. Beside it, loading by exact levels."""
     carriers = [*range(-1640, 0), *range(1, 1641)]
     pilots = carriers[::1093]
-    shapes = Numerology(), Numerology(4096, 288, sorted({*carriers} - {*pilots}), pilots)
+    numerologies = Numerology(), Numerology(4096, 288, sorted({*carriers} - {*pilots}), pilots)
     rows = []
-    for shape in reporting(shapes, progress):
-        reports = _moving_reports(shape, 20 if quick else 200)
+    for numerology in reporting(numerologies, progress):
+        reports = _moving_reports(numerology, 20 if quick else 200)
+        clock = partial(_native.time_loader, numerology, reports)
         ours, exact = (
-            np.min([1e6 * _native.time_loader(shape, reports, method=name)[0] for _ in range(5)], 0)
-            for name in ("auto", "exact")
+            1e6 * np.min([clock(method=name)[0] for _ in range(5)], 0) for name in ("auto", "exact")
         )
         rows.append({
-            "case": f"{len(shape.data_carriers)} carriers",
+            "case": f"{len(numerology.data_carriers)} carriers",
             "mean_us": ours.mean(),
             "slowest_us": ours.max(),
             "exact_method_us": exact.mean(),

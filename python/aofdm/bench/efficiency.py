@@ -20,7 +20,7 @@ SNRS_DB = (5, 10, 15, 20, 25)
 DRAWS = {"hiperlan-a": 20, "adsl-a": 1, "notched-b": 1}
 
 Trial = Callable[[str, float, int], tuple[float, float]]
-"""From a channel, an SNR and a seed to the gap and the share of packets lost."""
+"""From a channel, an SNR and a seed to the gap and the fraction of packets lost."""
 
 
 def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Table:
@@ -64,22 +64,23 @@ def _in_memory(data: bytes) -> Input:
 def measure_file_gap(quick: bool, progress: Progress) -> Table:
     """Through `tx` and `rx` twice, over a NumPy channel with an unknown delay, phase, gain
     and carrier offset. Its noise is set by the measured power of the samples."""
-    shape = Numerology()
-    used = len(shape.data_carriers) + len(shape.pilot_carriers)
+    numerology = Numerology()
+    used = len(numerology.data_carriers) + len(numerology.pilot_carriers)
 
     def trial(channel: str, snr: float, seed: int) -> tuple[float, float]:
         random = np.random.default_rng(seed)
         taps = _still_taps(channel, seed)
-        gains = np.abs(np.fft.fft(taps, shape.fft_size)[shape.data_carriers]) ** 2
+        gains = np.abs(np.fft.fft(taps, numerology.fft_size)[numerology.data_carriers]) ** 2
 
         def send(size: int, plan: Allocation) -> tuple[Any, int, int]:
             air: list[Samples] = []
             sent = transmit(_in_memory(random.bytes(size)), air.append, plan)
             x = np.concatenate(air)
-            noise = np.mean(np.abs(x) ** 2) * shape.fft_size / used * gains.mean()
+            noise = np.mean(np.abs(x) ** 2) * numerology.fft_size / used * gains.mean()
             y = np.pad(np.convolve(x, taps), random.integers(2000))
             y += random.normal(0, np.sqrt(noise / 2 / 10 ** (snr / 10)), 2 * len(y)).view(complex)
-            turns = random.uniform() + random.uniform(-2, 2) * np.arange(len(y)) / shape.fft_size
+            phase, cfo = random.uniform(), random.uniform(-2, 2)
+            turns = phase + cfo * np.arange(len(y)) / numerology.fft_size
             y *= 10 ** random.uniform(-2, 2) * np.exp(2j * np.pi * turns)
             heard = Recording(_in_memory(y.astype("<c8").tobytes()), SampleType.named("cf32_le"))
             return receive(heard, len), sent.packets, sent.samples
@@ -87,7 +88,7 @@ def measure_file_gap(quick: bool, progress: Progress) -> Table:
         probe, _, _ = send(3000, Allocation.fixed(len(gains)))
         plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
         got, packets, samples = send(30000 if quick else 450000, plan)
-        bits = 8 * got.bytes / samples * shape.symbol_samples / len(gains)
+        bits = 8 * got.bytes / samples * numerology.symbol_samples / len(gains)
         gap = gap_db(gains[None] / gains.mean(), snr, bits)
         return gap or np.inf, 1 - got.packets_ok / packets
 

@@ -22,9 +22,9 @@ from .table import Table
 _PACKET_BYTES = 1500
 
 
-def _first_frame(shape: Numerology, symbols: int, **shaping: Any) -> NDArray[np.complex64]:
-    sender = transmitter(shape, stream=True, fixed="4:3/4", epoch=1, **shaping)
-    sender.framer.set_sample_limit(symbols * shape.symbol_samples)
+def _first_frame(numerology: Numerology, symbols: int, **shaping: Any) -> NDArray[np.complex64]:
+    sender = transmitter(numerology, stream=True, fixed="4:3/4", epoch=1, **shaping)
+    sender.framer.set_sample_limit(symbols * numerology.symbol_samples)
     sink = blocks.vector_sink_c()
     run(connected(blocks.null_source(1), sender, sink))
     return np.array(sink.data()[:pmt.to_long(sink.tags()[0].value)], np.complex64)
@@ -32,16 +32,16 @@ def _first_frame(shape: Numerology, symbols: int, **shaping: Any) -> NDArray[np.
 
 def measure_spectrum(quick: bool, progress: Progress) -> Table:
     """The default numerology, oversampled 4 times. A channel is 64 carriers wide."""
-    shape, count = oversampled(Numerology(), 4), 400 if quick else 2048
-    plain = _first_frame(shape, count)
+    numerology, count = oversampled(Numerology(), 4), 400 if quick else 2048
+    plain = _first_frame(numerology, count)
     rows = []
     for taper, peak_db in (0, 12), (2, 12), (4, 12), (8, 12), (2, 7), (2, 5):
-        samples = _first_frame(shape, count, taper_samples=4 * taper, peak_db=peak_db)
+        samples = _first_frame(numerology, count, taper_samples=4 * taper, peak_db=peak_db)
         carriers, density = welch(samples, 256, "blackmanharris", 2048, return_onesided=False)
         own, adjacent = (density[abs(carriers - centre) < 32].sum() for centre in (0, 64))
         # The windows of whole payload symbols, counted back from the end.
         cells, ideal = (
-            np.fft.fft(x[-200 * 320:].reshape(-1, 320)[:, 64:])[:, shape.data_carriers]
+            np.fft.fft(x[-200 * 320:].reshape(-1, 320)[:, 64:])[:, numerology.data_carriers]
             for x in (samples, plain)
         )
         scale = np.vdot(ideal, cells) / np.vdot(ideal, ideal)

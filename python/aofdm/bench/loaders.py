@@ -76,25 +76,25 @@ def measure_auto(quick: bool, progress: Progress) -> Table:
         f"{base}, 40960 carriers": ("auto", GAP, 40960, base),
         f"{qam}, 40960 carriers": ("auto", QAM, 40960, qam),
     }
-    stacks = {size: rayleigh(409600 // size, size, 35, 256) for size in (4096, 40960)}
+    stacks = {n: rayleigh(409600 // n, n, 35, 256) for n in (4096, 40960)}
     clocks = {
         name: partial(
             seconds_each,
-            partial(loading.min_power, levels=levels, bits=6 * size, method=method),
-            stacks[size],
+            partial(loading.min_power, levels=levels, bits=6 * carriers, method=method),
+            stacks[carriers],
             quick,
         )
-        for name, (method, levels, size, _) in cases.items()
+        for name, (method, levels, carriers, _) in cases.items()
     }
     rounds = take_turns(clocks, 1 if quick else 5, progress)
     seconds = {name: float(each.min()) for name, each in rounds.items()}
     rows = [
         {
             "case": name,
-            "ns_for_a_carrier": 1e9 * seconds[name] / size,
+            "ns_for_a_carrier": 1e9 * seconds[name] / carriers,
             "time_over_that_of": other,
             "ratio": seconds[name] / seconds[other],
         }
-        for name, (_, _, size, other) in cases.items()
+        for name, (_, _, carriers, other) in cases.items()
     ]
     return Table("auto", "ns_for_a_carrier", rows)

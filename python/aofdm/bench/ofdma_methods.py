@@ -136,21 +136,21 @@ def _speed_cases(draws: int) -> Iterator[tuple[str, str, list[str], list[dict[st
     """A name, the goal, the methods, and the problems."""
     levels = loading.gap_levels(6.95, 8)
     for users, carriers in (16, 1024), (4, 64):
-        level = rayleigh(draws * users, carriers, 20, carriers // 8).reshape(draws, users, -1)
-        spread = level * np.logspace(-1.5, 1.5, users)[:, None]
-        share, exact = carriers // users, ["milp"] if carriers == 64 else []
+        alike = rayleigh(draws * users, carriers, 20, carriers // 8).reshape(draws, users, -1)
+        spread = alike * np.logspace(-1.5, 1.5, users)[:, None]
+        each, exact = carriers // users, ["milp"] if carriers == 64 else []
         weights = 1 / np.log2(1 + spread.mean(axis=(0, 2)))
         cases: list[tuple[str, str, Floats, dict[str, Any], list[str]]] = [
-            ("", "min_power", level, {"bits": 4 * share}, ofdma.methods("min_power")[1:] + exact),
-            (", near and far", "min_power", spread, {"bits": 4 * share}, ["wong"]),
-            (", near and far, 90% full", "min_power", spread, {"bits": 36 * share // 5}, ["wong"]),
-            ("", "max_rate", spread, {"power": share}, ofdma.methods("max_rate")[1:] + exact),
+            ("", "min_power", alike, {"bits": 4 * each}, ofdma.methods("min_power")[1:] + exact),
+            (", near and far", "min_power", spread, {"bits": 4 * each}, ["wong"]),
+            (", near and far, 90% full", "min_power", spread, {"bits": 36 * each // 5}, ["wong"]),
+            ("", "max_rate", spread, {"power": each}, ofdma.methods("max_rate")[1:] + exact),
             (", total", "max_rate", spread, {"total_power": carriers}, []),
             (", total, weights", "max_rate", spread,
              {"total_power": carriers, "weights": weights}, []),
             (", total, weights, caps", "max_rate", spread,
-             {"total_power": carriers, "weights": weights, "most_bits": 6 * share}, []),
-            ("", "min_bandwidth", level, {"bits": 2 * share, "mask": 2}, ["acena"]),
+             {"total_power": carriers, "weights": weights, "most_bits": 6 * each}, []),
+            ("", "min_bandwidth", alike, {"bits": 2 * each, "mask": 2}, ["acena"]),
         ]
         for name, goal, stack, limits, others in cases:
             problems = [{"cnr": cnr, "levels": levels, **limits} for cnr in stack]

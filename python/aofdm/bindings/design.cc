@@ -166,8 +166,8 @@ void bind_design(py::module& parent)
                   const std::string& algorithm,
                   std::optional<int> votes) {
                    return design::hard_threshold(
-                       design::shares_of("a bit's degree", degrees, 1),
-                       design::shares_of("a check's degree", checks, 2),
+                       design::distribution_of("a bit's degree", degrees, 1),
+                       design::distribution_of("a check's degree", checks, 2),
                        algorithm,
                        votes);
                });

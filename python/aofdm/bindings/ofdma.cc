@@ -28,15 +28,15 @@ ofdma::problem users_of(const numbers& cnr, const numbers& levels, const numbers
 
 /// Returns a tuple for each symbol: only TDMA has more than one. Without a `method` it is
 /// TDMA. For "max_rate", `bits` are the most.
-py::list share(const std::string& name,
-               const std::optional<std::string>& method,
-               const numbers& cnr,
-               const numbers& levels,
-               const numbers& mask,
-               const array<int>& bits,
-               const numbers& power,
-               std::optional<double> total_power,
-               const numbers& weights)
+py::list allocate_carriers(const std::string& name,
+                           const std::optional<std::string>& method,
+                           const numbers& cnr,
+                           const numbers& levels,
+                           const numbers& mask,
+                           const array<int>& bits,
+                           const numbers& power,
+                           std::optional<double> total_power,
+                           const numbers& weights)
 {
     const ofdma::goal aim = ofdma::goal_named(name);
     const ofdma::problem users = users_of(cnr, levels, mask);
@@ -65,10 +65,10 @@ py::list share(const std::string& name,
     return symbols;
 }
 
-py::list share_water(const numbers& cnr,
-                     const numbers& levels,
-                     const numbers& mask,
-                     const std::vector<double>& power)
+py::list multiuser_waterfill(const numbers& cnr,
+                             const numbers& levels,
+                             const numbers& mask,
+                             const std::vector<double>& power)
 {
     const ofdma::problem users = users_of(cnr, levels, mask);
     py::list rows;
@@ -81,8 +81,8 @@ py::list share_water(const numbers& cnr,
 
 void bind_ofdma(py::module& module)
 {
-    module.def("share", &share);
-    module.def("share_water", &share_water);
+    module.def("allocate_carriers", &allocate_carriers);
+    module.def("multiuser_waterfill", &multiuser_waterfill);
     module.def("validate_sharing_size", &ofdma::validate_size);
     module.def("sharing_methods", [](const std::string& aim) {
         return ofdma::method_names(ofdma::goal_named(aim));

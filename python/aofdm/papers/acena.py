@@ -68,9 +68,9 @@ def least_power(quick: bool, progress: Progress) -> Reproduction:
         Finding(f"{method} over hughes-hartogs, dB", paper, mean_of(excess[method]))
         for method, (_, paper) in cases.items()
     ]
-    shares = np.linspace(0, 100, len(cnr))
+    percentiles = np.linspace(0, 100, len(cnr))
     panel = Panel("% of channels", "power over hughes-hartogs (dB)", {
-        method: (shares, np.sort(values)) for method, values in excess.items()
+        method: (percentiles, np.sort(values)) for method, values in excess.items()
     })
     return Reproduction(findings, [panel])
 

@@ -2,7 +2,7 @@
 """Table I and Figs. 5 and 6 of Bockelmann, Wübben and Kammeyer."""
 
 from functools import partial
-from itertools import product
+from itertools import count, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,12 +62,11 @@ class Plan(NamedTuple):
     power: Floats
 
 
-def channel_shapes(count: int, seed: int) -> Floats:
+def normalised_gains(draws: int, seed: int) -> Floats:
     """The power gains of channels with equal Rayleigh taps, each scaled to a mean of 1."""
-    taps = np.random.default_rng(seed).standard_normal((count, TAPS, 2)) @ [1, 1j]
+    taps = np.random.default_rng(seed).standard_normal((draws, TAPS, 2)) @ [1, 1j]
     gains = np.abs(np.fft.fft(taps, CARRIERS)) ** 2
-    shapes: Floats = gains / gains.mean(axis=1, keepdims=True)
-    return shapes
+    return gains / gains.mean(axis=1, keepdims=True)
 
 
 def coded_bisection(gains: Floats, rate: int, constraint_length: int) -> Plan:
@@ -90,9 +89,9 @@ def breaking_point_db(gains: Floats, plan: Plan, seed: int) -> float:
 
 
 def error_rate(breaking_points_db: Floats, snr_db: float) -> float:
-    """Over fading channels, given the breaking points on their shapes.
+    """Over fading channels, given the breaking points on their normalised gains.
 
-    A channel's energy has a gamma distribution, is independent of its shape, and changes
+    A channel's energy has a gamma distribution, is independent of those, and changes
     neither loading. So it is integrated out, and rare deep fades need not be drawn.
     """
     return float(gammainc(TAPS, TAPS * 10 ** ((breaking_points_db - snr_db) / 10)).mean())
@@ -108,14 +107,14 @@ def _gain_db(before: Floats, after: Floats) -> float:
 
 def loading_gain(quick: bool, progress: Progress) -> Reproduction:
     """Bockelmann, Figs. 5 and 6"""
-    shapes = channel_shapes(30 if quick else 400, seed=1)
+    channels = normalised_gains(30 if quick else 400, seed=1)
     findings = []
     curves: dict[int, dict[str, Any]] = {3: {}, 7: {}}
     for length, rate in reporting(list(product(curves, (1, 2, 3))), progress):
         points = []
         for name, load in ("uncoded", uncoded_bisection), ("coded", coded_bisection):
-            plans = [load(gains, rate, length) for gains in shapes]
-            points.append(np.array(list(map(breaking_point_db, shapes, plans, range(len(plans))))))
+            plans = [load(gains, rate, length) for gains in channels]
+            points.append(np.fromiter(map(breaking_point_db, channels, plans, count()), float))
             snrs_db = _needed_db(points[-1]) + np.linspace(-5, 2, 30)
             errors = [error_rate(points[-1], db) for db in snrs_db]
             curves[length][f"{name}, {rate} bit/s/Hz"] = snrs_db, errors

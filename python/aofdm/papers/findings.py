@@ -61,7 +61,7 @@ def mean_of(samples: ArrayLike) -> Estimate:
     return Estimate(mean, mean - reach, mean + reach)
 
 
-def share_of(hits: int, count: int) -> Estimate:
+def proportion_of(hits: int, count: int) -> Estimate:
     """Of independent outcomes, by Clopper and Pearson."""
     low = betaincinv(hits, count - hits + 1, _TAIL) if hits else 0
     high = betaincinv(hits + 1, count - hits, 1 - _TAIL) if hits < count else 1
@@ -70,8 +70,8 @@ def share_of(hits: int, count: int) -> Estimate:
 
 def percent_of(outcomes: ArrayLike) -> Estimate:
     """How many are true."""
-    share = share_of(np.count_nonzero(outcomes), np.size(outcomes))
-    return Estimate(*(100 * each for each in share))
+    proportion = proportion_of(np.count_nonzero(outcomes), np.size(outcomes))
+    return Estimate(*(100 * each for each in proportion))
 
 
 def bootstrap(statistic: Callable[..., Any], *samples: NDArray[Any]) -> Estimate:

@@ -130,7 +130,7 @@ def _sums_of_products(quick: bool) -> Reproduction:
     return Reproduction(findings, [Panel("values", "speed-up of the recursion", curves, True)])
 
 
-def _wrong_shares(code: ldpc.Code, crossover: float, order: int, words: int) -> Any:
+def _bit_error_rates(code: ldpc.Code, crossover: float, order: int, words: int) -> Any:
     """Of each word's message, after up to 20 iterations."""
     random = np.random.default_rng(1)
     messages = random.integers(0, 2, (words, code.k), np.uint8)
@@ -147,7 +147,7 @@ def _added_edges(order: int, crossover: float, depth: int, quick: bool) -> Repro
     for edges in (0, 168) if quick else (0, 168, 336):
         code = design.greedy_irregularity(start, edges, crossover, order=order, iterations=depth)
         errors = design.wave(code, crossover, order=order, iterations=7).mean(axis=1)
-        wrong = _wrong_shares(code, crossover, order, 2000 if quick else 20000)
+        wrong = _bit_error_rates(code, crossover, order, 2000 if quick else 20000)
         name, paper = f"w = {order}, {edges} edges added", "lower" * (edges > 0)
         findings += [
             Finding(f"{name}: predicted errors", paper, exactly(float(f"{errors[-1]:.1e}"))),
@@ -185,11 +185,11 @@ def coherence_deadline(quick: bool, progress: Progress) -> Reproduction:
     def limit_seconds(km_h: float) -> float:
         return float(deadline.deadline_seconds(km_h / 3.6 / WAVELENGTH_M))
 
-    shape = _native.Numerology()
-    reports = deadline.sample_reports(shape)
+    numerology = _native.Numerology()
+    reports = deadline.sample_reports(numerology)
 
     def link_clock() -> float:
-        seconds, _ = _native.time_loader(shape, 3 * reports)
+        seconds, _ = _native.time_loader(numerology, 3 * reports)
         return float(seconds.reshape(3, -1).min(axis=0).mean())
 
     clocks = {"the link's loader, 48 carriers": link_clock}

@@ -92,7 +92,7 @@ def test_both_steps_match_brute_force(length, mask):
 
 def test_outer_code_is_the_fastest_within_the_mean():
     rates, seen = [code_rate(name) for name in coded.codes()], set()
-    for gains, rate in product(bockelmann.channel_shapes(3, seed=3), (0.05, 0.3, 1, 3)):
+    for gains, rate in product(bockelmann.normalised_gains(3, seed=3), (0.05, 0.3, 1, 3)):
         found = coded.min_power(gains, rate * len(gains), constraint_length=3)
         mean = found.local_code_rates[found.local_bits > 0].mean()
         assert code_rate(found.code) == max(each for each in rates if each <= mean + 1e-9)
@@ -118,11 +118,11 @@ def test_max_rate_stops_where_the_power_ends():
 
 
 def test_breaking_points_predict_counted_errors():
-    shapes, random = bockelmann.channel_shapes(60, seed=5), np.random.default_rng(5)
-    plans = [bockelmann.coded_bisection(gains, 1, 3) for gains in shapes]
-    points = np.array(list(map(bockelmann.breaking_point_db, shapes, plans, range(60))))
+    channels, random = bockelmann.normalised_gains(60, seed=5), np.random.default_rng(5)
+    plans = [bockelmann.coded_bisection(gains, 1, 3) for gains in channels]
+    points = np.array(list(map(bockelmann.breaking_point_db, channels, plans, range(60))))
     snr_db, failures = points.mean() + 1, []
-    for gains, plan in zip(shapes, plans):
+    for gains, plan in zip(channels, plans):
         trial = _native.coded.Trial(plan.code, plan.bits)
         snr = gains * plan.power / plan.power.mean() * 10 ** (snr_db / 10)
         for energy in (random.standard_normal((15, 2 * bockelmann.TAPS)) ** 2).mean(axis=1):
@@ -131,9 +131,9 @@ def test_breaking_points_predict_counted_errors():
 
 
 def test_coded_bisection_wins_at_a_high_rate():
-    shapes = bockelmann.channel_shapes(10, seed=1)
+    channels = bockelmann.normalised_gains(10, seed=1)
     uncoded, ours = (
-        np.mean([bockelmann.breaking_point_db(gains, load(gains, 3, 3), 1) for gains in shapes])
+        np.mean([bockelmann.breaking_point_db(gains, load(gains, 3, 3), 1) for gains in channels])
         for load in (bockelmann.uncoded_bisection, bockelmann.coded_bisection)
     )
     assert ours < uncoded - 0.5

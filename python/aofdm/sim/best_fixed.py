@@ -32,8 +32,8 @@ def best_fixed(
     Modes are tried in the order of a bound on their goodput, until the bound rules out the
     rest. Those that come close get shorter frames, for as long as that helps.
     """
-    shape = link.get("numerology", Numerology())
-    carriers_per_sample = len(shape.data_carriers) / shape.symbol_samples
+    numerology = link.get("numerology", Numerology())
+    carriers_per_sample = len(numerology.data_carriers) / numerology.symbol_samples
     bounds = {
         f"{bits}:{rate}": fixed_mode_bound(gains, snr, bits, float(Fraction(rate)))
         for bits in range(1, 13)

@@ -15,9 +15,9 @@ _MANNONI_TAPS = {
 }
 
 
-def power_gains(shape: _native.Numerology, **options: Any) -> Floats:
+def power_gains(numerology: _native.Numerology, **options: Any) -> Floats:
     """Where the `channel` block with these options starts."""
-    return np.abs(np.array(_native.channel(shape, **options).response(), complex)) ** 2
+    return np.abs(np.array(_native.channel(numerology, **options).response(), complex)) ** 2
 
 
 def rayleigh(count: int, carriers: int, snr_db: float, taps: int = 16) -> Floats:
@@ -46,9 +46,9 @@ def uwb(count: int, carriers: int = 128) -> Floats:
     """|H|^2 over 528 MHz. The four models take turns."""
     band = list(range(-carriers // 2, carriers // 2))
     pilot = carriers // 2 + 8  # The FFT is twice as wide, to leave the pilots out.
-    shape = _native.Numerology(2 * carriers, carriers // 2, band, [-pilot, pilot])
+    numerology = _native.Numerology(2 * carriers, carriers // 2, band, [-pilot, pilot])
     return np.array([
-        power_gains(shape, profile=f"uwb-cm{seed % 4 + 1}", sample_rate=1056e6, seed=seed)
+        power_gains(numerology, profile=f"uwb-cm{seed % 4 + 1}", sample_rate=1056e6, seed=seed)
         for seed in range(count)
     ])
 

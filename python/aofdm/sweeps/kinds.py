@@ -122,12 +122,12 @@ def _code_trial(
 
 
 def _code_figures(trials: Sequence[Counts]) -> Figures:
-    from ..papers.findings import share_of  # It loads SciPy, which a worker can do without.
+    from ..papers.findings import proportion_of  # It loads SciPy, which a worker can do without.
 
     frames, errors = _total(trials, "frames"), _total(trials, "errors")
     return {
         "ber": _total(trials, "bit_errors") / _total(trials, "bits"),
-        **dict(zip(("fer", "fer_low", "fer_high"), share_of(errors, frames))),
+        **dict(zip(("fer", "fer_low", "fer_high"), proportion_of(errors, frames))),
         "mean_iterations": _total(trials, "iterations") / frames,
         "frames": frames,
         "frame_errors": errors,

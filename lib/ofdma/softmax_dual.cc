@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdma/soft_choice.h"
+#include "ofdma/softmax_dual.h"
 
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ofdma/soft_choice.cc"
+#define HWY_TARGET_INCLUDE "ofdma/softmax_dual.cc"
 #include <hwy/foreach_target.h>
 
 #include "support/simd-inl.h"
@@ -36,7 +36,7 @@ struct choice {
     float bits_squared, bits_by_level, level_squared;
 };
 
-void list_choices(const soft_user& user, std::vector<choice>& choices)
+void list_choices(const softmax_user& user, std::vector<choice>& choices)
 {
     choices.clear();
     for (size_t i = 0; i < user.sizes.size(); i++) {
@@ -52,8 +52,8 @@ HWY_INLINE floats value_of(const choice& c, floats slope, floats most)
     return hn::IfThenElse(hn::Le(all(c.bits), most), value, all(forbidden));
 }
 
-/// Leaves the user's best value on each carrier in `share`.
-void raise_top(soft_user& user, const std::vector<choice>& choices, float* top)
+/// Leaves the user's best value on each carrier in `time_share`.
+void raise_top(softmax_user& user, const std::vector<choice>& choices, float* top)
 {
     const size_t count = user.inverse.size();
     const floats per_power = all(user.per_power);
@@ -63,12 +63,12 @@ void raise_top(soft_user& user, const std::vector<choice>& choices, float* top)
         floats best = all(forbidden);
         for (const choice& c : choices)
             best = hn::Max(best, value_of(c, slope, most));
-        store(best, &user.share[k]);
+        store(best, &user.time_share[k]);
         store(hn::Max(best, load(top + k)), top + k);
     }
 }
 
-void add_weights(soft_user& user,
+void add_weights(softmax_user& user,
                  const std::vector<choice>& choices,
                  const float* top,
                  float* total)
@@ -77,15 +77,16 @@ void add_weights(soft_user& user,
     const floats per_power = all(user.per_power);
     for (size_t k = 0; k < count; k += lanes()) {
         const floats inverse = load(&user.inverse[k]), highest = load(top + k);
-        floats share = all(0), bits = share, level = share;
-        floats bits_squared = share, bits_by_level = share, level_squared = share;
-        const floats behind = hn::Sub(load(&user.share[k]), highest);
+        floats time_share = all(0), bits = time_share, level = time_share;
+        floats bits_squared = time_share, bits_by_level = time_share,
+               level_squared = time_share;
+        const floats behind = hn::Sub(load(&user.time_share[k]), highest);
         if (!hn::AllFalse(float_tag(), hn::Gt(behind, all(negligible)))) {
             const floats slope = hn::Mul(inverse, per_power), most = load(&user.most[k]);
             for (const choice& c : choices) {
                 const floats weight =
                     weight_of(hn::Sub(value_of(c, slope, most), highest));
-                share = hn::Add(share, weight);
+                time_share = hn::Add(time_share, weight);
                 bits = hn::MulAdd(weight, all(c.bits), bits);
                 level = hn::MulAdd(weight, all(c.level), level);
                 bits_squared = hn::MulAdd(weight, all(c.bits_squared), bits_squared);
@@ -93,8 +94,8 @@ void add_weights(soft_user& user,
                 level_squared = hn::MulAdd(weight, all(c.level_squared), level_squared);
             }
         }
-        store(hn::Add(load(total + k), share), total + k);
-        store(share, &user.share[k]);
+        store(hn::Add(load(total + k), time_share), total + k);
+        store(time_share, &user.time_share[k]);
         store(bits, &user.bits[k]);
         store(hn::Mul(level, inverse), &user.power[k]);
         store(bits_squared, &user.scratch[k]);
@@ -129,17 +130,20 @@ double scale(float* values, const float* factors, size_t count)
     return sum(total);
 }
 
-void choice_kernel(std::vector<soft_user>& users, float* top, float* total, size_t count)
+void choice_kernel(std::vector<softmax_user>& users,
+                   float* top,
+                   float* total,
+                   size_t count)
 {
     std::fill_n(top, count, 0.0F);
     std::vector<choice> choices;
-    for (soft_user& user : users) {
+    for (softmax_user& user : users) {
         list_choices(user, choices);
         raise_top(user, choices, top);
     }
     for (size_t k = 0; k < count; k += lanes())
         store(weight_of(hn::Neg(load(top + k))), total + k);
-    for (soft_user& user : users) {
+    for (softmax_user& user : users) {
         list_choices(user, choices);
         add_weights(user, choices, top, total);
     }
@@ -147,8 +151,8 @@ void choice_kernel(std::vector<soft_user>& users, float* top, float* total, size
     aligned_floats factors(count);
     for (size_t k = 0; k < count; k += lanes())
         store(hn::Div(all(1), load(total + k)), &factors[k]);
-    for (soft_user& user : users)
-        user.sums = { scale(user.share.data(), factors.data(), count),
+    for (softmax_user& user : users)
+        user.sums = { scale(user.time_share.data(), factors.data(), count),
                       scale(user.bits.data(), factors.data(), count),
                       scale(user.power.data(), factors.data(), count),
                       dot_kernel(user.scratch.data(), factors.data(), count),
@@ -158,27 +162,27 @@ void choice_kernel(std::vector<soft_user>& users, float* top, float* total, size
 
 void hard_kernel(const loading::problem& channel,
                  const int* most,
-                 const tariff& t,
+                 const multipliers& m,
                  double* values)
 {
     const size_t count = channel.size();
     std::vector<double> scratch(2 * count);
     double *slopes = scratch.data(), *tops = slopes + count;
-    const double *cnr = channel.cnr.data(), per_power = t.per_power;
+    const double *cnr = channel.cnr.data(), per_power = m.per_power;
 #pragma omp simd
     for (size_t k = 0; k < count; k++) {
         slopes[k] = per_power / cnr[k];
         tops[k] = most[k];
     }
     for (size_t b = 1; b < channel.levels.size(); b++) {
-        const double size = b, level = channel.levels[b];
-        const double base = t.per_carrier + t.per_bit * size;
+        const double bits = b, level = channel.levels[b];
+        const double base = m.per_carrier + m.per_bit * bits;
         if (level == unlimited)
             continue;
 #pragma omp simd
         for (size_t k = 0; k < count; k++) {
             const double gain = base + slopes[k] * level, old = values[k];
-            const double value = size <= tops[k] ? gain : 0;
+            const double value = bits <= tops[k] ? gain : 0;
             values[k] = value > old ? value : old;
         }
     }
@@ -194,24 +198,24 @@ HWY_EXPORT(choice_kernel);
 HWY_EXPORT(dot_kernel);
 HWY_EXPORT(hard_kernel);
 
-void choose_softly(std::vector<soft_user>& users,
-                   aligned_floats& top,
-                   aligned_floats& total)
+void softmax_choices(std::vector<softmax_user>& users,
+                     aligned_floats& top,
+                     aligned_floats& total)
 {
     const size_t count = users[0].inverse.size();
-    for (soft_user& user : users) {
-        for (auto* each : { &user.share, &user.bits, &user.power, &top, &total })
+    for (softmax_user& user : users) {
+        for (auto* each : { &user.time_share, &user.bits, &user.power, &top, &total })
             each->resize(count);
         user.scratch.resize(3 * count);
     }
     HWY_DYNAMIC_DISPATCH(choice_kernel)(users, top.data(), total.data(), count);
 }
 
-std::vector<double> best_values(const task& job, int user, const tariff& t)
+std::vector<double> best_values(const task& job, int user, const multipliers& m)
 {
     std::vector<double> values(job.carriers);
     const int* most = job.most[user].data();
-    HWY_DYNAMIC_DISPATCH(hard_kernel)(job.channels[user], most, t, values.data());
+    HWY_DYNAMIC_DISPATCH(hard_kernel)(job.channels[user], most, m, values.data());
     return values;
 }
 

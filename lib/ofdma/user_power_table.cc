@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdma/holding.h"
+#include "ofdma/user_power_table.h"
 #include "loading/hull.h"
 
 #include <algorithm>
@@ -21,7 +21,7 @@ void merge_shifted(const double* from, int shift, double power, double* to, int 
 } // namespace
 
 /// The carrier that is gained: b bits on it need levels[b] inverse.
-struct holding::newcomer {
+struct user_power_table::gained_carrier {
     const double* levels;
     double inverse;
     int most;
@@ -29,7 +29,10 @@ struct holding::newcomer {
     double power(int bits) const { return levels[bits] * inverse; }
 };
 
-holding::holding(const task& job, int user, const terms& wants, double power_price)
+user_power_table::user_power_table(const task& job,
+                                   int user,
+                                   const user_limits& wants,
+                                   double power_price)
     : d_job(&job), d_user(user), d_wants(wants), d_power_price(power_price)
 {
     d_wants.power = within_rounding(d_wants.power);
@@ -39,7 +42,7 @@ holding::holding(const task& job, int user, const terms& wants, double power_pri
     d_width = 2 * d_reach + 1;
 }
 
-std::vector<int> holding::first_load() const
+std::vector<int> user_power_table::first_load() const
 {
     const loading::problem part = d_job->part_of(d_user, d_carriers);
     std::vector<int> bits(part.size());
@@ -57,7 +60,7 @@ std::vector<int> holding::first_load() const
     return bits;
 }
 
-void holding::assign(std::vector<int> carriers)
+void user_power_table::assign(std::vector<int> carriers)
 {
     d_carriers = std::move(carriers);
     d_bits = d_carriers.empty() ? std::vector<int>() : first_load();
@@ -69,7 +72,7 @@ void holding::assign(std::vector<int> carriers)
     d_after.clear();
 }
 
-void holding::extend(const double* from, size_t index, double* to) const
+void user_power_table::extend(const double* from, size_t index, double* to) const
 {
     const loading::problem& channel = d_job->channels[d_user];
     const int k = d_carriers[index];
@@ -78,7 +81,7 @@ void holding::extend(const double* from, size_t index, double* to) const
             merge_shifted(from, b - d_bits[index], channel.power(k, b), to, d_width);
 }
 
-holding::curve holding::without(int lost)
+user_power_table::curve user_power_table::without(int lost)
 {
     const size_t count = d_carriers.size();
     if (lost == none)
@@ -104,7 +107,8 @@ holding::curve holding::without(int lost)
     return { &d_others[start], d_total - d_bits[lost] - d_reach };
 }
 
-double holding::least(const curve& rest, const newcomer& extra, int bits) const
+double
+user_power_table::least(const curve& rest, const gained_carrier& extra, int bits) const
 {
     const int index = bits - rest.first;
     double best = unlimited;
@@ -113,14 +117,14 @@ double holding::least(const curve& rest, const newcomer& extra, int bits) const
     return best;
 }
 
-double holding::power_for(int bits) const
+double user_power_table::power_for(int bits) const
 {
     const int index = bits - d_total + d_reach;
     return index < 0 || index >= d_width ? unlimited
                                          : d_before[d_carriers.size() * d_width + index];
 }
 
-int holding::most_bits(const curve& rest, const newcomer& extra) const
+int user_power_table::most_bits(const curve& rest, const gained_carrier& extra) const
 {
     const double limit = std::min(d_wants.power, std::numeric_limits<double>::max());
     int most = 0;
@@ -137,7 +141,7 @@ int holding::most_bits(const curve& rest, const newcomer& extra) const
     return most;
 }
 
-double holding::priced(const curve& rest, const newcomer& extra) const
+double user_power_table::priced(const curve& rest, const gained_carrier& extra) const
 {
     double best = 0, best_rest = unlimited;
     for (int b = extra.most, i = 0; b >= 0; b--) {
@@ -151,13 +155,13 @@ double holding::priced(const curve& rest, const newcomer& extra) const
     return best;
 }
 
-standing holding::with(int gained, int lost)
+user_cost user_power_table::with(int gained, int lost)
 {
     const loading::problem& channel = d_job->channels[d_user];
     const int most = gained == none ? 0 : d_job->most[d_user][gained];
-    const newcomer extra{ channel.levels.data(),
-                          most ? 1 / channel.cnr[gained] : 0,
-                          most };
+    const gained_carrier extra{ channel.levels.data(),
+                                most ? 1 / channel.cnr[gained] : 0,
+                                most };
     const curve rest = without(lost);
     if (d_power_price > 0)
         return { priced(rest, extra) };

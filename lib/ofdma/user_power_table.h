@@ -9,7 +9,7 @@ namespace gr::aofdm::ofdma {
 inline constexpr int none = -1;
 
 /// How a user fares on some carriers.
-struct standing {
+struct user_cost {
     double cost = 0;
     double missing = 0; ///< About how many bits of its demand don't fit its limits.
     double spare = 0; ///< Under its own budget: what is left, as a part of the next bit.
@@ -19,19 +19,22 @@ struct standing {
 ///
 /// It loads them along their hulls. Tables then hold the least power for each total near
 /// that load, on all carriers but one. Any power that it gives can be reached.
-class holding
+class user_power_table
 {
 public:
     /// On a shared budget, power costs `power_price` and has no limit.
-    holding(const task& job, int user, const terms& wants, double power_price = 0);
+    user_power_table(const task& job,
+                     int user,
+                     const user_limits& wants,
+                     double power_price = 0);
 
     void assign(std::vector<int> carriers);
     const std::vector<int>& carriers() const { return d_carriers; }
 
     /// `gained` is a carrier and `lost` an index into `carriers()`; each may be `none`.
-    standing with(int gained, int lost);
+    user_cost with(int gained, int lost);
 
-    /// Infinite if `bits` is out of reach, or far from what the terms allow.
+    /// Infinite if `bits` is out of reach, or far from what the user's limits allow.
     double power_for(int bits) const;
 
 private:
@@ -40,18 +43,18 @@ private:
         const double* power;
         int first;
     };
-    struct newcomer;
+    struct gained_carrier;
 
     std::vector<int> first_load() const;
     void extend(const double* from, size_t index, double* to) const;
     curve without(int lost);
-    double least(const curve& rest, const newcomer& extra, int bits) const;
-    int most_bits(const curve& rest, const newcomer& extra) const;
-    double priced(const curve& rest, const newcomer& extra) const;
+    double least(const curve& rest, const gained_carrier& extra, int bits) const;
+    int most_bits(const curve& rest, const gained_carrier& extra) const;
+    double priced(const curve& rest, const gained_carrier& extra) const;
 
     const task* d_job;
     int d_user;
-    terms d_wants;
+    user_limits d_wants;
     double d_power_price;
     int d_reach, d_width; ///< A table covers d_reach bits on each side.
     std::vector<int> d_carriers, d_bits;

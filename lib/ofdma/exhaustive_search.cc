@@ -12,7 +12,7 @@ namespace {
 std::vector<double> costs_of_sets(const task& job, int user)
 {
     const loading::problem& channel = job.channels[user];
-    const terms& wants = job.wants[user];
+    const user_limits& wants = job.wants[user];
     const size_t sets = size_t{ 1 } << job.carriers, width = wants.bits + 1;
     std::vector<double> powers(sets * width, unlimited), costs(sets, unlimited);
     powers[0] = 0;
@@ -36,7 +36,7 @@ std::vector<double> costs_of_sets(const task& job, int user)
 
 } // namespace
 
-std::optional<owners> try_all(const task& job)
+std::optional<owners> exhaustive_search(const task& job)
 {
     const size_t sets = size_t{ 1 } << job.carriers;
     std::vector<double> best(sets);

@@ -13,17 +13,17 @@ using aligned_floats = std::vector<float, boost::alignment::aligned_allocator<fl
 
 /// One user's choices. The value of `sizes[i]` bits on carrier k is
 /// per_carrier + per_bit sizes[i] + per_power levels[i] inverse[k]; nothing has value 0.
-struct soft_user {
+struct softmax_user {
     std::vector<float> sizes, levels;
     aligned_floats inverse, most; ///< For each carrier; `most` is its largest size.
     float per_carrier = 0, per_bit = 0, per_power = 0;
 
-    /// Written by `choose_softly`: the user's expected part of each carrier.
-    aligned_floats share, bits, power;
+    /// Written by `softmax_choices`: the user's expected part of each carrier.
+    aligned_floats time_share, bits, power;
 
     /// Also written: expectations, summed over the carriers.
     struct {
-        double share, bits, power, bits_squared, bits_by_power, power_squared;
+        double time_share, bits, power, bits_squared, bits_by_power, power_squared;
     } sums{};
 
     aligned_floats scratch;
@@ -31,13 +31,13 @@ struct soft_user {
 
 /// Writes each carrier's highest value to `top`, and the sum of 2^(value - top) over its
 /// choices to `total`. Terms under 2^-16 are left out.
-void choose_softly(std::vector<soft_user>& users,
-                   aligned_floats& top,
-                   aligned_floats& total);
+void softmax_choices(std::vector<softmax_user>& users,
+                     aligned_floats& top,
+                     aligned_floats& total);
 
 /// For each carrier, the most that the user gains from any size, or from none. This one
 /// is exact, and needs no padding.
-std::vector<double> best_values(const task& job, int user, const tariff& t);
+std::vector<double> best_values(const task& job, int user, const multipliers& m);
 
 /// The sum of a[k] b[k].
 double dot(const float* a, const float* b, size_t count);
