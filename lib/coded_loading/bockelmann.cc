@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 namespace gr::aofdm::coded_loading {
 namespace {
@@ -37,13 +38,14 @@ public:
     }
 
     /// What all carriers together can carry, in `parts_of_a_bit`.
-    int64_t most_parts() const { return d_search.most_bits(); }
+    int64_t most_parts() const { return d_search.most_bits() * d_modes.unit; }
 
     /// A mode for each carrier, for a target of at most `most_parts()`. They exceed it by
     /// less than one step of a hull, and no modes carry as much with less power.
     std::vector<mode> run(int64_t target_parts) const
     {
-        auto [low, high] = d_search.bracket({ static_cast<double>(target_parts) });
+        const auto target = divide_up<int64_t>(target_parts, std::max(d_modes.unit, 1));
+        auto [low, high] = d_search.bracket({ static_cast<double>(target) });
         // No price parts carriers that tie, as all do on a flat channel. So the steps
         // between the two ends are taken one by one.
         std::vector<std::tuple<double, size_t, int>> steps;
@@ -55,14 +57,14 @@ public:
                         h.prices[i] / d_search.channel().cnr[k], k, h.sizes[i + 1]);
         }
         std::sort(steps.begin(), steps.end());
-        int64_t missing = target_parts - low.total_bits();
-        for (const auto& [price, k, parts] : steps)
+        int64_t missing = target - low.total_bits();
+        for (const auto& [price, k, units] : steps)
             if (missing > 0)
-                missing -= parts - std::exchange(low.bits[k], parts);
+                missing -= units - std::exchange(low.bits[k], units);
 
         std::vector<mode> chosen;
-        for (const int parts : low.bits)
-            chosen.push_back(d_modes.by_parts[parts]);
+        for (const int units : low.bits)
+            chosen.push_back(d_modes.by_units[units]);
         return chosen;
     }
 

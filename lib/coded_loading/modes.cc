@@ -7,6 +7,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::aofdm::coded_loading {
 
@@ -30,12 +31,14 @@ std::vector<mode> modes_of(int constraint_length, double most_rate)
 
 mode_levels::mode_levels(const std::vector<mode>& modes)
 {
+    for (const mode& each : modes)
+        unit = std::gcd(unit, each.parts);
     for (const mode& next : modes)
-        if (next.parts > by_parts.back().parts) {
-            levels.resize(next.parts, loading::unlimited);
+        if (next.parts > by_units.back().parts) {
+            levels.resize(next.parts / unit, loading::unlimited);
             levels.push_back(next.snr);
-            by_parts.resize(next.parts);
-            by_parts.push_back(next);
+            by_units.resize(next.parts / unit);
+            by_units.push_back(next);
         }
 }
 

@@ -26,15 +26,17 @@ inline constexpr double largest_rate = 8;
 /// by growing SNR.
 std::vector<mode> modes_of(int constraint_length, double most_rate = largest_rate);
 
-/// Modes as the levels of a `loading::problem` whose bits are `parts_of_a_bit`. It leaves
-/// out those that carry no more than one with less SNR.
+/// Modes as the levels of a `loading::problem`. It leaves out those that carry no more
+/// than one with less SNR.
 struct mode_levels {
     /// `modes` are by growing SNR.
     explicit mode_levels(const std::vector<mode>& modes);
 
-    /// Both have an entry for each number of parts.
+    /// The `parts_of_a_bit` that the problem counts as one bit.
+    int unit = 0;
+    /// Both have an entry for each number of units.
     std::vector<double> levels{ 0 };
-    std::vector<mode> by_parts{ mode{} };
+    std::vector<mode> by_units{ mode{} };
 };
 
 } // namespace gr::aofdm::coded_loading

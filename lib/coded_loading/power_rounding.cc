@@ -2,7 +2,7 @@
 #include "coded_loading/power_rounding.h"
 
 #include "loading/groups.h"
-#include "loading/waterfiller.h"
+#include "loading/waterfill.h"
 #include "phy/carrier_map.h"
 #include "phy/code_rates.h"
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "convolutional/codes.h"
 #include "convolutional/word_coding.h"
-#include "modulation/exact_demapper.h"
 #include "support/qa.h"
 
 #include <algorithm>
@@ -11,103 +10,15 @@ namespace gr::aofdm::convolutional {
 namespace {
 
 constexpr float infinity = std::numeric_limits<float>::infinity();
-constexpr float not_a_number = std::numeric_limits<float>::quiet_NaN();
 
-/// Adds up numbers that are given by their logarithms, apart for a bit's two values.
-class log_ratio
-{
-public:
-    void add(int bit, double term)
-    {
-        double& sum = d_sums[bit];
-        sum = std::max(sum, term) + std::log1p(std::exp(-std::abs(sum - term)));
-    }
-    double value() const { return d_sums[1] - d_sums[0]; }
-
-private:
-    std::array<double, 2> d_sums{ -infinity, -infinity };
-};
-
-bytes bits_of(int value, int count)
-{
-    bytes bits(count);
-    for (int i = 0; i < count; i++)
-        bits[i] = value >> i & 1;
-    return bits;
-}
+using qa::bits_of;
+using qa::log_ratio;
 
 bytes encoded(fec::word_encoder& encoder, fec::codeword_format size, const bytes& message)
 {
     bytes sent(size.sent_bits);
     encoder.encode(&size, 1, message.data(), sent.data());
     return sent;
-}
-
-std::vector<log_ratio> sum_over_points(int bits, sample received, double snr)
-{
-    std::vector<log_ratio> ratios(bits);
-    for (int label = 0; label < 1 << bits; label++) {
-        const bytes own = bits_of(label, bits);
-        const std::complex<double> error =
-            received - modulation::qam_point({ bits }, own.data());
-        for (int i = 0; i < bits; i++)
-            ratios[i].add(own[i], -snr * std::norm(error));
-    }
-    return ratios;
-}
-
-QA(exact_demapper_matches_a_sum_over_all_points)
-{
-    random_source random(1);
-    std::vector<int> bits(26, 2); // More of one size than a vector holds.
-    std::vector<float> snr(bits.size(), 1);
-    for (const float quality : { 0.0F, 0.3F, 10.0F, 300.0F, 1e4F, 1e10F })
-        for (int size = 0; size <= modulation::max_bits; size++) {
-            bits.push_back(size);
-            snr.push_back(quality);
-        }
-    std::vector<sample> cells(bits.size());
-    for (auto& cell : cells)
-        cell = qa::gaussian(random);
-
-    const modulation::symbol_mapper mapper(bits, std::vector<double>(bits.size(), 1));
-    std::vector<double> expected(mapper.bits_per_symbol());
-    size_t first = 0;
-    for (const auto& s : mapper.stripes()) {
-        for (size_t i = 0; i < s.size; i++) {
-            const int k = s.carrier[i];
-            const auto ratios = sum_over_points(bits[k], cells[k], snr[k]);
-            for (int plane = 0; plane < bits[k]; plane++)
-                expected[first + s.plane_start[plane] + i] = ratios[plane].value();
-        }
-        first += s.plane_start[s.planes];
-    }
-
-    qa::on_every_instruction_set([&] {
-        std::vector<float> llr(expected.size() + 1, 7);
-        modulation::demap_exactly(mapper, cells.data(), snr.data(), llr.data());
-        for (size_t i = 0; i < expected.size(); i++)
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                expected[i], llr[i], 2e-4 * (1 + std::abs(expected[i])));
-        CPPUNIT_ASSERT_EQUAL(7.0F, llr.back());
-    });
-}
-
-QA(exact_demapper_stays_finite)
-{
-    const modulation::symbol_mapper mapper({ 12, 5, 1 }, { 1, 1, 1 });
-    qa::on_every_instruction_set([&] {
-        for (const float x : { 0.0F, 1e30F, -infinity, not_a_number })
-            for (const float quality : { 0.0F, 1e10F, infinity, not_a_number }) {
-                const std::vector<sample> cells(3, { x, x });
-                const std::vector<float> snr(3, quality);
-                std::vector<float> llr(mapper.bits_per_symbol(), not_a_number);
-                modulation::demap_exactly(mapper, cells.data(), snr.data(), llr.data());
-                for (const float soft : llr)
-                    CPPUNIT_ASSERT(quality > 0 && !std::isnan(x) ? std::isfinite(soft)
-                                                                 : std::abs(soft) < 1e-6);
-            }
-    });
 }
 
 QA(bcjr_matches_a_sum_over_all_messages)

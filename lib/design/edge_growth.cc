@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/constructions.h"
 
-#include <algorithm>
-#include <numeric>
+#include "support/search.h"
 
 namespace gr::aofdm::design {
 
@@ -12,16 +11,10 @@ fec::sparse_matrix edge_growth(const std::vector<int>& degrees,
                                const progress& report)
 {
     require_room(degrees, checks);
-    std::vector<int> order(degrees.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
-        return degrees[a] < degrees[b];
-    });
-
     graph tanner(static_cast<int>(degrees.size()), checks);
     random_source random(seed);
     double done = 0;
-    for (const int bit : order) {
+    for (const int bit : ascending_order(degrees)) {
         report(done++ / tanner.bits());
         for (int edge = 0; edge < degrees[bit]; edge++) {
             const int check =

@@ -4,6 +4,7 @@
 #include "design/gaussian.h"
 #include "support/check.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::aofdm::design {
@@ -45,15 +46,6 @@ void require_live_bits(const bit_gains& gains, int k)
                n,
                " bits have any gain, so the rate can be at most ",
                std::floor(1000 * live / n) / 1000);
-}
-
-std::vector<int> descending_order(const std::vector<double>& values)
-{
-    std::vector<int> order(values.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(
-        order.begin(), order.end(), [&](int a, int b) { return values[a] > values[b]; });
-    return order;
 }
 
 double limit_db(const bit_gains& gains, double rate)

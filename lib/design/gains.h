@@ -22,9 +22,6 @@ bit_gains stretch(const std::vector<double>& gains, int n);
 /// \throws std::invalid_argument if fewer than `k` bits arrive at all.
 void require_live_bits(const bit_gains& gains, int k);
 
-/// The places of `values`, from the largest to the smallest. Equal ones keep their order.
-std::vector<int> descending_order(const std::vector<double>& values);
-
 /// The mean of a soft bit where the gain is 1.
 inline double soft_mean(double ebn0_db, double rate)
 {

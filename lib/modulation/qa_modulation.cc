@@ -1,13 +1,55 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "modulation/exact_demapper.h"
 #include "modulation/information.h"
 #include "modulation/soft_decisions.h"
 #include "modulation/symbol_mapper.h"
 #include "support/qa.h"
 
 #include <algorithm>
+#include <array>
+#include <limits>
 
 namespace gr::aofdm::modulation {
 namespace {
+
+constexpr float infinity = std::numeric_limits<float>::infinity();
+constexpr float not_a_number = std::numeric_limits<float>::quiet_NaN();
+
+/// The level, in units, whose Gray code is bits[first], bits[first + 2], ...
+int axis_level(const uint8_t* bits, int first, int count)
+{
+    int index = 0, levels = 1;
+    for (int i = first; i < count; i += 2, levels *= 2)
+        index = 2 * index + ((index ^ bits[i]) & 1);
+    return 2 * index + 1 - levels;
+}
+
+/// The point for `constellation.bits` bits, one to a byte.
+sample qam_point(qam constellation, const uint8_t* bits)
+{
+    const std::complex<double> level(axis_level(bits, 0, constellation.bits),
+                                     axis_level(bits, 1, constellation.bits));
+    return sample(level * constellation.unit());
+}
+
+/// Max-log soft bits by a search over all points. `snr` is 1 over the noise power.
+void qam_soft_bits(qam constellation, sample received, float snr, float* llr)
+{
+    std::array<std::array<float, 2>, max_bits> nearest;
+    nearest.fill(
+        { std::numeric_limits<float>::max(), std::numeric_limits<float>::max() });
+    for (int label = 0; label < 1 << constellation.bits; label++) {
+        std::array<uint8_t, max_bits> bits{};
+        for (int i = 0; i < constellation.bits; i++)
+            bits[i] = label >> i & 1;
+        const float distance =
+            std::norm(received - qam_point(constellation, bits.data()));
+        for (int i = 0; i < constellation.bits; i++)
+            nearest[i][bits[i]] = std::min(nearest[i][bits[i]], distance);
+    }
+    for (int i = 0; i < constellation.bits; i++)
+        llr[i] = snr * (nearest[i][0] - nearest[i][1]);
+}
 
 std::vector<sample> all_points(qam constellation)
 {
@@ -150,6 +192,72 @@ QA(mutual_information_meets_known_limits)
         CPPUNIT_ASSERT_DOUBLES_EQUAL(bits, mutual_information({ bits }, 1e6), 1e-3);
         CPPUNIT_ASSERT_LESS(std::log2(11.0), mutual_information({ bits }, 10));
     }
+}
+
+std::vector<qa::log_ratio> sum_over_points(int bits, sample received, double snr)
+{
+    std::vector<qa::log_ratio> ratios(bits);
+    for (int label = 0; label < 1 << bits; label++) {
+        const bytes own = qa::bits_of(label, bits);
+        const std::complex<double> error = received - qam_point({ bits }, own.data());
+        for (int i = 0; i < bits; i++)
+            ratios[i].add(own[i], -snr * std::norm(error));
+    }
+    return ratios;
+}
+
+QA(exact_demapper_matches_a_sum_over_all_points)
+{
+    random_source random(1);
+    std::vector<int> bits(26, 2); // More of one size than a vector holds.
+    std::vector<float> snr(bits.size(), 1);
+    for (const float quality : { 0.0F, 0.3F, 10.0F, 300.0F, 1e4F, 1e10F })
+        for (int size = 0; size <= max_bits; size++) {
+            bits.push_back(size);
+            snr.push_back(quality);
+        }
+    std::vector<sample> cells(bits.size());
+    for (auto& cell : cells)
+        cell = qa::gaussian(random);
+
+    const symbol_mapper mapper(bits, std::vector<double>(bits.size(), 1));
+    std::vector<double> expected(mapper.bits_per_symbol());
+    size_t first = 0;
+    for (const auto& s : mapper.stripes()) {
+        for (size_t i = 0; i < s.size; i++) {
+            const int k = s.carrier[i];
+            const auto ratios = sum_over_points(bits[k], cells[k], snr[k]);
+            for (int plane = 0; plane < bits[k]; plane++)
+                expected[first + s.plane_start[plane] + i] = ratios[plane].value();
+        }
+        first += s.plane_start[s.planes];
+    }
+
+    qa::on_every_instruction_set([&] {
+        std::vector<float> llr(expected.size() + 1, 7);
+        demap_exactly(mapper, cells.data(), snr.data(), llr.data());
+        for (size_t i = 0; i < expected.size(); i++)
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                expected[i], llr[i], 2e-4 * (1 + std::abs(expected[i])));
+        CPPUNIT_ASSERT_EQUAL(7.0F, llr.back());
+    });
+}
+
+QA(exact_demapper_stays_finite)
+{
+    const symbol_mapper mapper({ 12, 5, 1 }, { 1, 1, 1 });
+    qa::on_every_instruction_set([&] {
+        for (const float x : { 0.0F, 1e30F, -infinity, not_a_number })
+            for (const float quality : { 0.0F, 1e10F, infinity, not_a_number }) {
+                const std::vector<sample> cells(3, { x, x });
+                const std::vector<float> snr(3, quality);
+                std::vector<float> llr(mapper.bits_per_symbol(), not_a_number);
+                demap_exactly(mapper, cells.data(), snr.data(), llr.data());
+                for (const float soft : llr)
+                    CPPUNIT_ASSERT(quality > 0 && !std::isnan(x) ? std::isfinite(soft)
+                                                                 : std::abs(soft) < 1e-6);
+            }
+    });
 }
 
 } // namespace

@@ -23,11 +23,4 @@ struct qam {
     }
 };
 
-/// The point for `constellation.bits` bits, one to a byte.
-sample qam_point(qam constellation, const uint8_t* bits);
-
-/// Max-log soft bits by a search over all points: the reference for `symbol_mapper`.
-/// `snr` is 1 over the noise power. A positive result means 1.
-void qam_soft_bits(qam constellation, sample received, float snr, float* llr);
-
 } // namespace gr::aofdm::modulation

@@ -2,6 +2,7 @@
 #include "ofdma/task.h"
 #include "loading/levels.h"
 #include "support/check.h"
+#include "support/search.h"
 
 #include <algorithm>
 
@@ -156,15 +157,10 @@ task task_for(const problem& users, const budget& limits)
 
 std::vector<int> weakest_first(const task& job)
 {
-    std::vector<int> order;
-    std::vector<double> means;
-    for (int u = 0; u < job.users(); u++) {
-        order.push_back(u);
-        means.push_back(mean_of(job.gains_of(u)));
-    }
-    std::stable_sort(
-        order.begin(), order.end(), [&](int a, int b) { return means[a] < means[b]; });
-    return order;
+    std::vector<double> means(job.users());
+    for (int u = 0; u < job.users(); u++)
+        means[u] = mean_of(job.gains_of(u));
+    return ascending_order(means);
 }
 
 } // namespace gr::aofdm::ofdma

@@ -8,6 +8,8 @@
 #include <cppunit/TestFixture.h>
 #include <cppunit/extensions/HelperMacros.h>
 
+#include <algorithm>
+#include <array>
 #include <functional>
 
 /// Defines and registers one test.
@@ -23,5 +25,28 @@ sample gaussian(random_source& random, double power = 1);
 
 /// Each is below `values`: 2 gives bits, and 256 bytes.
 bytes random_bytes(random_source& random, size_t count, unsigned values = 256);
+
+/// Adds up numbers that are given by their logarithms, apart for a bit's two values.
+class log_ratio
+{
+public:
+    void add(int bit, double term)
+    {
+        double& sum = d_sums[bit];
+        sum = std::max(sum, term) + std::log1p(std::exp(-std::abs(sum - term)));
+    }
+    double value() const { return d_sums[1] - d_sums[0]; }
+
+private:
+    std::array<double, 2> d_sums{ -HUGE_VAL, -HUGE_VAL };
+};
+
+inline bytes bits_of(int value, int count)
+{
+    bytes bits(count);
+    for (int i = 0; i < count; i++)
+        bits[i] = value >> i & 1;
+    return bits;
+}
 
 } // namespace gr::aofdm::qa

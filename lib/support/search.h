@@ -2,8 +2,28 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
+#include <vector>
 
 namespace gr::aofdm {
+
+/// The places of `values`, from the smallest to the largest. Equal ones keep their order.
+template <typename T, typename Less = std::less<>>
+std::vector<int> ascending_order(const std::vector<T>& values, Less less = {})
+{
+    std::vector<int> order(values.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+        return less(values[a], values[b]);
+    });
+    return order;
+}
+
+inline std::vector<int> descending_order(const std::vector<double>& values)
+{
+    return ascending_order(values, std::greater());
+}
 
 /// The least x in low..high for which `holds(x)`, or `high` if there is none.
 template <typename Predicate>

@@ -55,14 +55,14 @@ py::tuple decode_words(const std::string& code, const array<float>& llr, int mes
 py::list modes(int constraint_length, double most_rate)
 {
     const auto all = coded_loading::modes_of(constraint_length, most_rate);
-    const auto levels = coded_loading::mode_levels(all).levels;
-    const loading::hull hull = loading::hulls_of(levels).back();
+    const coded_loading::mode_levels table(all);
+    const loading::hull hull = loading::hulls_of(table.levels).back();
+    const int* corners = &hull.sizes[1];
     py::list rows;
     for (const auto& each : all) {
-        const auto corners = hull.sizes.begin() + 1;
-        const bool on_hull =
-            std::binary_search(corners, corners + hull.steps, each.parts) &&
-            levels[each.parts] == each.snr;
+        const int units = each.parts / table.unit;
+        const bool on_hull = std::binary_search(corners, corners + hull.steps, units) &&
+                             table.levels[units] == each.snr;
         rows.append(
             py::make_tuple(each.coding->name, each.bits, each.rate(), each.snr, on_hull));
     }

@@ -95,12 +95,9 @@ def _finite(value: float) -> Optional[float]:
 
 
 def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
-    from ..papers.drawing import design_figure
-    from ..papers.findings import Panel
+    from .design_figure import design_figure
 
-    curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}
-    errors = Panel("Eb/N0 (dB)", "BER of the message", curves, True)
-    return design_figure(printable(title), gains, design.Profile.of(code), errors)
+    return design_figure(printable(title), gains, design.Profile.of(code), runs)
 
 
 def run(options: argparse.Namespace) -> Outcome:
