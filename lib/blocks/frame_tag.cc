@@ -22,19 +22,19 @@ enum count : size_t {
 
 const pmt::pmt_t& frame_key()
 {
-    static const pmt::pmt_t key = pmt::intern("aofdm_frame");
+    static const auto& key = *new auto(pmt::intern("aofdm_frame"));
     return key;
 }
 
 const pmt::pmt_t& mark_key()
 {
-    static const pmt::pmt_t key = pmt::intern("aofdm_mark");
+    static const auto& key = *new auto(pmt::intern("aofdm_mark"));
     return key;
 }
 
 const pmt::pmt_t& length_key()
 {
-    static const pmt::pmt_t key = pmt::intern("packet_len");
+    static const auto& key = *new auto(pmt::intern("packet_len"));
     return key;
 }
 

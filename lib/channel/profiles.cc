@@ -87,7 +87,7 @@ struct profile {
 const std::vector<profile>& profiles()
 {
     // clang-format off
-    static const std::vector<profile> table = {
+    static const auto& table = *new std::vector<profile>{
         { "awgn", [](const settings&) { return std::vector<path>{ { 0, 0, 1 } }; } },
         // ETSI BRAN's indoor models for HIPERLAN/2.
         { "hiperlan-a", rayleigh(

@@ -38,7 +38,7 @@ code_rate_entry default_entry(double rate)
 code_rate_entry measure_entry(const std::string& code, double rate)
 {
     static std::mutex mutex;
-    static std::map<std::pair<std::string, double>, code_rate_entry> known;
+    static auto& known = *new std::map<std::pair<std::string, double>, code_rate_entry>;
     const auto loaded = fec::load_code(code);
     const std::lock_guard lock(mutex);
     if (const auto found = known.find({ loaded->name(), rate }); found != known.end())
@@ -96,7 +96,7 @@ std::vector<double> code_rate_entry::levels() const
 
 const std::vector<code_rate_entry>& code_rate_table()
 {
-    static const auto entries = [] {
+    static const auto& entries = *new auto([] {
         std::vector<code_rate_entry> code_rates;
         for (const auto& row : thresholds()) {
             const double rate = phy::read_rate(row.rate);
@@ -107,7 +107,7 @@ const std::vector<code_rate_entry>& code_rate_table()
                     bits, static_cast<float>(row.snr_db[bits - 1]));
         }
         return code_rates;
-    }();
+    }());
     return entries;
 }
 

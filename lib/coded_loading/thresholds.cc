@@ -84,7 +84,7 @@ private:
 
 const std::vector<code_thresholds>& thresholds()
 {
-    static const std::vector<code_thresholds> table = {
+    static const auto& table = *new std::vector<code_thresholds>{
 #include "coded_loading/thresholds.inc"
     };
     return table;
@@ -114,7 +114,7 @@ double threshold_db(const convolutional::code& c, int bits)
             return row.snr_db.at(bits / 2 - 1);
     if (c.constraint_length > 1)
         refuse("mode_thresholds.inc has no row for ", c.name);
-    static const auto uncoded_db = [] {
+    static const auto& uncoded_db = *new auto([] {
         std::vector<double> row;
         for (int each = 2; each <= modulation::max_bits; each += 2) {
             const double ber =
@@ -122,7 +122,7 @@ double threshold_db(const convolutional::code& c, int bits)
             row.push_back(to_db(modulation::error_curve({ each }).snr_for(ber)));
         }
         return row;
-    }();
+    }());
     return uncoded_db.at(bits / 2 - 1);
 }
 

@@ -6,11 +6,23 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
 #include <set>
 
 namespace gr::aofdm::fec {
 namespace {
+
+/// It is made before any table of codes, and so ends after them, as a flowgraph may.
+const struct late_user {
+    ~late_user()
+    {
+        for (const char* name : { "wifi-1296-3/4", "nr-bg1-3" })
+            if (const auto id = id_of(name);
+                !id || name_of(*id) != name || load_code(name)->name() != name)
+                std::abort();
+    }
+} uses_codes_at_exit;
 
 code_ptr code_of(sparse_matrix matrix)
 {
