@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 namespace gr::aofdm::phy {
 namespace {
@@ -18,17 +19,18 @@ constexpr size_t most_coders = 16;
 
 /// The coder for these words, which is made when it is first needed.
 template <typename Coder, typename Make>
-Coder& coder_for(coder_cache<Coder>& coders, const segmentation& parts, Make make)
+Coder&
+coder_for(std::vector<cached_coder<Coder>>& cache, const segmentation& parts, Make make)
 {
-    const std::pair key(parts.code, parts.block.coding.placement);
-    auto found = coders.find(key);
-    if (found == coders.end()) {
-        auto coder = make(fec::matching_options{ key.second == bit_placement::shuffled });
-        if (coders.size() == most_coders)
-            coders.clear();
-        found = coders.emplace(key, std::move(coder)).first;
-    }
-    return *found->second;
+    const bit_placement placement = parts.block.coding.placement;
+    for (auto entry = cache.rbegin(); entry != cache.rend(); entry++)
+        if (entry->placement == placement && entry->code == parts.code)
+            return *entry->coder;
+    if (cache.size() == most_coders)
+        cache.erase(cache.begin());
+    const fec::matching_options matching{ placement == bit_placement::shuffled };
+    cache.push_back({ parts.code, placement, make(matching) });
+    return *cache.back().coder;
 }
 
 /// Calls `visit(first, count, scrambling bits)` for each stretch of a span's sent bits.

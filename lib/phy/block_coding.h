@@ -10,14 +10,16 @@
 #include <map>
 #include <memory>
 #include <string>
-#include <utility>
 #include <vector>
 
 namespace gr::aofdm::phy {
 
 template <typename Coder>
-using coder_cache =
-    std::map<std::pair<std::string, bit_placement>, std::unique_ptr<Coder>>;
+struct cached_coder {
+    std::string code;
+    bit_placement placement;
+    std::unique_ptr<Coder> coder;
+};
 
 /// Encodes, rate-matches and scrambles.
 class block_encoder
@@ -31,7 +33,7 @@ public:
     void encode(const transport_block& block, const uint8_t* message, uint8_t* sent);
 
 private:
-    coder_cache<fec::word_encoder> d_encoders;
+    std::vector<cached_coder<fec::word_encoder>> d_encoders;
     carrier_placement d_placement;
     std::vector<fec::codeword_format> d_formats;
     bytes d_messages, d_words;
@@ -79,7 +81,7 @@ private:
 
     fec::decoder_options d_options;
     std::map<std::string, fec::code_ptr> d_custom_codes;
-    coder_cache<fec::word_decoder> d_decoders;
+    std::vector<cached_coder<fec::word_decoder>> d_decoders;
     carrier_placement d_placement;
     std::vector<float> d_llr;
     std::vector<fec::received_word> d_words;

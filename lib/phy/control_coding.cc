@@ -39,13 +39,13 @@ void control_coder::add_symbol(const sample* carriers, const float* snr)
     d_qpsk.demap(carriers, snr, &d_llr[first]);
 }
 
-bytes control_coder::decode(size_t length)
+const bytes& control_coder::decode(size_t length)
 {
     d_bits.resize(8 * length);
     d_decoder.decode_once(block(length, d_llr.size()), d_llr.data(), d_bits.data());
-    bytes message(length);
-    pack_bits(d_bits.data(), length, message.data());
-    return message;
+    d_message.resize(length);
+    pack_bits(d_bits.data(), length, d_message.data());
+    return d_message;
 }
 
 } // namespace gr::aofdm::phy

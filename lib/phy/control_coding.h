@@ -23,8 +23,9 @@ public:
     /// Takes in one equalised symbol. `snr` is 1 over the noise on each carrier.
     void add_symbol(const sample* carriers, const float* snr);
 
-    /// The likeliest message of `length` bytes. Its CRC says whether it is right.
-    bytes decode(size_t length);
+    /// The likeliest message of `length` bytes, until next time. Its CRC says if it is
+    /// right.
+    const bytes& decode(size_t length);
 
 private:
     transport_block block(size_t length, size_t sent_bits) const;
@@ -33,7 +34,7 @@ private:
     modulation::symbol_mapper d_qpsk;
     block_encoder d_encoder;
     block_decoder d_decoder;
-    bytes d_bits, d_sent;
+    bytes d_message, d_bits, d_sent;
     std::vector<float> d_llr;
     std::vector<sample> d_cells;
 };

@@ -241,7 +241,7 @@ bool frame_demodulator::read_header()
     const int symbols = header_symbols(d_numerology);
     if (!read_control(d_header_coder, symbols))
         return false;
-    const bytes wire = d_header_coder.decode(header_bytes);
+    const bytes& wire = d_header_coder.decode(header_bytes);
     const auto head = decode_header(wire);
     d_state = state::searching;
     if (!head) {
@@ -273,7 +273,7 @@ bool frame_demodulator::read_header_extension()
         if (!d_finished)
             return false;
     } else if (symbols > 0) {
-        const bytes wire = d_extension_coder.decode(extension_bytes(head));
+        const bytes& wire = d_extension_coder.decode(extension_bytes(head));
         map = decode_header_extension(wire, head);
         if (map)
             learn_from_control(d_extension_coder.encode(wire, symbols));

@@ -79,9 +79,11 @@ fec::codeword_format segmentation::format(size_t word) const
         return { block.coding.message_bits,
                  block.coding.sent_bits,
                  block.redundancy_version };
-    const word_span own = span(word);
-    return { static_cast<int>(own.message_bits),
-             static_cast<int>(own.sent_bits),
+    const auto share = [&](size_t bits) {
+        return static_cast<int>(bits / words + (word < bits % words));
+    };
+    return { share(block.message_bits),
+             share(block.sent_bits),
              block.redundancy_version };
 }
 
