@@ -14,6 +14,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 option(BUILD_TESTING "Build the tests" ON)
 option(CORE_ONLY "Build only the C++ core, which needs neither GNU Radio nor Python" OFF)
 option(FUZZ "Build the libFuzzer targets, under ASan and UBSan; needs Clang" OFF)
+set(SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 
 if(NOT CORE_ONLY)
     set(chosen_python_dir "${GR_PYTHON_DIR}")

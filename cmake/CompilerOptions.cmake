@@ -1,7 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 include(CheckCXXCompilerFlag)
 
-add_compile_options(-Wall -Wextra)
+add_compile_options(-Wall -Wextra -Wshadow)
+
+if(FUZZ)
+    set(SANITIZE address,undefined)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(SANITIZE)
+    add_compile_options(-fsanitize=${SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+    add_link_options(-fsanitize=${SANITIZE})
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+endif()
 
 # None of these ties the build to a CPU or changes what NaN means to a comparison.
 #   -fopenmp-simd        obeys "#pragma omp simd"; no OpenMP library is linked

@@ -180,8 +180,8 @@ templates:
             fixed=${fixed},
             goal='${goal}',
             method=${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] },
-            rate_bits=${rate_bits},
-            mode=${mode},
+            rate_bits=${ rate_bits if goal == 'min_power' else 0 },
+            mode=${ mode if goal == 'min_ber' else "'2:1/2'" },
             mask=${mask},
             max_bits=${max_bits},
             sizes=${sizes},
@@ -204,9 +204,9 @@ templates:
     - |-
         configure(**{'method': ${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] }})
     - |-
-        configure(**{'rate_bits': ${rate_bits}})
+        configure(**{'rate_bits': ${ rate_bits if goal == 'min_power' else 0 }})
     - |-
-        configure(**{'mode': ${mode}})
+        configure(**{'mode': ${ mode if goal == 'min_ber' else "'2:1/2'" }})
     - |-
         configure(**{'mask': ${mask}})
     - |-

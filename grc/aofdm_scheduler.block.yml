@@ -84,6 +84,25 @@ parameters:
     default: ''
     category: Limits
     hide: part
+-   id: code_rate
+    label: Code rate
+    dtype: string
+    default: ''
+    category: Loader
+    hide: part
+-   id: levels
+    label: Levels
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
+-   id: reciprocal
+    label: Reciprocal
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    category: Loader
+    hide: part
 
 inputs:
 -   domain: message
@@ -109,6 +128,9 @@ templates:
     make: |-
         aofdm.scheduler(
             ${numerology},
+            reciprocal=${reciprocal},
+            levels=${levels},
+            code_rate=${code_rate},
             users=${users},
             policy=${policy},
             method=${method},
@@ -150,5 +172,11 @@ documentation: |-
     Weights: what each user's bits are worth, such as [2, 1]. A user with 0 has left. Power limits: each user's own, where a flat allocation has 1 on each carrier; None shares that total.
 
     Method: docs/ofdma.md compares them. The other fields are those of the Loader.
+
+    Code rate: such as 3/4; by default the loader chooses.
+
+    Levels: the SNRs that 0, 1, 2, ... bits need.
+
+    Reciprocal: the reports are of the reverse link.
 
 file_format: 1

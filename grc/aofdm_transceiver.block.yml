@@ -36,7 +36,7 @@ parameters:
     label: Guard (s)
     dtype: real
     default: '0.002'
-    hide: ${ 'none' if duplex == 'half' else 'all' }
+    hide: ${ 'none' if duplex == 'half' else 'part' }
 -   id: fixed
     label: Fixed mode
     dtype: string
@@ -60,7 +60,7 @@ parameters:
     label: Packet bytes
     dtype: int
     default: '1500'
-    hide: ${ 'part' if stream_in else 'all' }
+    hide: part
 -   id: queue_bytes
     label: Queue bytes
     dtype: int
@@ -117,6 +117,67 @@ parameters:
     default: ''
     category: Limits
     hide: part
+-   id: goal
+    label: Goal
+    dtype: string
+    default: 'max_rate'
+    options: ['min_power', 'max_rate', 'min_ber']
+    category: Loader
+    hide: part
+-   id: method
+    label: Method
+    dtype: string
+    default: 'auto'
+    category: Loader
+    hide: part
+-   id: rate_bits
+    label: Rate bits
+    dtype: real
+    default: '0.0'
+    category: Loader
+    hide: part
+-   id: mode
+    label: Mode
+    dtype: string
+    default: '2:1/2'
+    category: Loader
+    hide: part
+-   id: group
+    label: Group
+    dtype: int
+    default: '1'
+    category: Loader
+    hide: part
+-   id: code_rate
+    label: Code rate
+    dtype: string
+    default: ''
+    category: Loader
+    hide: part
+-   id: levels
+    label: Levels
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
+-   id: target_loss
+    label: Target loss
+    dtype: real
+    default: '0.0'
+    category: Loader
+    hide: part
+-   id: frame_symbols
+    label: Frame symbols
+    dtype: int
+    default: '0'
+    category: Loader
+    hide: part
+-   id: profile
+    label: Profile
+    dtype: file_open
+    default: ''
+    category: Loader
+    hide: part
 
 inputs:
 -   domain: stream
@@ -166,6 +227,16 @@ templates:
     make: |-
         aofdm.transceiver(
             ${numerology},
+            profile=${profile},
+            frame_symbols=${frame_symbols},
+            target_loss=${target_loss},
+            levels=${levels},
+            code_rate=${code_rate},
+            group=${group},
+            mode=${mode},
+            rate_bits=${rate_bits},
+            method=${method},
+            goal=${goal},
             sample_rate=${sample_rate},
             duplex=${duplex},
             continuous=${continuous},
@@ -200,5 +271,25 @@ documentation: |-
     Watch: the direction that csi, allocation and outcome describe, for a Live View.
 
     Taper samples: so many of each prefix fade over from the symbol before, for less power outside the band. Peak: samples are clipped this far above the mean power, 3 to 12 dB.
+
+    Goal: the most goodput, the least power or the fewest errors.
+
+    Method: an algorithm for that goal.
+
+    Rate bits: for min_power, the message bits in a symbol.
+
+    Mode: for min_ber, the constellation and code rate.
+
+    Group: so many adjacent carriers share one setting.
+
+    Code rate: such as 3/4; by default the loader chooses.
+
+    Levels: the SNRs that 0, 1, 2, ... bits need.
+
+    Target loss: the share of lost packets to hold; 0 aims at the most goodput.
+
+    Frame symbols: the longest frame; 0 follows the channel.
+
+    Profile: a file of aofdm profile, to meet deadlines.
 
 file_format: 1

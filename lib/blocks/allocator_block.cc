@@ -25,8 +25,7 @@ allocator_block::allocator_block(phy::numerology numerology,
                                  const link::loader_options& options)
     : d_numerology(std::move(numerology)),
       d_has_users(users.has_value()),
-      d_order(in_range("users", users.value_or(1), 1, phy::max_users),
-              waits_for_outcomes(options))
+      d_order(users.value_or(1), waits_for_outcomes(options))
 {
     message_port_register_out(ports::allocation);
     message_port_register_in(ports::csi);
@@ -38,11 +37,11 @@ allocator_block::allocator_block(phy::numerology numerology,
             return csi;
         });
     });
-    set_msg_handler(ports::csi, d_take_csi);
-    set_msg_handler(ports::outcome,
-                    guarded(d_logger, ports::outcome, [this](const auto& m) {
-                        take(d_order.outcomes, m, messages::read_outcome);
-                    }));
+    d_take_outcome = guarded(d_logger, ports::outcome, [this](const auto& message) {
+        take(d_order.outcomes, message, messages::read_outcome);
+    });
+    set_msg_handler(ports::csi, [this](const pmt::pmt_t& message) { on_csi(message); });
+    set_msg_handler(ports::outcome, d_take_outcome);
 }
 
 bool allocator_block::start()
@@ -54,12 +53,6 @@ bool allocator_block::start()
 link::report allocator_block::read_report(const pmt::pmt_t& message) const
 {
     return messages::read_report(message);
-}
-
-std::string allocator_block::last_failure() const
-{
-    const std::lock_guard lock(d_mutex);
-    return d_last_error;
 }
 
 void allocator_block::require_same_feedback(const link::loader_options& options) const
@@ -85,20 +78,66 @@ void allocator_block::take(std::vector<lockstep::timeline<Value>>& lines,
     catch_up();
 }
 
+/// A burst of reports is answered one by one, since it shrinks. A queue that keeps
+/// growing means that the method is too slow.
+bool allocator_block::is_falling_behind(size_t waiting)
+{
+    constexpr int growths_to_be_sure = 2;
+    const auto now = std::chrono::steady_clock::now();
+    if (waiting == 0)
+        d_growths = 0;
+    else if (d_growths == growths_to_be_sure)
+        return true;
+    else if (now - d_counted_at < std::chrono::milliseconds(100))
+        return false;
+    else
+        d_growths = waiting > d_waiting ? d_growths + 1 : 0;
+    d_counted_at = now;
+    d_waiting = waiting ? waiting : SIZE_MAX; // The first count is no growth.
+    return false;
+}
+
+void allocator_block::on_csi(const pmt::pmt_t& message)
+{
+    auto newest = message;
+    size_t waiting = nmsgs(ports::csi);
+    // The scheduler serves no other port until this one is empty.
+    for (size_t count = waiting ? nmsgs(ports::outcome) : 0; count > 0; count--)
+        d_take_outcome(delete_head_nowait(ports::outcome));
+    if (!is_in_lockstep() && is_falling_behind(waiting)) {
+        d_delays.add_change(
+            *d_logger,
+            "the method is too slow for the reports, so only the newest is answered");
+        for (d_only_learns = true; waiting > 0; waiting--)
+            d_take_csi(std::exchange(newest, delete_head_nowait(ports::csi)));
+        d_only_learns = false;
+    }
+    d_take_csi(newest);
+}
+
+void allocator_block::try_to_answer(int64_t due)
+{
+    try {
+        answer(due);
+    } catch (const std::exception& error) {
+        // One line for each fault is enough, without Python's traceback.
+        const std::string cause(error.what(), std::strcspn(error.what(), "\n"));
+        const std::lock_guard lock(d_mutex);
+        if (!is_stopping() && std::exchange(d_last_error, cause) != cause)
+            d_failures.add(*d_logger, "the method failed: " + cause);
+    }
+}
+
 void allocator_block::catch_up()
 {
-    const std::lock_guard lock(d_mutex);
     d_order.take([this](const auto& result) { learn(result); },
                  [this](auto reports, int64_t due) {
-                     try {
-                         answer(std::move(reports), due);
-                     } catch (const std::exception& error) {
-                         // One line for each fault is enough, without Python's traceback.
-                         const std::string cause(error.what(),
-                                                 std::strcspn(error.what(), "\n"));
-                         if (std::exchange(d_last_error, cause) != cause)
-                             d_failures.add(*d_logger, "the method failed: " + cause);
+                     for (auto& csi : reports) {
+                         const int64_t delay = std::max<int64_t>(due - csi.time, 0);
+                         learn(std::move(csi), delay);
                      }
+                     if (!d_only_learns && !is_stopping())
+                         try_to_answer(due);
                  });
     if (const int64_t progress = d_order.progress(); progress != d_marked) {
         d_marked = progress;
@@ -108,10 +147,7 @@ void allocator_block::catch_up()
 
 void allocator_block::publish(const coded_loading::coded_allocation& result, int64_t due)
 {
-    // A dead channel may stay so for long, so only the change is logged.
-    if (std::exchange(d_shortfall, result.shortfall) != result.shortfall &&
-        !d_shortfall.empty())
-        d_shortfalls.add(*d_logger, d_shortfall);
+    d_shortfalls.add_change(*d_logger, result.shortfall);
     auto message = messages::to_pmt(result.plan);
     message = pmt::dict_add(message, pmt::intern("due"), pmt::from_long(due));
     message = pmt::dict_add(

@@ -11,7 +11,7 @@ namespace gr::aofdm {
 
 using ber_counter_ptr = std::shared_ptr<lockstep::ber_counter>;
 
-/// For the framer's output, with a tally for each user.
+/// For the framer's output, with a counter for each user.
 gr::block_sptr make_sent_tap(std::vector<ber_counter_ptr> counters);
 
 /// For the decoder's output.

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_tools.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
-
-#include <algorithm>
+#include <utility>
 
 namespace gr::aofdm {
 
@@ -19,6 +16,12 @@ void rate_limited_log::add(gr::logger& logger, const std::string& what)
     else
         logger.warn(
             "{} ({} so far; the next line comes at {})", what, count, d_next_line);
+}
+
+void rate_limited_log::add_change(gr::logger& logger, const std::string& state)
+{
+    if (std::exchange(d_state, state) != state && !state.empty())
+        add(logger, state);
 }
 
 std::function<void(const pmt::pmt_t&)>
@@ -40,75 +43,9 @@ guarded(const gr::logger_ptr& logger,
     };
 }
 
-bool input_has_ended(gr::block& block, int unread, int port)
-{
-    const auto reader = block.detail()->input(port);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    return reader->done() && reader->items_available() == unread;
-}
-
-bool has_streams(const gr::block& block)
-{
-    return block.detail() && block.detail()->ninputs() > 0;
-}
-
-void discard_input(gr::block& block)
-{
-    for (int port = 0; port < block.detail()->ninputs(); port++) {
-        const auto reader = block.detail()->input(port);
-        const bool was_reset = reader->nitems_read() == 0;
-        reader->update_read_pointer(reader->items_available());
-        if (was_reset)
-            reader->reset_nitem_counter();
-    }
-}
-
-void stale_ends::discard(gr::block& block)
-{
-    if (std::exchange(d_has_run, true))
-        while (block.delete_head_nowait(ports::system))
-            ;
-}
-
 bool has_listener(gr::basic_block& block, const pmt::pmt_t& port)
 {
     return !pmt::is_null(block.message_subscribers(port));
-}
-
-void expose_port(gr::hier_block2& outer,
-                 const gr::basic_block_sptr& block,
-                 const pmt::pmt_t& port,
-                 bool is_input)
-{
-    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
-    if (is_input) {
-        outer.message_port_register_hier_in(port);
-        outer.msg_connect(unowned, port, block, port);
-    } else {
-        outer.message_port_register_hier_out(port);
-        outer.msg_connect(block, port, unowned, port);
-    }
-}
-
-void wait_for_news(gr::block& block, int milliseconds)
-{
-    // Stopped inside work(), a block would leave its buffers marked as in use for ever.
-    const boost::this_thread::disable_interruption until_it_returns;
-    auto& thread = block.detail()->d_tpb;
-    gr::thread::scoped_lock guard(thread.mutex);
-    if (!thread.input_changed)
-        thread.input_cond.timed_wait(guard,
-                                     boost::posix_time::milliseconds(milliseconds));
-}
-
-void enlarge_buffers(gr::block& block)
-{
-    const auto item_size =
-        static_cast<long>(block.output_signature()->sizeof_stream_item(0));
-    // Each holds about 1000 symbols of 16-QAM. More would only age the allocations.
-    const long items = std::min(1L << 17, (1L << 19) / item_size);
-    for (int port = 0; port < block.output_signature()->max_streams(); port++)
-        block.set_min_output_buffer(port, items);
 }
 
 } // namespace gr::aofdm

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_tools.h"
+#include "channel/options.h"
 #include "channel/radio_channel.h"
 #include "phy/frame.h"
 
@@ -27,34 +28,34 @@ class channel_impl : public channel
 public:
     channel_impl(const phy::numerology& numerology, const channels::settings& options)
         : gr::block("channel", streams<sample>(), streams<sample>()),
+          d_settings(options),
           d_model(model_for(numerology, options))
     {
+        d_settings.snapshots.resize(std::min<size_t>(options.snapshots.size(), 2));
         set_tag_propagation_policy(TPP_DONT);
         enlarge_buffers(*this);
     }
 
     void set_snr_db(double snr_db) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_model.set_snr_db(snr_db);
+        change(&channels::settings::snr_db, &model::set_snr_db, snr_db);
     }
 
     void set_doppler_hz(double doppler_hz) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_model.set_doppler_hz(doppler_hz);
+        change(&channels::settings::doppler_hz, &model::set_doppler_hz, doppler_hz);
     }
 
-    void set_carrier_offset_hz(double carrier_offset_hz) override
+    void set_carrier_offset_hz(double offset_hz) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_model.set_carrier_offset_hz(carrier_offset_hz);
+        change(&channels::settings::carrier_offset_hz,
+               &model::set_carrier_offset_hz,
+               offset_hz);
     }
 
     void set_impairments(const channels::impairments& options) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_model.set_impairments(options);
+        change(&channels::settings::impaired, &model::set_impairments, options);
     }
 
     std::vector<std::complex<double>> response(double time) const override
@@ -106,6 +107,18 @@ public:
     }
 
 private:
+    using model = channels::radio_channel;
+
+    template <typename T, typename Setter>
+    void change(T channels::settings::*member, Setter set, const T& value)
+    {
+        auto settings = d_settings;
+        settings.*member = value;
+        checked_with_impairments(std::move(settings));
+        const std::lock_guard lock(d_mutex);
+        (d_model.*set)(value);
+    }
+
     void process(const sample* in, size_t count)
     {
         const std::lock_guard lock(d_mutex);
@@ -113,8 +126,9 @@ private:
         d_sent = 0;
     }
 
+    channels::settings d_settings; ///< The first ones, as far as checks need them.
     mutable std::mutex d_mutex;
-    channels::radio_channel d_model;
+    model d_model;
     std::vector<sample> d_ready;
     size_t d_sent = 0;
     bool d_flushed = false;
@@ -125,7 +139,8 @@ private:
 channel::sptr channel::make(const phy::numerology& numerology,
                             const channels::settings& options)
 {
-    return gnuradio::make_block_sptr<channel_impl>(numerology, options);
+    return gnuradio::make_block_sptr<channel_impl>(numerology,
+                                                   checked_with_impairments(options));
 }
 
 } // namespace gr::aofdm

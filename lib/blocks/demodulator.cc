@@ -73,7 +73,13 @@ public:
         d_demodulator->ignore(d_ignored);
         int consumed = 0;
         while (noutput_items - d_produced >= 2) {
-            d_starved = !produce_some(noutput_items - d_produced);
+            try {
+                d_starved = !produce_some(noutput_items - d_produced);
+            } catch (const std::exception& error) {
+                d_failures.add(*d_logger, text("skipped a frame: ", error.what()));
+                d_demodulator->abandon_frame();
+                d_starved = true;
+            }
             if (!d_starved)
                 continue;
             if (const int count = std::min(ninput_items[0] - consumed, chunk_samples)) {
@@ -169,7 +175,7 @@ private:
     sample* d_out = nullptr;
     int d_produced = 0;
 
-    rate_limited_log d_refusals;
+    rate_limited_log d_refusals, d_failures;
     mutable std::mutex d_mutex;
     phy::demodulator_counters d_counters;
 };

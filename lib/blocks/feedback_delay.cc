@@ -2,9 +2,9 @@
 #include "blocks/block_tools.h"
 #include "blocks/dictionary.h"
 #include "blocks/messages.h"
+#include "blocks/options.h"
 #include "link/report_tools.h"
 #include "lockstep/timeline.h"
-#include "support/check.h"
 #include "support/numbers.h"
 
 #include <gnuradio/aofdm/feedback_delay.h>
@@ -39,17 +39,9 @@ class feedback_delay_impl : public feedback_delay
 public:
     explicit feedback_delay_impl(const feedback_options& options)
         : gr::block("feedback_delay", streams<>(), streams<>()),
-          d_delay(lockstep::nominal_frame_samples * in_range("delay_frames",
-                                                             options.delay_frames,
-                                                             lockstep::least_delay_frames,
-                                                             1e5)),
-          d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
-          d_clock_ratio(
-              1 +
-              1e-6 * in_range("clock_offset_ppm", options.clock_offset_ppm, -500, 500)),
-          d_loss(in_range("loss", options.loss, 0, 1)),
-          d_step_db(in_range("quantise_db", options.quantise_db, 0, 100)),
-          d_group(in_range("group", options.group, 1, 8192)),
+          d_options(options),
+          d_delay(lockstep::nominal_frame_samples * options.delay_frames),
+          d_clock_ratio(1 + 1e-6 * options.clock_offset_ppm),
           d_random(options.seed)
     {
         message_port_register_out(ports::out);
@@ -99,10 +91,11 @@ private:
 
     pmt::pmt_t quantised(const pmt::pmt_t& message) const
     {
-        if ((d_step_db == 0 && d_group == 1) || !messages::is_report(message))
+        if ((d_options.quantise_db == 0 && d_options.group == 1) ||
+            !messages::is_report(message))
             return message;
         auto csi = messages::read_report(message);
-        link::quantise(csi, d_step_db, d_group);
+        link::quantise(csi, d_options.quantise_db, d_options.group);
         return pmt::dict_add(
             pmt::dict_add(message, pmt::intern("error"), pmt::from_double(csi.error)),
             pmt::intern("gain"),
@@ -120,7 +113,7 @@ private:
                                                  dictionary(received).int_or(0, "user")));
             return;
         }
-        if (d_random.uniform() < d_loss) {
+        if (d_random.uniform() < d_options.loss) {
             d_lost++;
             return;
         }
@@ -132,7 +125,7 @@ private:
                 pmt::dict_add(message, pmt::intern("due"), pmt::from_long(delayed(*due)));
         if (d_by_samples.progress() < 0) {
             hold(d_by_clock,
-                 nanoseconds_now() + std::llround(1e9 * d_delay / d_sample_rate),
+                 nanoseconds_now() + std::llround(1e9 * d_delay / d_options.sample_rate),
                  message);
             d_wake.notify_one();
         } else if (due) {
@@ -168,9 +161,9 @@ private:
         }
     }
 
+    const feedback_options d_options;
     const double d_delay; ///< In samples.
-    const double d_sample_rate, d_clock_ratio, d_loss, d_step_db;
-    const int d_group;
+    const double d_clock_ratio;
     random_source d_random;
     std::atomic<uint64_t> d_lost = 0;
     rate_limited_log d_overflows;
@@ -188,7 +181,8 @@ private:
 
 feedback_delay::sptr feedback_delay::make(const feedback_options& options)
 {
-    return gnuradio::make_block_sptr<feedback_delay_impl>(options);
+    return gnuradio::make_block_sptr<feedback_delay_impl>(
+        checked(options, "feedback_delay"));
 }
 
 } // namespace gr::aofdm

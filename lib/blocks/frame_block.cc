@@ -3,7 +3,6 @@
 
 #include "support/check.h"
 
-
 #include <algorithm>
 #include <cstring>
 
@@ -21,6 +20,7 @@ bool frame_block::start()
     if (d_tagging == tagging::absent)
         return true;
     discard_input(*this);
+    d_tags_from = 0;
     d_piece.reset();
     d_in.copied = d_out.copied = 0;
     return true;
@@ -45,6 +45,25 @@ void frame_block::forecast(int /* noutput_items */, gr_vector_int& required)
     std::fill(required.begin(), required.end(), has_work ? 0 : 1);
 }
 
+/// Lists the frames and marks in the input that have yet to be opened.
+void frame_block::find_tags()
+{
+    d_next_tag = 0;
+    if (d_tagging == tagging::absent)
+        return;
+    get_tags_in_window(d_tags, 0, 0, d_in.size);
+    const auto is_other = [this](const gr::tag_t& tag) {
+        return tag.offset < d_tags_from || !(pmt::eq(tag.key, tags::frame_key()) ||
+                                             pmt::eq(tag.key, tags::mark_key()));
+    };
+    d_tags.erase(std::remove_if(d_tags.begin(), d_tags.end(), is_other), d_tags.end());
+    // A block that joins two streams passes on the tags of both.
+    const auto are_twins = [](const auto& a, const auto& b) {
+        return a.offset == b.offset;
+    };
+    d_tags.erase(std::unique(d_tags.begin(), d_tags.end(), are_twins), d_tags.end());
+}
+
 /// Finds the first piece of the next frame. Returns false when the input runs out.
 bool frame_block::open_frame()
 {
@@ -53,39 +72,29 @@ bool frame_block::open_frame()
             d_piece = next();
         return d_piece.has_value();
     }
-    for (; d_next_tag < d_tags.size(); d_next_tag++) {
-        const gr::tag_t& tag = d_tags[d_next_tag];
-        const size_t place = tag.offset - nitems_read(0);
-        const bool is_mark = pmt::eq(tag.key, tags::mark_key());
-        if (place < d_in.used || (!is_mark && !pmt::eq(tag.key, tags::frame_key())))
-            continue;
-        d_in.used = place;
-        try {
-            if (is_mark) {
-                pass_mark(tag.value);
-                d_is_filler = true;
-            } else {
-                const auto frame = d_parser.parse(tag.value);
-                if (d_carriers && frame.carriers != d_carriers)
-                    refuse("it has ",
-                           frame.carriers,
-                           " data carriers, and this block's numerology has ",
-                           d_carriers);
-                d_is_filler = !begin(frame);
-                if (d_is_filler)
-                    end();
-            }
-        } catch (const std::exception& error) {
-            d_trouble.add(*d_logger, text("skipped a frame: ", error.what()));
-            d_is_astray = true;
-            continue;
+    if (d_next_tag < d_tags.size()) {
+        const gr::tag_t& tag = d_tags[d_next_tag++];
+        d_in.used = tag.offset - nitems_read(0);
+        d_tags_from = tag.offset + 1;
+        d_is_filler = true;
+        if (pmt::eq(tag.key, tags::mark_key())) {
+            pass_mark(tag.value);
+        } else {
+            const auto frame = d_parser.parse(tag.value);
+            if (d_carriers && frame.carriers != d_carriers)
+                refuse("it has ",
+                       frame.carriers,
+                       " data carriers, and this block's numerology has ",
+                       d_carriers);
+            d_is_filler = !begin(frame);
+            if (d_is_filler)
+                end();
         }
         const bool passed_on = d_tagging == tagging::passed_on;
+        d_piece = d_is_filler ? piece{ 1, passed_on } : next().value();
         if (passed_on)
             tag_output(tag.key, tag.value);
-        d_piece = d_is_filler ? piece{ 1, passed_on } : next();
-        d_is_astray = false;
-        d_next_tag++;
+        d_is_astray = d_is_cut_short = false;
         return true;
     }
     if (d_in.left() > 0 && !std::exchange(d_is_astray, true))
@@ -100,7 +109,10 @@ bool frame_block::open_frame()
 bool frame_block::gather_input(inputs& in)
 {
     const size_t wanted = d_piece->in;
-    const size_t count = std::min(wanted - d_in.copied, d_in.left());
+    const bool sees_next_frame = d_next_tag < d_tags.size();
+    const size_t end =
+        sees_next_frame ? d_tags[d_next_tag].offset - nitems_read(0) : d_in.size;
+    const size_t count = std::min(wanted - d_in.copied, end - std::min(d_in.used, end));
     for (size_t i = 0; i < d_in.ports.size(); i++) {
         auto& port = d_in.ports[i];
         const uint8_t* first = port.items + d_in.used * port.item_size;
@@ -114,15 +126,19 @@ bool frame_block::gather_input(inputs& in)
     d_in.used += count;
     d_in.copied += count;
     if (d_in.copied < wanted) {
-        if (!can_flush())
+        if (!sees_next_frame && !can_flush())
             return false;
-        d_trouble.add(*d_logger,
-                      text("the input ended inside a codeword; added ",
-                           wanted - d_in.copied,
-                           " zeros"));
-        auto& port = d_in.ports[0];
-        port.copy.resize(wanted * port.item_size, 0);
-        in[0] = port.copy.data();
+        if (!sees_next_frame)
+            d_trouble.add(*d_logger,
+                          text("the input ended inside a codeword; added ",
+                               wanted - d_in.copied,
+                               " zeros"));
+        else if (!std::exchange(d_is_cut_short, true))
+            d_trouble.add(*d_logger, "a frame lacks items; zeros stand in for them");
+        for (size_t i = 0; i < d_in.ports.size(); i++) {
+            d_in.ports[i].copy.resize(wanted * d_in.ports[i].item_size, 0);
+            in[i] = d_in.ports[i].copy.data();
+        }
     }
     d_in.copied = 0;
     return true;
@@ -141,14 +157,13 @@ void frame_block::run_piece(inputs in)
         if (d_is_filler)
             std::memset(out[i], 0, size.out * port.item_size);
     }
-    (fits ? d_out.used : d_out.copied) += size.out;
-
     d_piece.reset();
-    if (d_is_filler)
+    if (!d_is_filler)
+        process(size, in, out);
+    (fits ? d_out.used : d_out.copied) += size.out;
+    // A plain stream's next piece may depend on how much input there will be.
+    if (d_is_filler || d_tagging == tagging::absent)
         return;
-    process(size, in, out);
-    if (d_tagging == tagging::absent)
-        return; // The next piece may depend on how much input there will be.
     d_piece = next();
     if (!d_piece)
         end();
@@ -187,12 +202,22 @@ int frame_block::general_work(int noutput_items,
            *input_signature(),
            *std::min_element(ninput_items.begin(), ninput_items.end()));
     attach(d_out, output_items, *output_signature(), noutput_items);
-    get_tags_in_window(d_tags, 0, 0, d_in.size);
-    d_next_tag = 0;
+    find_tags();
 
-    inputs in{};
-    while (drain_output() && (d_piece || open_frame()) && gather_input(in))
-        run_piece(in);
+    for (inputs in{};;)
+        try {
+            if (!(drain_output() && (d_piece || open_frame()) && gather_input(in)))
+                break;
+            run_piece(in);
+        } catch (const std::exception& error) {
+            // The stages that follow fill the frame up, so the next one is unharmed.
+            d_trouble.add(*d_logger, text("skipped a frame: ", error.what()));
+            d_piece.reset();
+            d_in.copied = 0;
+            d_is_astray = true;
+            if (d_tagging == tagging::absent)
+                d_in.used = d_in.size;
+        }
 
     consume_each(static_cast<int>(std::exchange(d_in.used, 0)));
     return static_cast<int>(std::exchange(d_out.used, 0));

@@ -13,6 +13,8 @@ namespace gr::aofdm {
 /// A subclass says how large its next piece is, and gets it whole: straight from the
 /// scheduler's buffers where it fits, and through copies where it doesn't. So no frame or
 /// codeword is too long for a buffer, and nothing is left behind at the end.
+///
+/// Whatever a subclass throws is logged, and costs the rest of that frame.
 class frame_block : virtual public gr::block
 {
 public:
@@ -78,6 +80,7 @@ private:
         size_t left() const { return size - used; }
     };
 
+    void find_tags();
     bool open_frame();
     bool gather_input(inputs& in);
     void run_piece(inputs in);
@@ -90,9 +93,10 @@ private:
     rate_limited_log d_trouble;
     std::vector<gr::tag_t> d_tags;
     size_t d_next_tag = 0;
+    uint64_t d_tags_from = 0; ///< Earlier ones have been opened.
     side d_in, d_out;
     std::optional<piece> d_piece;
-    bool d_is_filler = false;
+    bool d_is_filler = false, d_is_cut_short = false;
     bool d_is_astray = false; ///< Items have come outside any frame.
 };
 

@@ -12,7 +12,7 @@ class frame_sink : public frame_block
 protected:
     frame_sink();
 
-    /// By default, this receiver's share.
+    /// By default, this receiver's part.
     virtual size_t payload_bytes(const tags::frame_info& frame) const
     {
         return frame.message_bits(frame.user) / 8;

@@ -19,13 +19,20 @@ int frame_source::write_frames(void* items, int room)
 {
     int produced = 0;
     while (produced < room) {
-        if (d_unsent == 0) {
-            const auto frame = next_frame(d_payload);
-            if (!frame)
-                break;
-            add_item_tag(
-                0, nitems_written(0) + produced, tags::frame_key(), tags::to_pmt(*frame));
-            d_unsent = d_payload.size();
+        try {
+            if (d_unsent == 0) {
+                const auto frame = next_frame(d_payload);
+                if (!frame)
+                    break;
+                add_item_tag(0,
+                             nitems_written(0) + produced,
+                             tags::frame_key(),
+                             tags::to_pmt(*frame));
+                d_unsent = d_payload.size();
+            }
+        } catch (const std::exception& error) {
+            on_failure(error.what());
+            break;
         }
         const size_t count = std::min<size_t>(d_unsent, (room - produced) / 8);
         unpack_bits(&d_payload[d_payload.size() - d_unsent],

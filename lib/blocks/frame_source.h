@@ -18,6 +18,9 @@ protected:
     /// The next frame, if it is time for one, and its `payload`.
     virtual std::optional<tags::frame_info> next_frame(bytes& payload) = 0;
 
+    /// `next_frame` has thrown. It is called again later.
+    virtual void on_failure(const std::string& cause) = 0;
+
     /// Returns how many of the `room` items it wrote.
     int write_frames(void* items, int room);
 

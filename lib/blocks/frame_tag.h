@@ -20,6 +20,11 @@ const pmt::pmt_t& length_key();
 struct frame_info : phy::received_frame {
     size_t carriers = 0;
     int padding_samples = 0;
+
+    int64_t air_samples(const phy::numerology& numerology) const
+    {
+        return phy::frame_samples(numerology, head) + padding_samples;
+    }
 };
 
 pmt::pmt_t to_pmt(const frame_info& frame);

@@ -2,6 +2,7 @@
 #include "blocks/dictionary.h"
 #include "blocks/frame_source.h"
 #include "blocks/messages.h"
+#include "blocks/options.h"
 #include "blocks/packet_cutter.h"
 #include "lockstep/plan_schedule.h"
 #include "mac/frame_builder.h"
@@ -23,12 +24,6 @@ using wall_clock = std::chrono::steady_clock;
 /// A simulated loop that is silent this long is taken to be wired wrongly.
 constexpr auto feedback_patience = 10s;
 
-uint16_t epoch_for(const framer_options& options)
-{
-    return in_range("epoch", options.epoch, -1, UINT16_MAX) < 0 ? std::random_device()()
-                                                                : options.epoch;
-}
-
 class framer_impl : public framer, public frame_source
 {
 public:
@@ -38,16 +33,12 @@ public:
           d_numerology(numerology),
           d_options(options),
           d_builder(numerology,
-                    in_range("source", options.source, 0, UINT8_MAX),
-                    epoch_for(options)),
+                    options.source,
+                    options.epoch < 0 ? std::random_device()() : options.epoch),
           d_default(phy::default_allocation(
                         numerology, options.fixed, options.code, options.frame_symbols),
                     numerology)
     {
-        in_range("packet_bytes", options.packet_bytes, 1, mac::max_pdu_bytes);
-        in_range("queue_bytes", options.queue_bytes, 1, 1e9);
-        in_range("padding_samples", options.padding_samples, 0, 1e7);
-
         message_port_register_out(ports::queue);
         message_port_register_in(ports::pdus);
         message_port_register_in(ports::allocation);
@@ -216,11 +207,7 @@ private:
         if (d_default.map->plan().users.size() > 1 || waiting.empty() ||
             waiting.back() == 0)
             return d_default;
-        mac::transmit_plan dealt(mac::dealt_out(d_default.map->plan(), waiting),
-                                 d_numerology);
-        dealt.frame_symbols = d_default.frame_symbols;
-        dealt.map_protection = d_default.map_protection;
-        return dealt;
+        return mac::dealt_out(d_default, waiting, d_frames, d_numerology);
     }
 
     /// Nothing while input is awaited, or there is nothing to send.
@@ -249,11 +236,18 @@ private:
         if (d_builder.can_send(*plan))
             return plan;
         d_is_done = is_ending || input_is_over();
-        for (size_t left = d_is_done ? d_builder.drop(false) : 0; left > 0; left--)
-            d_drops.add(*d_logger,
-                        "dropped a PDU: the input ended, and its user has no carriers");
+        if (d_is_done)
+            drop_queues("the input ended, and its user has no carriers");
         return {};
     }
+
+    void drop_queues(const std::string& reason)
+    {
+        for (size_t left = d_builder.drop(false); left > 0; left--)
+            d_drops.add(*d_logger, "dropped a PDU: " + reason);
+    }
+
+    void on_failure(const std::string& cause) override { drop_queues(cause); }
 
     void publish_queue(int frame)
     {
@@ -277,12 +271,11 @@ private:
             !d_is_done && feedback_is_complete() ? next_plan() : std::nullopt;
         if (!plan)
             return {};
-        tags::frame_info frame;
-        static_cast<phy::frame&>(frame) = d_builder.build(*plan, payload);
-        frame.carriers = d_numerology.data_carriers().size();
-        frame.padding_samples = d_options.padding_samples;
+        const tags::frame_info frame{ { d_builder.build(*plan, payload) },
+                                      d_numerology.data_carriers().size(),
+                                      d_options.padding_samples };
         d_schedule.count_frame();
-        d_time += phy::frame_samples(d_numerology, frame.head) + frame.padding_samples;
+        d_time += frame.air_samples(d_numerology);
         d_packets = d_builder.pdus_sent();
         d_frames++;
         publish_queue(frame.head.number);
@@ -313,7 +306,7 @@ private:
 framer::sptr framer::make(const phy::numerology& numerology,
                           const framer_options& options)
 {
-    return gnuradio::make_block_sptr<framer_impl>(numerology, options);
+    return gnuradio::make_block_sptr<framer_impl>(numerology, checked(options, "framer"));
 }
 
 } // namespace gr::aofdm

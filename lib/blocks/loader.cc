@@ -2,6 +2,7 @@
 #include "blocks/allocator_block.h"
 #include "blocks/messages.h"
 #include "link/link_adapter.h"
+#include "link/options.h"
 
 #include <gnuradio/aofdm/loader.h>
 
@@ -10,7 +11,7 @@
 namespace gr::aofdm {
 namespace {
 
-class loader_impl : public loader, public allocator_block
+class loader_impl : public controlled_allocator<loader, link::link_adapter>
 {
 public:
     loader_impl(const phy::numerology& numerology, const link::loader_options& options)
@@ -19,31 +20,15 @@ public:
               gr::io_signature::make(
                   0, 1, numerology.fft_size() * static_cast<int>(sizeof(gr_complex))),
               streams<>()),
-          allocator_block(numerology, std::nullopt, options),
-          d_controller(numerology, options)
+          controlled_allocator(numerology, std::nullopt, options, options)
     {
-    }
-
-    link::loader_options options() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_controller.options();
     }
 
     void set_options(const link::loader_options& options) override
     {
         require_same_feedback(options);
-        const std::lock_guard lock(d_mutex);
-        d_controller.set_options(options);
+        hand_over(checked(options, link::consumer::loader));
     }
-
-    link::loader_status status() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_controller.status();
-    }
-
-    std::string last_error() const override { return last_failure(); }
 
     void forecast(int /* noutput_items */, gr_vector_int& required) override
     {
@@ -72,20 +57,13 @@ private:
                    : messages::read_report(message);
     }
 
-    void learn(const link::outcome& result) override { d_controller.update(result); }
-
-    void answer(std::vector<link::report> reports, int64_t due) override
+    void answer(int64_t due) override
     {
-        const int64_t delay = std::max<int64_t>(due - reports[0].time, 0);
-        const auto result = d_controller.update(std::move(reports[0]), delay);
-        const auto& options = d_controller.options();
-        if (!options.profile.empty())
-            due +=
-                std::llround(d_controller.status().choice.seconds * options.sample_rate);
+        const auto result = allocate();
+        if (const auto& options = controller().options(); !options.profile.empty())
+            due += std::llround(status().choice.seconds * options.sample_rate);
         publish(result, due);
     }
-
-    link::link_adapter d_controller;
 };
 
 } // namespace
@@ -93,7 +71,8 @@ private:
 loader::sptr loader::make(const phy::numerology& numerology,
                           const link::loader_options& options)
 {
-    return gnuradio::make_block_sptr<loader_impl>(numerology, options);
+    return gnuradio::make_block_sptr<loader_impl>(
+        numerology, checked(options, link::consumer::loader));
 }
 
 } // namespace gr::aofdm

@@ -26,9 +26,7 @@ private:
         d_frame = frame;
         d_lead_is_due = true;
         d_symbols_left = frame.head.symbols;
-        const int64_t samples =
-            phy::frame_samples(d_numerology, frame.head) + frame.padding_samples;
-        tag_output(tags::length_key(), pmt::from_long(samples));
+        tag_output(tags::length_key(), pmt::from_long(frame.air_samples(d_numerology)));
         return true;
     }
 
@@ -75,7 +73,8 @@ private:
 modulator::sptr modulator::make(const phy::numerology& numerology,
                                 const phy::shaping& options)
 {
-    return gnuradio::make_block_sptr<modulator_impl>(numerology, options);
+    return gnuradio::make_block_sptr<modulator_impl>(numerology,
+                                                     checked(options, "modulator"));
 }
 
 } // namespace gr::aofdm

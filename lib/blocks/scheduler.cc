@@ -2,7 +2,9 @@
 #include "blocks/allocator_block.h"
 #include "blocks/messages.h"
 #include "link/ofdma_scheduler.h"
+#include "link/options.h"
 #include "phy/header.h"
+#include "support/check.h"
 
 #include <gnuradio/aofdm/scheduler.h>
 
@@ -11,14 +13,13 @@
 namespace gr::aofdm {
 namespace {
 
-class scheduler_impl : public scheduler, public allocator_block
+class scheduler_impl : public controlled_allocator<scheduler, link::ofdma_scheduler>
 {
 public:
     scheduler_impl(const phy::numerology& numerology,
                    const link::scheduler_options& options)
         : gr::block("scheduler", streams<>(), streams<>()),
-          allocator_block(numerology, options.users, options.loading),
-          d_controller(numerology, options),
+          controlled_allocator(numerology, options.users, options.loading, options),
           d_take_queue(guarded(d_logger, ports::queue, [this](const auto& message) {
               d_backlogs.push_back(messages::read_backlog(message));
               if (d_backlogs.size() > most_backlogs)
@@ -29,31 +30,16 @@ public:
         set_msg_handler(ports::queue, d_take_queue);
     }
 
-    link::scheduler_options options() const override
+    void set_options(const link::scheduler_options& changed) override
     {
-        const std::lock_guard lock(d_mutex);
-        return d_controller.options();
+        if (changed.users != options().users)
+            refuse("users can't change; give a user the weight 0 instead");
+        require_same_feedback(changed.loading);
+        hand_over(checked(changed, link::consumer::scheduler));
     }
-
-    void set_options(const link::scheduler_options& options) override
-    {
-        require_same_feedback(options.loading);
-        const std::lock_guard lock(d_mutex);
-        d_controller.set_options(options);
-    }
-
-    link::scheduler_status status() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_controller.status();
-    }
-
-    std::string last_error() const override { return last_failure(); }
 
 private:
     static constexpr size_t most_backlogs = 16384;
-
-    void learn(const link::outcome& result) override { d_controller.add(result); }
 
     /// In lockstep, how far the framer has run ahead of the reported `frame` must not
     /// matter.
@@ -64,25 +50,27 @@ private:
         for (; !d_backlogs.empty(); d_backlogs.pop_front()) {
             if (is_in_lockstep() && phy::ahead(frame, d_backlogs[0].frame) > 0)
                 break;
-            d_controller.set_backlog(d_backlogs[0].bytes);
+            controller().set_backlog(d_backlogs[0].bytes);
         }
     }
 
-    void answer(std::vector<link::report> reports, int64_t due) override
+    using controlled_allocator::learn;
+    void learn(link::report csi, int64_t delay) override
     {
-        for (auto& csi : reports) {
-            take_backlogs(csi.frame);
-            const int64_t delay = std::max<int64_t>(due - csi.time, 0);
-            d_controller.add(std::move(csi), delay);
-        }
-        if (!is_in_lockstep() && nmsgs(ports::csi) > 0 && ++d_skipped < options().users)
+        take_backlogs(csi.frame);
+        controlled_allocator::learn(std::move(csi), delay);
+    }
+
+    void answer(int64_t due) override
+    {
+        if (!is_in_lockstep() && nmsgs(ports::csi) > 0 &&
+            ++d_skipped < controller().options().users)
             return; // The answer would be out of date at once.
         d_skipped = 0;
-        if (const auto result = d_controller.allocate())
+        if (const auto result = allocate())
             publish(*result, due);
     }
 
-    link::ofdma_scheduler d_controller;
     std::function<void(const pmt::pmt_t&)> d_take_queue;
     std::deque<messages::backlog> d_backlogs;
     int d_skipped = 0;
@@ -93,7 +81,8 @@ private:
 scheduler::sptr scheduler::make(const phy::numerology& numerology,
                                 const link::scheduler_options& options)
 {
-    return gnuradio::make_block_sptr<scheduler_impl>(numerology, options);
+    return gnuradio::make_block_sptr<scheduler_impl>(
+        numerology, checked(options, link::consumer::scheduler));
 }
 
 } // namespace gr::aofdm

@@ -12,10 +12,12 @@
 namespace gr::aofdm {
 
 struct shared_station {
-    shared_station(const phy::numerology& layout,
+    shared_station(const phy::numerology& given_numerology,
                    const link::transceiver_options& given,
                    uint32_t run)
-        : numerology(layout), options(given), station(layout, given, run)
+        : numerology(given_numerology),
+          options(given),
+          station(given_numerology, given, run)
     {
     }
 

@@ -40,7 +40,7 @@ private:
 
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
-        // The frame's report should go in the same note as its receipt.
+        // The frame's report should go in the same message as its acknowledgement.
         while (const auto message = delete_head_nowait(ports::in))
             d_take_csi(message);
         std::unique_lock lock(d_shared->mutex);

@@ -5,13 +5,11 @@
 #include "blocks/station_blocks.h"
 #include "support/check.h"
 
-#include <gnuradio/block_detail.h>
-
 namespace gr::aofdm {
 namespace {
 
-/// A frame is made this long before the last one has left. Any earlier, and its receipts
-/// and its allocation would age in the buffers.
+/// A frame is made this long before the last one has left. Any earlier, and its
+/// acknowledgements and its allocation would age in the buffers.
 constexpr double lead_seconds = 0.005;
 
 class station_framer : public frame_source
@@ -47,7 +45,7 @@ public:
         const int produced = write_frames(output_items[0], noutput_items);
         if (produced == 0) { // The station's clock runs on, so look again soon.
             wait_for_news(*this, 1);
-            detail()->d_tpb.notify_msg();
+            call_again(*this);
         }
         return produced;
     }
@@ -81,28 +79,46 @@ private:
         consume_each(d_stream.consumed());
     }
 
+    /// Whether the frames made so far have all but left. One that a stage has lost never
+    /// does, so it is written off once no samples have moved for long.
+    bool air_is_free()
+    {
+        constexpr double radio_buffer_samples = 65536;
+        const double rate = d_shared->options.loading.sample_rate, now = d_shared->now();
+        const int64_t pending = d_shared->pending;
+        if (static_cast<double>(pending) <= lead_seconds * rate ||
+            std::exchange(d_pending, pending) != pending)
+            d_moved_at = now;
+        if (now - d_moved_at > rate + radio_buffer_samples) {
+            d_failures.add(
+                *d_logger,
+                "a frame hasn't left: a stage has lost it, or the radio has stalled");
+            d_shared->pending = 0;
+        }
+        return static_cast<double>(pending) <= lead_seconds * rate;
+    }
+
+    void on_failure(const std::string& cause) override
+    {
+        if (!is_stopping())
+            d_failures.add(*d_logger, "the loader failed: " + cause);
+    }
+
     std::optional<tags::frame_info> next_frame(bytes& payload) override
     {
+        if (!air_is_free())
+            return {};
         shared_station& shared = *d_shared;
         const auto& options = shared.options;
-        if (static_cast<double>(shared.pending) >
-            lead_seconds * options.loading.sample_rate)
+        std::unique_lock lock(shared.mutex);
+        const auto next = shared.station.next_frame(shared.now(), payload, &lock);
+        if (!next)
             return {};
-        const std::lock_guard lock(shared.mutex);
-        tags::frame_info frame;
-        try {
-            const auto next = shared.station.next_frame(shared.now(), payload);
-            if (!next)
-                return {};
-            static_cast<phy::frame&>(frame) = *next;
-        } catch (const std::exception& error) {
-            d_failures.add(*d_logger, text("the loader failed: ", error.what()));
-            return {};
-        }
-        frame.carriers = shared.numerology.data_carriers().size();
-        frame.padding_samples = options.padding_samples;
-        shared.pending +=
-            phy::frame_samples(shared.numerology, frame.head) + frame.padding_samples;
+        const tags::frame_info frame{ { *next },
+                                      shared.numerology.data_carriers().size(),
+                                      options.padding_samples };
+        shared.pending += frame.air_samples(shared.numerology);
+        d_shortfalls.add_change(*d_logger, shared.station.shortfall());
 
         if (options.watch == "outgoing" && has_listener(*this, ports::allocation))
             message_port_pub(ports::allocation, messages::to_pmt(frame.map->plan()));
@@ -120,7 +136,9 @@ private:
 
     const station_ptr d_shared;
     packet_cutter d_stream;
-    rate_limited_log d_failures;
+    rate_limited_log d_failures, d_shortfalls;
+    int64_t d_pending = 0; ///< At the last look.
+    double d_moved_at = 0;
 };
 
 } // namespace

@@ -46,7 +46,8 @@ public:
             std::min<int64_t>({ d_left, noutput_items, ninput_items[0] }));
         std::copy_n(static_cast<const sample*>(input_items[0]), count, out);
         d_left -= count;
-        d_shared->pending -= count;
+        if ((d_shared->pending -= count) < 0) // They had been written off.
+            d_shared->pending = 0;
         if (d_left == 0)
             tag(count - 1, pmt::intern("tx_eob"), pmt::PMT_T);
         consume_each(count);

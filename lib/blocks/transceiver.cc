@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/chains.h"
 #include "blocks/station_blocks.h"
+#include "link/options.h"
+#include "mac/options.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/channel_estimator.h>
@@ -31,8 +34,29 @@ public:
           d_shared(shared),
           d_demodulator(demodulator::make(shared->numerology))
     {
-        wire_sending(last_stage);
-        wire_receiving();
+        const auto& numerology = shared->numerology;
+        const auto& options = shared->options;
+        const auto first = make_station_framer(shared),
+                   last = make_station_deframer(shared);
+        const auto estimator = channel_estimator::make(numerology);
+        const auto decoder = ldpc_decoder::make();
+        if (!options.loading.code.empty())
+            decoder->accept_code(options.loading.code);
+        d_demodulator->ignore(shared->station.source(), shared->station.epoch());
+
+        wire_transmitter(*this,
+                         { first,
+                           ldpc_encoder::make(),
+                           qam_mapper::make(numerology),
+                           last_stage,
+                           make_station_gate(shared) },
+                         1);
+        wire_receiver(
+            *this, { d_demodulator, estimator, qam_demapper::make(), decoder, last }, 1);
+        msg_connect(estimator, ports::csi, last, ports::in);
+        expose_port(*this, last, ports::csi, false);
+        expose_port(
+            *this, options.watch == "outgoing" ? first : last, ports::allocation, false);
     }
 
     bool offer(const std::vector<uint8_t>& packet) override
@@ -55,50 +79,6 @@ public:
     }
 
 private:
-    void chain(const std::vector<gr::basic_block_sptr>& blocks)
-    {
-        for (size_t i = 1; i < blocks.size(); i++)
-            connect(blocks[i - 1], 0, blocks[i], 0);
-    }
-
-    void wire_sending(const modulator::sptr& last_stage)
-    {
-        const auto first = make_station_framer(d_shared);
-        chain({ first,
-                ldpc_encoder::make(),
-                qam_mapper::make(d_shared->numerology),
-                last_stage,
-                make_station_gate(d_shared),
-                self() });
-        if (d_shared->options.stream_in)
-            connect(self(), 1, first, 0);
-        expose_port(*this, first, ports::pdus, true);
-        expose_port(*this, first, ports::queue, false);
-        if (d_shared->options.watch == "outgoing")
-            expose_port(*this, first, ports::allocation, false);
-    }
-
-    void wire_receiving()
-    {
-        d_demodulator->ignore(d_shared->station.source(), d_shared->station.epoch());
-        const auto estimator = channel_estimator::make(d_shared->numerology);
-        const auto demapper = qam_demapper::make();
-        const auto decoder = ldpc_decoder::make();
-        if (const auto& code = d_shared->options.loading.code; !code.empty())
-            decoder->accept_code(code);
-        const auto last = make_station_deframer(d_shared);
-        chain({ self(), d_demodulator, estimator, demapper, decoder, last });
-        connect(estimator, 1, demapper, 1);
-        msg_connect(estimator, ports::csi, last, ports::in);
-        if (d_shared->options.stream_out)
-            connect(last, 0, self(), 1);
-        for (const auto& port : { ports::pdus, ports::csi, ports::outcome })
-            expose_port(*this, last, port, false);
-        expose_port(*this, estimator, ports::constellation, false);
-        if (d_shared->options.watch == "incoming")
-            expose_port(*this, last, ports::allocation, false);
-    }
-
     const station_ptr d_shared;
     const demodulator::sptr d_demodulator;
 };
@@ -109,11 +89,10 @@ transceiver::sptr transceiver::make(const phy::numerology& numerology,
                                     const link::transceiver_options& options)
 {
     // All that may throw comes first, as GNU Radio can't unwind a half-made hier block.
-    if (options.watch != "incoming" && options.watch != "outgoing")
-        refuse("watch '", options.watch, "' is unknown; choose from incoming, outgoing");
-    in_range("packet_bytes", options.packet_bytes, 1, mac::max_packet_bytes);
     const auto shared =
-        std::make_shared<shared_station>(numerology, options, std::random_device()());
+        std::make_shared<shared_station>(numerology,
+                                         checked(options, link::consumer::transceiver),
+                                         std::random_device()());
     return gnuradio::make_block_sptr<transceiver_impl>(
         shared, modulator::make(numerology, options.shaping));
 }

@@ -1,19 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/impairer.h"
 
-#include "support/check.h"
-
 #include <algorithm>
 
 namespace gr::aofdm::channels {
-namespace {
-
-double per_sample(const char* name, double per_second, double sample_rate)
-{
-    return in_range(name, per_second, 0, sample_rate / 10) / sample_rate;
-}
-
-} // namespace
 
 impairer::events::events(double per_sample, int length, uint64_t seed)
     : d_per_sample(per_sample), d_length(length), d_random(seed)
@@ -44,27 +34,10 @@ impairer::impairer(const impairments& options,
       d_power(power),
       d_jitter(~seed + 1),
       d_pulse_noise(~seed + 2),
-      d_pulses(per_sample("pulses_per_second", options.pulses_per_second, sample_rate),
-               in_range("pulse_samples", options.pulse_samples, 1, 1e7),
-               ~seed + 3),
-      d_gain_steps(
-          per_sample("gain_steps_per_second", options.gain_steps_per_second, sample_rate),
-          1,
-          ~seed + 4),
-      d_drops(per_sample("drops_per_second", options.drops_per_second, sample_rate),
-              in_range("drop_samples", options.drop_samples, 1, 1e7),
-              ~seed + 5)
+      d_pulses(options.pulses_per_second / sample_rate, options.pulse_samples, ~seed + 3),
+      d_gain_steps(options.gain_steps_per_second / sample_rate, 1, ~seed + 4),
+      d_drops(options.drops_per_second / sample_rate, options.drop_samples, ~seed + 5)
 {
-    in_range("clip_db", options.clip_db.value_or(0), -20, 40);
-    in_range("phase_noise_hz", options.phase_noise_hz, 0, sample_rate / 100);
-    in_range("tone_db", options.tone_db.value_or(0), -100, 60);
-    in_range("tone_hz", options.tone_hz, -sample_rate / 2, sample_rate / 2);
-    in_range("pulse_db", options.pulse_db, -100, 100);
-    in_range("iq_gain_db", options.iq_gain_db, -6, 6);
-    in_range("iq_phase_degrees", options.iq_phase_degrees, -45, 45);
-    in_range("dc_db", options.dc_db.value_or(0), -100, 40);
-    in_range("gain_step_db", options.gain_step_db, 0, 100);
-    in_range("sample_bits", options.sample_bits, 0, 24);
 }
 
 const sample* impairer::transmit(const sample* samples, size_t count)

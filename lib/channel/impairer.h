@@ -13,7 +13,6 @@ class impairer
 {
 public:
     /// `power` is the transmitter's mean.
-    /// \throws std::invalid_argument naming the setting that is out of range.
     impairer(const impairments& options, double sample_rate, double power, uint64_t seed);
 
     /// Returns `samples`, or a clipped copy that lasts until the next call.

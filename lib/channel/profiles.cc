@@ -37,8 +37,7 @@ rayleigh(const numbers& delays_ns, const numbers& powers_db, double rice_factor 
 
 double spread_in_samples(const settings& options)
 {
-    return in_range("delay_spread_ns", options.delay_spread_ns, 1e-3, 1e9) *
-           options.sample_rate / 1e9;
+    return options.delay_spread_ns * options.sample_rate / 1e9;
 }
 
 /// Delays are multiples of the RMS spread.

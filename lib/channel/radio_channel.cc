@@ -27,12 +27,7 @@ std::unique_ptr<impulse_response> draw(const settings& options)
 /// In snapshots a second; 0 without any.
 double replay_speed(const settings& options)
 {
-    if (options.snapshots.size() < 2)
-        return 0;
-    return 1 / in_range("snapshot_seconds",
-                        options.snapshot_seconds,
-                        100 / options.sample_rate,
-                        1e6);
+    return options.snapshots.size() < 2 ? 0 : 1 / options.snapshot_seconds;
 }
 
 } // namespace
@@ -41,7 +36,7 @@ radio_channel::radio_channel(const settings& options,
                              std::vector<double> carriers,
                              double density,
                              double power)
-    : d_sample_rate(in_range("sample_rate", options.sample_rate, 1, 1e10)),
+    : d_sample_rate(options.sample_rate),
       d_density(density),
       d_replay_speed(replay_speed(options)),
       d_is_replay(!options.snapshots.empty()),
@@ -55,19 +50,19 @@ radio_channel::radio_channel(const settings& options,
     set_snr_db(options.snr_db);
     set_doppler_hz(options.doppler_hz);
     set_carrier_offset_hz(options.carrier_offset_hz);
-    if (in_range("clock_offset_ppm", options.clock_offset_ppm, -500, 500) != 0)
+    if (options.clock_offset_ppm != 0)
         d_clock.emplace(options.clock_offset_ppm);
     std::iota(d_counts.begin(), d_counts.end(), 0.0F);
 }
 
 void radio_channel::set_snr_db(double snr_db)
 {
-    d_noise_power = d_density / from_db(in_range("snr_db", snr_db, -50, 200));
+    d_noise_power = d_density / from_db(snr_db);
 }
 
 void radio_channel::set_doppler_hz(double doppler_hz)
 {
-    if (in_range("doppler_hz", doppler_hz, 0, d_sample_rate / 1000) > 0 && d_is_replay)
+    if (doppler_hz > 0 && d_is_replay)
         refuse("doppler_hz must be 0 for measured channels, which move as they were "
                "measured");
     d_multipath.set_doppler((doppler_hz + d_replay_speed) / d_sample_rate);
@@ -75,7 +70,6 @@ void radio_channel::set_doppler_hz(double doppler_hz)
 
 void radio_channel::set_carrier_offset_hz(double offset_hz)
 {
-    in_range("carrier_offset_hz", offset_hz, -d_sample_rate / 2, d_sample_rate / 2);
     const double offset = offset_hz / d_sample_rate;
     d_phase += (d_offset - offset) * static_cast<double>(d_count);
     d_offset = offset;

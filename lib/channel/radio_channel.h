@@ -21,7 +21,8 @@ public:
     /// The SNR is that of the `carriers`, given in cycles a sample. `density` is their
     /// spectral density: the mean sample power, were the whole band filled like them.
     /// `power` is the mean sample power itself, which only impairments refer to.
-    /// \throws std::invalid_argument naming the setting that is out of range.
+    /// Here and below, settings have been checked; see options.h.
+    /// \throws std::invalid_argument if they give no channel.
     radio_channel(const settings& options,
                   std::vector<double> carriers,
                   double density,

@@ -9,7 +9,7 @@
 
 namespace gr::aofdm::coded_loading {
 
-/// A code at one rate.
+/// A code at one rate. With a constellation it makes an MCS.
 struct code_rate_entry {
     phy::user_coding coding;
     double rate;

@@ -14,21 +14,6 @@
 namespace gr::aofdm::coded_loading {
 namespace {
 
-using loading::goal;
-
-void validate_ranges(const link::loader_options& options, size_t carriers)
-{
-    in_range("max_bits", options.max_bits, 1, modulation::max_bits);
-    in_range("frame_symbols", options.frame_symbols, 0, phy::max_frame_symbols);
-    in_range("margin_db", options.margin_db, -5, 30);
-    in_range("target_loss", options.target_loss, 0, 0.5);
-    in_range("noise", options.noise, 1e-40, 1e30);
-    in_range("sample_rate", options.sample_rate, 1, 1e10);
-    const bool needs_rate = loading::goal_named(options.goal) == goal::min_power;
-    in_range(
-        "rate_bits", options.rate_bits, needs_rate, 10.0 * static_cast<double>(carriers));
-}
-
 void validate_modes(const link::loader_options& options, const loading::problem& flat)
 {
     if (!options.fixed.empty())
@@ -36,7 +21,7 @@ void validate_modes(const link::loader_options& options, const loading::problem&
     loading::validate(flat);
     if (flat.bits_at(loading::unlimited) == 0)
         refuse("sizes, levels and max_bits leave no constellation");
-    const bool is_for_ber = loading::goal_named(options.goal) == goal::min_ber;
+    const bool is_for_ber = options.goal == "min_ber";
     const int bits =
         phy::fixed_allocation(1, options.mode, is_for_ber ? options.code : "").bits[0];
     const bool allows_mode =
@@ -70,10 +55,12 @@ coded_loader::coded_loader(link::loader_options options,
     : d_options(std::move(options))
 {
     auto& o = d_options;
-    validate_ranges(o, carriers);
+    in_range("rate_bits",
+             o.rate_bits,
+             o.goal == "min_power",
+             10.0 * static_cast<double>(carriers));
     in_range("precision_db", tuning.precision_db, 0.5, 20);
-    o.group = std::lcm(in_range("group", o.group, 1, 1e4),
-                       in_range("group", tuning.group, 1, 1e4));
+    o.group = std::lcm(o.group, in_range("group", tuning.group, 1, 1e4));
     if (!tuning.method.empty())
         o.method = tuning.method;
     if (!o.code.empty())

@@ -20,7 +20,7 @@ struct coded_allocation {
     phy::allocation plan;
     /// Empty, or how the plan departs from the options because the channel is too weak.
     std::string shortfall;
-    /// The share of packets that the loader reckons on losing.
+    /// The fraction of packets that the loader reckons on losing.
     double expected_loss = 0;
 };
 
@@ -32,6 +32,7 @@ struct coded_allocation {
 class coded_loader
 {
 public:
+    /// The options have been `checked`.
     /// \throws std::invalid_argument naming the option that is wrong for `carriers`, or
     /// that the method can't honour.
     coded_loader(link::loader_options options,
@@ -50,7 +51,7 @@ public:
                                double trim_db,
                                int symbols);
 
-    /// Levels know nothing of a forecast's errors, so those become a margin.
+    /// Levels know nothing of a prediction's errors, so those become a margin.
     struct margin {
         double db;   ///< With the options' own, and the trim.
         double loss; ///< The share of packets that it still loses.

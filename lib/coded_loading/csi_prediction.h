@@ -15,7 +15,7 @@ struct csi_prediction {
     /// The square root of a carrier's SNR is off by an error whose variance is `absolute`
     /// plus `relative` times that SNR. The defaults are those of a still channel.
     double absolute = 0.004, relative = 4e-5;
-    /// The share of each variance that the carriers have in common, and that coding
+    /// The fraction of each variance that the carriers have in common, and that coding
     /// across them therefore can't average away.
     double absolute_common = 0.1, relative_common = 1;
 

@@ -13,7 +13,7 @@ namespace {
 
 using table = modulation::information_table;
 
-/// What one more coded bit costs in information, along the ladder of rates.
+/// What one more coded bit costs in information, along the table of code rates.
 constexpr float mi_gap_per_coded_bit = 0.11F;
 
 constexpr int lowest_db = -40, highest_db = 70,

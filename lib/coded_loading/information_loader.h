@@ -14,8 +14,8 @@ namespace gr::aofdm::coded_loading {
 /// Picks bits, power and code rate together, for the most goodput.
 ///
 /// A codeword decodes if the bit-wise mutual information of its carriers adds up to its
-/// message, plus a toll for each coded bit. So each carrier maximises its information,
-/// less that toll, less the price of its power. Against this it weighs flat power, which
+/// message, plus a gap for each coded bit. So each carrier maximises its information,
+/// less that gap, less the price of its power. Against this it weighs flat power, which
 /// has a shorter map and suffers less from a wrong report, and one mode on all carriers.
 /// Carriers of like strength share a bin, so the search takes as long for any number.
 class information_loader

@@ -11,7 +11,8 @@
 
 namespace gr::aofdm::coded_loading {
 
-/// Those of the options if they have any, or else the rung's; less the sizes ruled out.
+/// Those of the options if they have any, or else the code rate's; less the sizes ruled
+/// out.
 std::vector<double> levels_for(const code_rate_entry& code,
                                const link::loader_options& options,
                                double margin_db);

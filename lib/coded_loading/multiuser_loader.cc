@@ -42,17 +42,18 @@ public:
           d_carriers(requests[0].channel.cnr.size())
     {
         int protection = 0;
-        for (const user_request& c : requests) {
-            d_margins.push_back(loader.margin_for(c.channel, c.trim_db));
+        for (const user_request& request : requests) {
+            d_margins.push_back(loader.margin_for(request.channel, request.trim_db));
             auto& user = d_users.emplace_back(
-                loading::problem{ c.channel.cnr, {}, loader.mask() });
+                loading::problem{ request.channel.cnr, {}, loader.mask() });
             for (double& ratio : user.cnr)
                 ratio = std::min(ratio, highest_cnr);
             if (!options.power.empty())
-                d_budget.power.push_back(entry_for(c.user, options.power, 0));
-            protection = std::max(
-                protection,
-                map_protection_for(c.channel, options.loading.margin_db + c.trim_db));
+                d_budget.power.push_back(entry_for(request.user, options.power, 0));
+            protection =
+                std::max(protection,
+                         map_protection_for(request.channel,
+                                            options.loading.margin_db + request.trim_db));
         }
         if (options.power.empty())
             d_budget.total_power = static_cast<double>(d_carriers);
@@ -72,12 +73,12 @@ public:
         use(middle);
         ofdma::budget limits = d_budget;
         bool are_equal = true, are_capped = false;
-        for (const user_request& c : d_requests) {
-            are_equal = are_equal && c.weight == d_requests[0].weight;
-            are_capped = are_capped || c.most_bits != loading::unlimited;
-            limits.weights.push_back(c.weight);
+        for (const user_request& request : d_requests) {
+            are_equal = are_equal && request.weight == d_requests[0].weight;
+            are_capped = are_capped || request.most_bits != loading::unlimited;
+            limits.weights.push_back(request.weight);
             limits.most_bits.push_back(static_cast<int>(std::clamp<double>(
-                c.most_bits / middle.rate, modulation::max_bits, 1e6)));
+                request.most_bits / middle.rate, modulation::max_bits, 1e6)));
         }
         if (are_equal)
             limits.weights.clear();
@@ -88,43 +89,47 @@ public:
         for (size_t i = 0; i < bands.size(); i++) {
             if (bands[i].carriers.empty())
                 continue;
-            const user_request& c = d_requests[i];
-            const auto own = d_loader.load_band(c.channel, bands[i], c.trim_db, symbols);
+            const user_request& request = d_requests[i];
+            const auto own =
+                d_loader.load_band(request.channel, bands[i], request.trim_db, symbols);
             if (!own.shortfall.empty())
-                d_result.shortfall = text("for user ", c.user, ", ", own.shortfall);
-            d_result.plan.users[c.user] = own.plan.users[0];
+                d_result.shortfall = text("for user ", request.user, ", ", own.shortfall);
+            d_result.plan.users[request.user] = own.plan.users[0];
             d_result.losses[i] = own.expected_loss;
             for (size_t j = 0; j < bands[i].carriers.size(); j++)
-                put(bands[i].carriers[j], c.user, own.plan.bits[j], own.plan.power[j]);
+                put(bands[i].carriers[j],
+                    request.user,
+                    own.plan.bits[j],
+                    own.plan.power[j]);
         }
+        // Each band has steps of its own, but the map has one set for all.
+        round_to_map(d_result.plan, d_loader.mask(), user_limits());
         return d_result;
     }
 
     multiuser_allocation for_demands()
     {
-        struct attempt {
-            const code_rate_entry* code;
-            ofdma::solution found;
-            double missing, cost; ///< Less is better.
-        };
         std::optional<attempt> best;
         for (const code_rate_entry& code : d_loader.code_rates()) {
-            attempt next{ &code, {}, 0, 0 };
-            next.found = meet_demands(code, next.missing);
+            attempt next = meet_demands(code);
             // Power decides between two that use as many carriers.
             next.cost = next.found.total_power();
             if (aim_of(d_options) == ofdma::goal::min_bandwidth)
                 next.cost -=
                     1e9 * static_cast<double>(std::count(
                               next.found.bits.begin(), next.found.bits.end(), 0));
-            if (!best ||
-                std::tie(next.missing, next.cost) < std::tie(best->missing, best->cost))
+            if (!best || next.rank() < best->rank())
                 best = std::move(next);
         }
         if (best->missing > 0)
             d_result.shortfall =
                 "the demands don't fit, so the users get the most bits in all, "
                 "with none above its demand";
+        else if (best->is_stand_in)
+            d_result.shortfall =
+                text("the method ",
+                     d_options.method,
+                     " can't meet the demands within the power, so auto does");
         for (size_t i = 0; i < d_requests.size(); i++) {
             d_result.plan.users[d_requests[i].user] = best->code->coding;
             d_result.losses[i] = d_margins[i].loss;
@@ -133,11 +138,35 @@ public:
             if (const int owner = best->found.user[k]; owner != ofdma::nobody)
                 put(k, d_requests[owner].user, best->found.bits[k], best->found.power[k]);
         if (best->found.total_power() > 0)
-            fit_to_air(d_result.plan, d_loader.mask(), false);
+            fit_to_air(d_result.plan, d_loader.mask(), false, user_limits());
         return d_result;
     }
 
 private:
+    struct attempt {
+        const code_rate_entry* code;
+        ofdma::solution found;
+        double missing = 0; ///< The message bits of the demands that it lacks.
+        bool is_stand_in =
+            false; ///< It is not the work of the method that was asked for.
+        double cost = 0;
+
+        /// Less is better.
+        std::tuple<double, bool, double> rank() const
+        {
+            return { missing, is_stand_in, cost };
+        }
+    };
+
+    /// For every user, also one who has no request.
+    std::vector<double> user_limits() const
+    {
+        std::vector<double> limits(d_options.power.empty() ? 0 : d_options.users);
+        for (size_t user = 0; user < limits.size(); user++)
+            limits[user] = entry_for(user, d_options.power, 0);
+        return limits;
+    }
+
     void use(const code_rate_entry& code)
     {
         for (size_t i = 0; i < d_users.size(); i++)
@@ -184,14 +213,13 @@ private:
         return bands;
     }
 
-    /// Sets `missing` to the message bits of the demands that the result lacks.
-    ofdma::solution meet_demands(const code_rate_entry& code, double& missing)
+    attempt meet_demands(const code_rate_entry& code)
     {
         use(code);
-        const auto& sizes = d_users[0].levels;
+        const auto& levels = d_users[0].levels;
         int step = 0; // Every total of the allowed sizes is a multiple of it.
-        for (size_t bits = 1; bits < sizes.size(); bits++)
-            step = sizes[bits] == loading::unlimited
+        for (size_t bits = 1; bits < levels.size(); bits++)
+            step = levels[bits] == loading::unlimited
                        ? step
                        : std::gcd(step, static_cast<int>(bits));
         ofdma::budget limits = d_budget;
@@ -205,12 +233,13 @@ private:
 
         // This tells quickly whether they fit; a search for the impossible takes long.
         auto most = ofdma::max_rate(d_users, limits);
+        double missing = 0;
         const auto got = most.bits_of_each(d_users.size());
         for (size_t i = 0; i < got.size(); i++)
             missing +=
                 got[i] < limits.most_bits[i] ? demand_of(i) - got[i] * code.rate : 0;
         if (missing > 0)
-            return most;
+            return { &code, most, missing };
         try {
             auto found =
                 aim_of(d_options) == ofdma::goal::min_power
@@ -220,10 +249,10 @@ private:
                                            { limits.most_bits, power_limits(most) },
                                            d_options.method);
             if (found.total_power() <= limits.total_power.value_or(HUGE_VAL) * (1 + 1e-9))
-                return found;
+                return { &code, found };
         } catch (const ofdma::infeasible&) { // The method misses what is known to fit.
         }
-        return most;
+        return { &code, most, 0, d_options.method != "auto" };
     }
 
     const std::vector<user_request>& d_requests;
@@ -236,19 +265,9 @@ private:
     multiuser_allocation d_result;
 };
 
-void validate_list(const char* name,
-                   const std::vector<double>& list,
-                   size_t users,
-                   double lowest,
-                   double highest)
-{
-    if (list.size() > 1 && list.size() != users)
-        refuse(name, " has ", list.size(), " entries, but there are ", users, " users");
-    for (const double value : list)
-        in_range(name, value, lowest, highest);
-}
-
 } // namespace
+
+std::vector<std::string> policy_names() { return names_of(policies); }
 
 policy policy_named(const std::string& name)
 {
@@ -262,10 +281,17 @@ double entry_for(size_t user, const std::vector<double>& list, double otherwise)
 
 void validate(const link::scheduler_options& options)
 {
-    const size_t users = in_range("users", options.users, 1, phy::max_users);
-    validate_list("rate_bits", options.rate_bits, users, 0, 1e5);
-    validate_list("weights", options.weights, users, 0, 1e6);
-    validate_list("power", options.power, users, 1e-3, 1e5);
+    for (const auto& [name, list] : { std::pair("rate_bits", &options.rate_bits),
+                                      { "weights", &options.weights },
+                                      { "power", &options.power } })
+        if (list->size() > 1 && list->size() != static_cast<size_t>(options.users))
+            refuse(name,
+                   " has ",
+                   list->size(),
+                   " entries, but there are ",
+                   options.users,
+                   " users");
+
     const auto names = ofdma::method_names(aim_of(options));
     if (std::find(names.begin(), names.end(), options.method) == names.end())
         refuse("method '",
@@ -288,11 +314,6 @@ void validate(const link::scheduler_options& options)
         (has_demands || (options.method != "auto" && options.method != "fdma")))
         refuse("proportional_fair, and weights other than 0 and 1, are for the most rate "
                "by auto or fdma");
-    const link::loader_options& o = options.loading;
-    if (!o.fixed.empty() || o.goal != "max_rate" || o.method != "auto" || o.group != 1 ||
-        !o.profile.empty() || o.noise != link::loader_options().noise)
-        refuse("the scheduler takes none of the loader's fixed, goal, method, group, "
-               "noise and profile");
 }
 
 multiuser_allocation load_users(const std::vector<user_request>& requests,

@@ -11,13 +11,15 @@ namespace gr::aofdm::coded_loading {
 
 enum class policy { proportional_fair, max_rate, min_power, min_bandwidth };
 
+std::vector<std::string> policy_names();
+
 /// \throws std::invalid_argument listing the policies, if `name` is none of them.
 policy policy_named(const std::string& name);
 
 /// A user's entry in one of the options' lists.
 double entry_for(size_t user, const std::vector<double>& list, double otherwise);
 
-/// \throws std::invalid_argument naming the option that is wrong.
+/// \throws std::invalid_argument if options that have been `checked` don't agree.
 void validate(const link::scheduler_options& options);
 
 /// A user who is to be served.
@@ -30,7 +32,7 @@ struct user_request {
 };
 
 struct multiuser_allocation : coded_allocation {
-    /// For each claim, the share of packets that it is expected to lose.
+    /// For each request, the fraction of packets that it is expected to lose.
     std::vector<double> losses;
 };
 

@@ -17,25 +17,6 @@ constexpr double least_fraction = 1e-3;
 /// Nor less than this, which a map can state.
 constexpr double least_power = 1e-6;
 
-/// Rounds to a map's steps, but never up past the mask or the budget.
-void round_under(std::vector<double>& power,
-                 const std::vector<double>& mask,
-                 double budget)
-{
-    const double peak = *std::max_element(power.begin(), power.end());
-    for (size_t k = 0; k < power.size(); k++)
-        if (power[k] > 0) {
-            const double steps =
-                std::max(std::round(to_db(peak / power[k]) / phy::power_step_db),
-                         std::ceil(to_db(peak / mask[k]) / phy::power_step_db - 1e-9));
-            power[k] = peak * from_db(-phy::power_step_db * steps);
-        }
-    // A map rounds its strongest carrier's power too, by up to 0.2%.
-    const double scale = 0.998 * std::min(budget / sum_of(power), 1.0);
-    for (double& each : power)
-        each *= scale;
-}
-
 } // namespace
 
 std::vector<double> air_mask(const link::loader_options& options, size_t carriers)
@@ -52,7 +33,46 @@ std::vector<double> air_mask(const link::loader_options& options, size_t carrier
     return mask;
 }
 
-void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spend_all)
+void round_to_map(phy::allocation& plan,
+                  const std::vector<double>& mask,
+                  std::vector<double> user_limits)
+{
+    if (mask.empty() && user_limits.empty())
+        return; // The map's own rounding keeps the total.
+    auto& power = plan.power;
+    const auto asked = power;
+    const double peak = *std::max_element(power.begin(), power.end());
+    for (size_t k = 0; k < power.size(); k++)
+        if (power[k] > 0)
+            power[k] =
+                peak *
+                phy::power_at(std::max(
+                    std::round(phy::attenuation_steps(peak / power[k])),
+                    std::ceil(phy::attenuation_steps(peak / loading::mask_at(mask, k)) -
+                              1e-9)));
+
+    // A map rounds its strongest carrier's power too, by up to 0.2%.
+    double scale = 0.998;
+    if (user_limits.empty()) {
+        scale *= std::min(static_cast<double>(power.size()) / sum_of(power), 1.0);
+    } else {
+        for (size_t k = 0; k < power.size(); k++)
+            user_limits[plan.user[k]] -= power[k];
+        for (size_t k = 0; k < power.size(); k++)
+            if (double& spare = user_limits[plan.user[k]];
+                spare < 0 && power[k] > asked[k]) {
+                spare += power[k] * (1 - phy::power_at(1));
+                power[k] *= phy::power_at(1);
+            }
+    }
+    for (double& each : power)
+        each *= scale;
+}
+
+void fit_to_air(phy::allocation& plan,
+                const std::vector<double>& mask,
+                bool spend_all,
+                std::vector<double> user_limits)
 {
     auto& power = plan.power;
     const auto budget = static_cast<double>(power.size());
@@ -70,8 +90,7 @@ void fit_to_air(phy::allocation& plan, const std::vector<double>& mask, bool spe
     }
     if (spend_all)
         power = loading::fill_bins(std::move(loaded), power.size(), budget).power;
-    if (!mask.empty())
-        round_under(power, mask, budget);
+    round_to_map(plan, mask, std::move(user_limits));
 }
 
 phy::allocation default_allocation(const phy::numerology& numerology,

@@ -90,11 +90,23 @@ bool prefers_lanes(const lifted_graph& graph,
 
 std::vector<std::string> algorithm_names() { return names_of(algorithms); }
 
+option_table options_of(decoder_options& o)
+{
+    // clang-format off
+    return {
+        option{ "algorithm", &o.algorithm, "the decoding rule" }.one_of(algorithm_names()),
+        option{ "iterations", &o.iterations, "the most to run" }.within(1, 10000),
+        option{ "early_stop", &o.early_stop, "stop once every check holds" },
+        option{ "rescale", &o.rescale, "bring soft bits of any scale to a likely one" },
+        option{ "votes", &o.votes, "for gallager-b and majority" }.within(0, most_votes),
+    };
+    // clang-format on
+}
+
 void validate(const decoder_options& options)
 {
-    const auto& chosen = algorithm_named(options.algorithm);
-    in_range("iterations", options.iterations, 1, 10000);
-    if (in_range("votes", options.votes, 0, most_votes) && !chosen.takes_votes)
+    if (checked(options, "a decoder").votes &&
+        !algorithm_named(options.algorithm).takes_votes)
         refuse("votes is for gallager-b and majority, not ", options.algorithm);
 }
 

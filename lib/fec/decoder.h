@@ -3,6 +3,7 @@
 
 #include "fec/erasure_filler.h"
 #include "fec/ldpc_code.h"
+#include "support/option.h"
 
 #include <gnuradio/aofdm/fec/decoder_options.h>
 
@@ -18,6 +19,8 @@ namespace gr::aofdm::fec {
 enum class implementation { vector, reference };
 
 std::vector<std::string> algorithm_names();
+
+option_table options_of(decoder_options& o);
 
 /// \throws std::invalid_argument naming the option that is wrong.
 void validate(const decoder_options& options);

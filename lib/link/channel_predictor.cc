@@ -3,8 +3,9 @@
 
 #include "support/numbers.h"
 
+#include <Eigen/LU>
+
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 namespace gr::aofdm::link {
@@ -15,10 +16,10 @@ constexpr size_t remembered = 4, most_predictions = 256;
 /// The mean remembers this many independent states of the channel.
 constexpr double longest_memory = 100;
 
-/// The variance of a reported size: from noise, and in proportion to the SNR.
+/// The variance of a reported magnitude: from noise, and in proportion to the SNR.
 constexpr double report_noise = 0.006, report_drift = 1e-4;
 
-/// Of the sizes of a Rayleigh gain, across `x` radians of Doppler: J0(x)^2 up to its
+/// Of the magnitudes of a Rayleigh gain, across `x` radians of Doppler: J0(x)^2 up to its
 /// first zero, with the heavier tail that the corners of deep fades give it.
 double correlation(double x)
 {
@@ -35,7 +36,7 @@ double mean_square(const Values& values)
 
 } // namespace
 
-/// Whether the level has left the range of its fading. `fresh` is the share of a new
+/// Whether the level has left the range of its fading. `fresh` is the fraction of a new
 /// state that the report brings.
 bool channel_predictor::cusum_alarm(double power, double fresh)
 {
@@ -129,38 +130,32 @@ void channel_predictor::add(const report& csi)
 
 channel_predictor::snapshot channel_predictor::wiener_predict(double samples) const
 {
-    const size_t count = d_history.size();
+    const auto count = static_cast<int>(d_history.size());
     const double time = d_history[0].time + samples,
                  omega = two_pi * d_doppler.value_or(0);
     const double variance = phy::rayleigh_variance * d_power;
 
-
-    // Gauss's elimination on the normal equations, whose last column is the target.
-    std::array<std::array<double, remembered + 1>, remembered> rows;
-    std::array<double, remembered> target;
-    for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; j < i; j++)
-            rows[i][j] = rows[j][i] =
+    // The normal equations, with the identity where there are fewer reports.
+    using matrix = Eigen::Matrix<double, remembered, remembered>;
+    matrix covariance = matrix::Identity();
+    Eigen::Matrix<double, remembered, 1> target = decltype(target)::Zero();
+    const double gap = count > 1 ? omega * (d_history[0].time - d_history[1].time) : 0;
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < i; j++)
+            covariance(i, j) = covariance(j, i) =
                 correlation(omega * (d_history[i].time - d_history[j].time));
-        const double gap =
-            count > 1 ? omega * (d_history[0].time - d_history[1].time) : 0;
         // The last term allows for a Doppler that is somewhat wrong.
-        rows[i][i] =
+        covariance(i, i) =
             1 + d_history[i].variance / variance + 0.01 * std::min(gap * gap * gap, 1.0);
-        rows[i][count] = target[i] = correlation(omega * (time - d_history[i].time));
+        target(i) = correlation(omega * (time - d_history[i].time));
     }
-    for (size_t i = 0; i < count; i++)
-        for (size_t other = 0; other < count; other++) {
-            const double factor = other == i ? 0 : rows[other][i] / rows[i][i];
-            for (size_t j = i; j <= count; j++)
-                rows[other][j] -= factor * rows[i][j];
-        }
+    const auto weights = covariance.partialPivLu().solve(target).eval();
 
     snapshot result{ time, d_mean, variance };
     float* values = result.values.data();
-    for (size_t i = 0; i < count; i++) {
-        const auto weight = static_cast<float>(rows[i][count] / rows[i][i]);
-        result.variance -= variance * weight * target[i];
+    for (int i = 0; i < count; i++) {
+        const auto weight = static_cast<float>(weights(i));
+        result.variance -= variance * weight * target(i);
         const float *seen = d_history[i].values.data(), *mean = d_mean.data();
 #pragma omp simd
         for (size_t k = 0; k < d_mean.size(); k++)

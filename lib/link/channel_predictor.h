@@ -12,8 +12,8 @@ namespace gr::aofdm::link {
 
 /// Predicts a channel from its reports, and says how far to trust that.
 ///
-/// It is a Wiener filter on the size of each carrier's gain, for Rayleigh fading at the
-/// estimated Doppler. The further it looks, the more it falls back on the mean. Its
+/// It is a Wiener filter on the magnitude of each carrier's gain, for Rayleigh fading at
+/// the estimated Doppler. The further it looks, the more it falls back on the mean. Its
 /// errors are scaled by how wrong its earlier predictions turned out.
 class channel_predictor
 {

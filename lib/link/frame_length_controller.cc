@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_length_controller.h"
 
-#include "phy/frame.h"
+#include "phy/frame_geometry.h"
 
 #include <algorithm>
 
@@ -9,6 +9,7 @@ namespace gr::aofdm::link {
 
 frame_length_controller::frame_length_controller(const phy::numerology& numerology)
     : d_symbol_samples(numerology.symbol_samples()),
+      d_overhead(phy::overhead_symbols(numerology)),
       d_short_frame(phy::short_frame_symbols(numerology))
 {
 }
@@ -39,7 +40,7 @@ frame_timing frame_length_controller::next(std::optional<double> doppler,
     d_last = symbols;
     return { symbols,
              2 * period < symbols ? static_cast<int>(period) : 0,
-             std::max(symbols - d_short_frame / 8, 1),
+             std::max(symbols - d_overhead, 1),
              symbols * d_symbol_samples,
              before };
 }

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/aofdm/phy/allocation.h>
 #include <gnuradio/aofdm/phy/numerology.h>
 
 #include <optional>
 
 namespace gr::aofdm::link {
 
-/// The shape of the frame that an allocation will serve.
+/// The length and training of the frame that an allocation will serve.
 struct frame_timing {
     int frame_symbols;
     int training_period;
@@ -18,6 +19,12 @@ struct frame_timing {
     /// How many samples after a report the frame starts, if an allocation takes `age`
     /// to arrive.
     double start(double age) const;
+
+    void apply_to(phy::allocation& plan) const
+    {
+        plan.frame_symbols = frame_symbols;
+        plan.training_period = training_period;
+    }
 };
 
 /// Fits frames to how fast the channel moves.
@@ -32,7 +39,7 @@ public:
 
 private:
     double d_symbol_samples;
-    int d_short_frame, d_last = 0;
+    int d_overhead, d_short_frame, d_last = 0;
 };
 
 } // namespace gr::aofdm::link

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "coded_loading/coded_loader.h"
-#include "link/channel_predictor.h"
-#include "link/frame_length_controller.h"
-#include "link/outer_loop.h"
+#include "link/user_state.h"
 
 #include <chrono>
-#include <memory>
+#include <mutex>
 
 namespace gr::aofdm::link {
 
@@ -17,39 +15,39 @@ namespace gr::aofdm::link {
 class link_adapter
 {
 public:
-    /// Both \throw std::invalid_argument naming the option that is out of range.
-    link_adapter(phy::numerology numerology, const loader_options& options);
+    /// The options have been `checked`.
+    /// Both \throw std::invalid_argument if they don't suit the numerology or the method.
+    link_adapter(const phy::numerology& numerology, const loader_options& options);
     void set_options(const loader_options& options);
     const loader_options& options() const { return d_options; }
 
-    /// `delay` is how many samples old the report is known to be.
-    /// \throws std::invalid_argument if it is not a report for this numerology.
-    coded_loading::coded_allocation update(report csi, int64_t delay);
+    /// The report is valid for the numerology, and is `delay` samples old.
+    void learn(report csi, int64_t delay = 0);
+    void learn(const outcome& result) { d_user.learn(result, d_options); }
 
-    void update(const outcome& result);
+    /// For the first frame that the allocation can reach.
+    coded_loading::coded_allocation allocate() { return allocate_at({}); }
 
-    /// The first `update` in two steps, for a caller who knows that the frame starts just
-    /// `age` samples after the last report.
-    void learn(report csi);
-    coded_loading::coded_allocation allocate_at(double age);
+    /// For a frame that starts just `age` samples after the last report. A lock that is
+    /// `held` is released while the method runs, which may be a user's.
+    coded_loading::coded_allocation
+    allocate_at(std::optional<double> age, std::unique_lock<std::mutex>* held = nullptr);
 
     /// Of the last report. Its time is that of the profile, if there is one.
     const loader_status& status() const { return d_status; }
 
 private:
     using clock = std::chrono::steady_clock;
-    coded_loading::coded_allocation
-    allocate(double delay, bool is_exact, clock::time_point began);
 
-    phy::numerology d_numerology;
+    size_t d_carriers;
     loader_options d_options;
-    /// One for each choice of the profile, or just one. They are shared because a user's
-    /// method may set new options while it runs.
-    std::vector<std::shared_ptr<coded_loading::coded_loader>> d_loaders;
+    /// One for each choice of the profile, or just one.
+    std::vector<coded_loading::coded_loader> d_loaders;
     std::vector<int> d_widths;
-    channel_predictor d_predictor;
+    user_state d_user;
     frame_length_controller d_frame_length;
-    outer_loop d_outer_loop;
+    int64_t d_delay = 0;
+    clock::duration d_learning_time{}; ///< Of the last report.
     loader_status d_status;
 };
 

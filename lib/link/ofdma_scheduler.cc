@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdma_scheduler.h"
 
-#include "link/report_tools.h"
 #include "phy/code_rates.h"
-#include "support/check.h"
 
 #include <algorithm>
 
@@ -17,11 +15,13 @@ constexpr double fair_rounds = 32;
 
 } // namespace
 
-ofdma_scheduler::ofdma_scheduler(phy::numerology numerology,
+using coded_loading::entry_for;
+
+ofdma_scheduler::ofdma_scheduler(const phy::numerology& numerology,
                                  const scheduler_options& options)
-    : d_numerology(std::move(numerology)),
-      d_users(in_range("users", options.users, 1, phy::max_users)),
-      d_frame_length(d_numerology)
+    : d_carriers(numerology.data_carriers().size()),
+      d_users(options.users),
+      d_frame_length(numerology)
 {
     set_options(options);
     d_status.states.assign(d_users.size(), "silent");
@@ -30,11 +30,8 @@ ofdma_scheduler::ofdma_scheduler(phy::numerology numerology,
 
 void ofdma_scheduler::set_options(const scheduler_options& options)
 {
-    if (static_cast<size_t>(options.users) != d_users.size())
-        refuse("users can't change; give a user the weight 0 instead");
     coded_loading::validate(options);
-    d_loader =
-        coded_loading::coded_loader(options.loading, d_numerology.data_carriers().size());
+    d_loader = coded_loading::coded_loader(options.loading, d_carriers);
     d_options = options;
 }
 
@@ -50,23 +47,21 @@ void ofdma_scheduler::start_round()
     }
 }
 
-void ofdma_scheduler::add(report csi, int64_t delay)
+void ofdma_scheduler::learn(report csi, int64_t delay)
 {
-    user_context& m = d_users.at(csi.user);
-    if (m.round == d_round)
+    user_context& context = d_users.at(csi.user);
+    if (context.round == d_round)
         start_round();
-    m.round = d_round;
-    m.time = csi.time;
-    m.delay = delay;
+    context.round = d_round;
+    context.time = csi.time;
+    context.delay = delay;
     d_now = csi.time + delay;
-    if (d_options.loading.reciprocal)
-        forget_interference(csi);
-    m.channel.add(csi);
+    context.learn(std::move(csi), d_options.loading);
 }
 
-void ofdma_scheduler::add(const outcome& result)
+void ofdma_scheduler::learn(const outcome& result)
 {
-    d_users.at(result.user).trim.add(result, d_options.loading.target_loss);
+    d_users.at(result.user).learn(result, d_options.loading);
 }
 
 void ofdma_scheduler::set_backlog(const std::vector<int64_t>& bytes)
@@ -79,13 +74,13 @@ void ofdma_scheduler::set_backlog(const std::vector<int64_t>& bytes)
 /// Why a user gets nothing; null if it is to be served.
 const char* ofdma_scheduler::why_not_schedulable(size_t user) const
 {
-    const user_context& m = d_users[user];
-    if (coded_loading::entry_for(user, d_options.weights, 1) == 0 ||
-        coded_loading::entry_for(user, d_options.rate_bits, 1) == 0)
+    const user_context& context = d_users[user];
+    if (entry_for(user, d_options.weights, 1) == 0 ||
+        entry_for(user, d_options.rate_bits, 1) == 0)
         return "left";
-    if (!m.round || d_round - *m.round > rounds_until_silent)
+    if (!context.round || d_round - *context.round > rounds_until_silent)
         return "silent";
-    return m.backlog == 0 ? "idle" : nullptr;
+    return context.backlog == 0 ? "idle" : nullptr;
 }
 
 std::vector<coded_loading::user_request>
@@ -93,35 +88,35 @@ ofdma_scheduler::requests_for(const std::vector<size_t>& users, const frame_timi
 {
     const bool is_fair = coded_loading::policy_named(d_options.policy) ==
                          coded_loading::policy::proportional_fair;
-    const auto carriers = static_cast<double>(d_numerology.data_carriers().size());
+    const auto carriers = static_cast<double>(d_carriers);
     std::vector<coded_loading::user_request> requests;
     bool fills_a_frame = false;
     for (const size_t user : users) {
-        user_context& m = d_users[user];
+        user_context& context = d_users[user];
         // Receivers that started at different times count their samples differently.
         const double age = std::clamp<double>(
-            d_now - m.time,
-            m.delay,
-            m.delay + next.before * static_cast<double>(d_round - *m.round + 1));
-        const double start = next.start(age);
-        coded_loading::user_request& c =
-            requests.emplace_back(coded_loading::user_request{
-                static_cast<int>(user),
-                m.channel.predict(start, start + next.samples),
-                m.trim.db(),
-                coded_loading::entry_for(user, d_options.weights, 1) });
-        c.weight /=
-            is_fair ? m.mean_rate + 0.02 * carriers / static_cast<double>(users.size())
-                    : 1;
+            d_now - context.time,
+            context.delay,
+            context.delay +
+                next.before * static_cast<double>(d_round - *context.round + 1));
+        requests.push_back({ static_cast<int>(user),
+                             context.predict(next, next.start(age)),
+                             context.trim.db(),
+                             entry_for(user, d_options.weights, 1) });
+        auto& request = requests.back();
+        request.weight /=
+            is_fair
+                ? context.mean_rate + 0.02 * carriers / static_cast<double>(users.size())
+                : 1;
         // Twice what waits leaves room for what comes in the meantime.
-        if (const double useful = 16 * m.backlog / next.open_symbols; useful < carriers)
-            c.most_bits = useful;
+        if (const double useful = 16 * context.backlog / next.open_symbols;
+            useful < carriers)
+            request.most_bits = useful;
         else
             fills_a_frame = true;
     }
-    for (coded_loading::user_request& c :
-         requests) // Otherwise the frame had better be short.
-        c.most_bits = fills_a_frame ? c.most_bits : loading::unlimited;
+    for (auto& request : requests) // Otherwise the frame had better be short.
+        request.most_bits = fills_a_frame ? request.most_bits : loading::unlimited;
     return requests;
 }
 
@@ -137,7 +132,7 @@ std::optional<coded_loading::coded_allocation> ofdma_scheduler::allocate()
         if (reason)
             continue;
         users.push_back(user);
-        if (const auto doppler = d_users[user].channel.doppler(); doppler > fastest) {
+        if (const auto doppler = d_users[user].predictor.doppler(); doppler > fastest) {
             fastest = doppler;
             delay = d_users[user].delay;
         }
@@ -150,8 +145,7 @@ std::optional<coded_loading::coded_allocation> ofdma_scheduler::allocate()
     auto result = coded_loading::load_users(
         requests_for(users, next), d_options, *d_loader, next.open_symbols);
     auto& plan = result.plan;
-    plan.frame_symbols = next.frame_symbols;
-    plan.training_period = next.training_period;
+    next.apply_to(plan);
     for (size_t k = 0; k < plan.bits.size(); k++)
         d_status.rates[plan.user[k]] += plan.bits[k];
     bool is_empty = true;
@@ -164,8 +158,9 @@ std::optional<coded_loading::coded_allocation> ofdma_scheduler::allocate()
         }
     d_status.shortfalls += !result.shortfall.empty();
     d_status.allocations += !is_empty;
-    return is_empty ? std::nullopt
-                    : std::optional<coded_loading::coded_allocation>(std::move(result));
+    if (is_empty)
+        return {};
+    return result;
 }
 
 } // namespace gr::aofdm::link

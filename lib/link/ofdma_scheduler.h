@@ -2,9 +2,7 @@
 #pragma once
 
 #include "coded_loading/multiuser_loader.h"
-#include "link/channel_predictor.h"
-#include "link/frame_length_controller.h"
-#include "link/outer_loop.h"
+#include "link/user_state.h"
 
 namespace gr::aofdm::link {
 
@@ -13,14 +11,15 @@ namespace gr::aofdm::link {
 class ofdma_scheduler
 {
 public:
-    /// Both \throw std::invalid_argument naming the option that is wrong.
-    ofdma_scheduler(phy::numerology numerology, const scheduler_options& options);
+    /// The options have been `checked`, and their number of users stays the same.
+    /// Both \throw std::invalid_argument if they don't suit the numerology or the method.
+    ofdma_scheduler(const phy::numerology& numerology, const scheduler_options& options);
     void set_options(const scheduler_options& options);
     const scheduler_options& options() const { return d_options; }
 
     /// The report is valid for the numerology, and is `delay` samples old.
-    void add(report csi, int64_t delay);
-    void add(const outcome& result);
+    void learn(report csi, int64_t delay);
+    void learn(const outcome& result);
 
     /// The bytes that wait for each user. Until this is called, all have plenty.
     void set_backlog(const std::vector<int64_t>& bytes);
@@ -31,9 +30,7 @@ public:
     const scheduler_status& status() const { return d_status; }
 
 private:
-    struct user_context {
-        channel_predictor channel;
-        outer_loop trim;
+    struct user_context : user_state {
         std::optional<int64_t> round; ///< In which it last reported.
         int64_t time = 0, delay = 0;  ///< Of that report.
         double backlog = HUGE_VAL;
@@ -45,7 +42,7 @@ private:
     std::vector<coded_loading::user_request>
     requests_for(const std::vector<size_t>& users, const frame_timing& next);
 
-    phy::numerology d_numerology;
+    size_t d_carriers;
     scheduler_options d_options;
     std::optional<coded_loading::coded_loader> d_loader;
     std::vector<user_context> d_users;

@@ -21,10 +21,10 @@ class outer_loop
 public:
     double db() const { return d_db; }
 
-    /// Takes the share that the loader reckoned on losing with its latest allocation.
+    /// Takes the fraction that the loader reckoned on losing with its latest allocation.
     void expect(double loss);
 
-    /// With a `target_loss` of 0, that share is the target.
+    /// With a `target_loss` of 0, that fraction is the target.
     void add(const outcome& result, double target_loss);
 
 private:

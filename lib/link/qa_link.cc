@@ -63,12 +63,11 @@ QA(frames_are_long_on_a_still_channel_and_short_on_a_moving_one)
     for (const double step : { 0.0, 0.1 }) {
         link_adapter controller(phy::numerology(), {});
         int symbols = 0;
-        for (int64_t i = 1; i <= 50; i++)
-            symbols =
-                controller
-                    .update(flat_report(20000 * i, 1 + step * static_cast<double>(i % 2)),
-                            0)
-                    .plan.frame_symbols;
+        for (int64_t i = 1; i <= 50; i++) {
+            controller.learn(
+                flat_report(20000 * i, 1 + step * static_cast<double>(i % 2)));
+            symbols = controller.allocate().plan.frame_symbols;
+        }
         CPPUNIT_ASSERT(step == 0 ? symbols == 2048 : symbols < 256);
     }
 }
@@ -79,15 +78,16 @@ QA(lost_packets_raise_the_margin_and_delivered_ones_lower_it)
     options.target_loss = 0.01;
     link_adapter controller(phy::numerology(), options);
     const auto rate = [&] {
-        return rate_of(controller.update(flat_report(0, 1), 0).plan);
+        controller.learn(flat_report(0, 1));
+        return rate_of(controller.allocate().plan);
     };
     const double before = rate();
     while (controller.status().trim_db < 3 && rate() > 0)
-        controller.update(outcome{ 0, 0, 0, 0, 1 });
+        controller.learn(outcome{ 0, 0, 0, 0, 1 });
     // 3 dB are a bit on each carrier, less the gap's growth with the constellation.
     CPPUNIT_ASSERT_DOUBLES_EQUAL(before - 43, rate(), 5);
     for (int i = 0; i < 120; i++) // As many more as make those losses 1% of all.
-        controller.update(outcome{ 0, 0, 0, 100, 0 });
+        controller.learn(outcome{ 0, 0, 0, 100, 0 });
     CPPUNIT_ASSERT_DOUBLES_EQUAL(before, rate(), 3);
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Selective repeat. It needs no timers: frames arrive in order, so a packet that a
-// receipt lacks, although a later frame was heard, is lost.
+// Selective-repeat ARQ. It needs no timers: frames arrive in order, so a packet that a
+// selective acknowledgement lacks, although a later frame was heard, is lost.
 #pragma once
 
 #include "mac/feedback_message.h"
@@ -12,7 +12,7 @@ namespace gr::aofdm::mac {
 /// A packet's number goes before it.
 inline constexpr size_t number_bytes = 4;
 
-/// The most packets, and bytes, that may await a receipt.
+/// The most packets, and bytes, that may await an acknowledgement.
 inline constexpr size_t window_packets = 8192, window_bytes = 16 << 20;
 
 /// Keeps the packets that have been sent, until they are known to have arrived.
@@ -35,7 +35,7 @@ public:
     void mark_sent(size_t count, int64_t frame);
 
     /// `frame` is the last that the other end had heard. Returns how many packets the
-    /// receipt is the first news of.
+    /// acknowledgement is the first news of.
     size_t take(const selective_ack& news, int64_t frame);
 
 private:

@@ -24,7 +24,7 @@ struct selective_ack {
 struct rx_status {
     uint32_t peer = 0;  ///< The other end's identity.
     uint16_t frame = 0; ///< Its last frame.
-    /// Running counts of its packets, which wrap, so that a lost note loses nothing.
+    /// Running counts of its packets, which wrap, so that lost feedback loses nothing.
     uint16_t delivered = 0, lost = 0;
     uint32_t bytes = 0;
     selective_ack packets;
@@ -42,7 +42,7 @@ struct feedback_message {
 /// than 192 carriers are grouped.
 bytes encode_feedback(const feedback_message& message);
 
-/// \throws std::invalid_argument if `wire` is not a note for so many data carriers.
+/// \throws std::invalid_argument if `wire` is no such message for so many data carriers.
 feedback_message decode_feedback(const bytes& wire, size_t carriers);
 
 } // namespace gr::aofdm::mac

@@ -86,18 +86,7 @@ size_t frame_builder::capacity(const transmit_plan& plan, size_t user) const
         return 0;
     const auto lead = static_cast<int>(divide_up<int64_t>(
         lead_samples(d_numerology, next_header(plan)), d_numerology.symbol_samples()));
-    const int symbols =
-        std::clamp(plan.frame_symbols - lead, 0, most_payload_symbols(d_numerology));
-    const int data_symbols = phy::data_symbols_in(symbols, map.plan().training_period);
-
-    size_t fits = least_capacity;
-    size_t too_long =
-        static_cast<size_t>(data_symbols) * map.bits_per_symbol(user) / 8 + 1;
-    while (fits + 1 < too_long) {
-        const size_t middle = (fits + too_long) / 2;
-        (data_symbols_for(map, user, middle) <= data_symbols ? fits : too_long) = middle;
-    }
-    return fits;
+    return bytes_in(map, user, plan.frame_symbols - lead);
 }
 
 void frame_builder::fill(const phy::header& head, size_t user, size_t room)
@@ -151,11 +140,12 @@ frame_builder::build(const transmit_plan& plan, bytes& payload, const bytes& fee
                               feedback.data(),
                               feedback.size() },
                             d_user_payload);
-        // A note never keeps the data from making headway.
-        const size_t room = capacity(plan, user);
-        fill(head,
-             user,
-             room ? std::max(room, d_user_payload.size() + least_capacity) : 0);
+        size_t room = capacity(plan, user);
+        // Feedback lengthens the frame rather than keep the data from making headway.
+        if (const size_t both = d_user_payload.size() + least_capacity;
+            room > 0 && room < both)
+            room = std::min(both, bytes_in(*plan.map, user));
+        fill(head, user, room);
         payload.insert(payload.end(), d_user_payload.begin(), d_user_payload.end());
         const size_t length = d_user_payload.size();
         head.user_infos[user] = { static_cast<uint32_t>(length), d_queues[user].begun };

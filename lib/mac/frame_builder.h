@@ -36,7 +36,8 @@ public:
     size_t capacity(const transmit_plan& plan, size_t user) const;
 
     /// Makes the next frame, no longer than it must be, and the `payload` of user after
-    /// user. A `feedback` goes first, whole, as a feedback fragment of user 0.
+    /// user. A `feedback` goes first, whole, as a fragment of user 0. It must fit
+    /// `bytes_in`.
     phy::frame
     build(const transmit_plan& plan, bytes& payload, const bytes& feedback = {});
 

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Two stations that exchange whole frames, on a clock of their own.
 #include "loading/methods.h"
+#include "mac/options.h"
 #include "mac/station.h"
-#include "support/check.h"
+#include "support/names.h"
 #include "support/qa.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 namespace gr::aofdm::mac {
 namespace {
@@ -35,6 +38,19 @@ public:
         restart(0);
         restart(1);
     }
+
+    /// On a channel whose carriers differ, and that loses frames.
+    explicit station_pair(link::transceiver_options options)
+        : d_options(std::move(options)), d_loss(0.1), d_latency(0.001 * pair_rate)
+    {
+        for (size_t k = 0; k < d_gain.size(); k++)
+            d_gain[k] = 0.02 * static_cast<double>(k + 1);
+        restart(0);
+        restart(1);
+    }
+
+    /// The headers of all frames so far, with their times.
+    std::string transcript;
 
     struct end {
         std::optional<station> node;
@@ -90,6 +106,16 @@ private:
             e.on_air.emplace_back(
                 start,
                 start + static_cast<double>(frame_samples(phy::numerology(), f->head)));
+            transcript += text(now,
+                               " ",
+                               f->head.map_hash,
+                               " ",
+                               f->head.symbols,
+                               " ",
+                               e.node->counters().samples_sent,
+                               " ",
+                               e.node->counters().queued_bytes,
+                               "\n");
             d_flights[side].push_back(
                 { f->head, payload, start, e.on_air.back().second });
         }
@@ -109,11 +135,7 @@ private:
             f.payload[i +
                       d_random.next() % std::min<size_t>(1000, f.payload.size() - i)] ^=
                 d_random.uniform() < d_loss / 4;
-        e.node->measure({ 0,
-                          f.head.number,
-                          0,
-                          std::vector<std::complex<double>>(48, 1),
-                          std::vector<double>(48, 1e-3) });
+        e.node->measure({ 0, f.head.number, 0, d_gain, std::vector<double>(48, 1e-3) });
         for (const bytes& packet : e.node->hear(f.head, f.payload, now).packets) {
             uint32_t number = 0;
             std::memcpy(&number, packet.data(), 4);
@@ -124,6 +146,7 @@ private:
 
     link::transceiver_options d_options;
     double d_loss, d_latency;
+    std::vector<std::complex<double>> d_gain = std::vector<std::complex<double>>(48, 1);
     random_source d_random{ 1 };
     std::array<std::deque<flight>, 2> d_flights;
 };
@@ -237,7 +260,73 @@ QA(a_method_that_always_fails_leaves_the_link_in_the_robust_mode)
     CPPUNIT_ASSERT(pair.is_all_there() && failures > 1);
 }
 
-QA(a_note_has_the_bits_of_the_air_format)
+/// Sets the option `name` to a value that should matter, or with `is_set` false only the
+/// options that it needs beside it.
+link::transceiver_options probed(const std::string& name, bool is_set)
+{
+    link::transceiver_options o;
+    o.loading.sample_rate = pair_rate;
+    o.duplex = name == "guard_seconds" ? "half" : "full";
+    o.loading.goal = name == "rate_bits" ? "min_power"
+                     : name == "mode"    ? "min_ber"
+                                         : "max_rate";
+    o.loading.rate_bits = name == "rate_bits" ? 20 : 0;
+    if (!is_set)
+        return o;
+    const std::map<std::string, std::string> words = {
+        { "duplex", "half" },   { "fixed", "4:3/4" }, { "goal", "min_ber" },
+        { "method", "chow" },   { "mode", "4:1/2" },  { "code", "wifi-648-1/2" },
+        { "code_rate", "1/2" },
+    };
+    const auto table = options_of(o);
+    const option& row = table[place_of("option", name, table)];
+    std::visit(
+        [&](auto member) {
+            using type = std::remove_pointer_t<decltype(member)>;
+            if constexpr (!std::is_pointer_v<decltype(member)>) {
+                o.loading.profile = { { { "chow", 4 } } };
+                o.loading.profile_carriers = 48;
+            } else if constexpr (std::is_same_v<type, bool>) {
+                *member = !*member;
+            } else if constexpr (std::is_arithmetic_v<type>) {
+                *member = static_cast<type>(std::min(
+                    *member > 10 ? *member / 64.0 + 2 : *member + 3, row.highest));
+            } else if constexpr (std::is_same_v<type, std::string>) {
+                *member = words.at(name);
+            } else if constexpr (std::is_same_v<type, std::vector<int>>) {
+                *member = { 2 };
+            } else if constexpr (std::is_same_v<type, std::vector<double>>) {
+                *member = name == "mask" ? type{ 0.5 } : type{ 0, 3, 9 };
+            }
+        },
+        row.member);
+    return o;
+}
+
+QA(every_option_that_a_station_honours_has_an_effect)
+{
+    // Those of the transceiver's other blocks; see python/aofdm/qa/test_radio.py.
+    const std::set<std::string> others = { "continuous",   "stream_in", "stream_out",
+                                           "packet_bytes", "watch",     "taper_samples",
+                                           "peak_db" };
+    const auto transcript = [](const std::string& name, bool is_set) {
+        station_pair pair(probed(name, is_set));
+        pair.ends[0].to_offer = 200;
+        pair.run(1);
+        return pair.transcript;
+    };
+    CPPUNIT_ASSERT(transcript("", false) == transcript("", false));
+    link::transceiver_options defaults;
+    for (const option& row : options_of(defaults)) {
+        option::names all = row.refusers;
+        all.insert(all.end(), row.ignorers.begin(), row.ignorers.end());
+        if (!others.count(row.name) && !std::count(all.begin(), all.end(), "transceiver"))
+            CPPUNIT_ASSERT_MESSAGE(
+                row.name, transcript(row.name, true) != transcript(row.name, false));
+    }
+}
+
+QA(a_feedback_message_has_the_bits_of_the_air_format)
 {
     // Generation 7, a question and a hearing; then a run of 3, and SNRs of 2, 2, 1, 1, 1,
     // 1 dB.

@@ -45,7 +45,7 @@ link::outcome remote_link_adapter::take(const rx_status& news, double now)
                                 static_cast<uint16_t>(news.lost - before.lost),
                                 news.bytes - before.bytes };
     d_told = news;
-    d_controller.update(result);
+    d_controller.learn(result);
 
     const auto frame = news.csi ? frame_for(news.csi->frame) : std::nullopt;
     if (frame && end_of(*frame) > d_reported) {
@@ -53,7 +53,7 @@ link::outcome remote_link_adapter::take(const rx_status& news, double now)
         link::report csi = *news.csi;
         csi.time = std::llround(*d_reported);
         d_controller.learn(std::move(csi));
-        // A report on a bare note may have waited for data to carry it.
+        // A report on bare feedback may have waited for data to carry it.
         if (d_unanswered_since)
             d_delay += (std::max(now - *d_reported, 0.0) - d_delay) / 4;
         d_unanswered_since.reset();
@@ -61,16 +61,20 @@ link::outcome remote_link_adapter::take(const rx_status& news, double now)
     return result;
 }
 
-transmit_plan remote_link_adapter::plan(double start, double patience)
+transmit_plan remote_link_adapter::plan(double start,
+                                        double patience,
+                                        std::unique_lock<std::mutex>* held)
 {
     if (!d_reported ||
         start - d_unanswered_since.value_or(start) > 2 * d_delay + patience ||
         !d_controller.options().fixed.empty())
         return d_default;
     try {
-        return { d_controller.allocate_at(start - *d_reported).plan, d_numerology };
+        auto result = d_controller.allocate_at(start - *d_reported, held);
+        d_shortfall = std::move(result.shortfall);
+        return { result.plan, d_numerology };
     } catch (...) {
-        d_reported.reset(); // The standing allocation applies until the next report.
+        d_reported.reset(); // The default allocation applies until the next report.
         throw;
     }
 }

@@ -21,8 +21,8 @@ public:
     std::optional<int64_t> frame_for(uint16_t number) const;
     int64_t last_frame() const { return d_frames - 1; }
 
-    /// Takes a note's part about a recent frame. Returns what has become of the packets
-    /// since the last.
+    /// Takes what the other end says about a recent frame. Returns what has become of the
+    /// packets since the last.
     link::outcome take(const rx_status& news, double now);
     /// The other end has started again.
     void forget() { d_told.reset(); }
@@ -30,9 +30,10 @@ public:
     /// From a frame's end to the arrival of its report.
     double delay() const { return d_delay; }
 
-    /// For a frame that starts at `start`. It is the standing allocation if data has gone
+    /// For a frame that starts at `start`. It is the default allocation if data has gone
     /// unanswered for `patience` beyond the usual delay.
-    transmit_plan plan(double start, double patience);
+    transmit_plan plan(double start, double patience, std::unique_lock<std::mutex>* held);
+    const std::string& shortfall() const { return d_shortfall; }
 
 private:
     phy::numerology d_numerology;
@@ -43,6 +44,7 @@ private:
     std::optional<rx_status> d_told;
     std::optional<double> d_reported, d_unanswered_since;
     double d_delay = 0;
+    std::string d_shortfall;
 };
 
 } // namespace gr::aofdm::mac

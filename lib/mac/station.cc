@@ -20,7 +20,6 @@ uint32_t first_number(uint32_t from, uint32_t to)
     return random_source(uint64_t{ from } << 32 | to).next();
 }
 
-
 double mean_db(const link::report& csi)
 {
     const auto cnr = csi.cnr();
@@ -33,6 +32,12 @@ transmit_plan feedback_plan(const phy::numerology& numerology,
     link::loader_options plain;
     plain.mask = options.mask;
     return { coded_loading::default_allocation(numerology, plain), numerology };
+}
+
+bool holds_feedback(const transmit_plan& plan)
+{
+    static const size_t shortest = encode_feedback({ 0, false, rx_status{} }).size();
+    return bytes_in(*plan.map, 0) >= shortest + fragment_overhead;
 }
 
 } // namespace
@@ -49,22 +54,15 @@ station::station(const phy::numerology& numerology,
       d_loader(numerology, options.loading),
       d_feedback_plan(feedback_plan(numerology, options.loading))
 {
-    if (d_is_two_way && options.duplex != "full" && options.duplex != "half")
-        refuse(
-            "duplex '", options.duplex, "' is unknown; choose from full, half, one-way");
-    if (options.loading.use_outcomes ||
-        options.loading.noise != link::loader_options().noise)
-        refuse("the transceiver takes neither of the loader's use_outcomes and noise");
-    in_range("queue_bytes", options.queue_bytes, 1, 1e9);
-    in_range("padding_samples", options.padding_samples, 0, 1e7);
+    if (d_is_two_way && !holds_feedback(d_feedback_plan))
+        refuse("the mask leaves too few carriers for any frame to hold feedback");
     const double rate = options.loading.sample_rate;
-    const double guard = rate * in_range("guard_seconds", options.guard_seconds, 0, 10);
     if (options.duplex == "half")
-        d_turns.emplace(rate,
-                        guard,
-                        1.0 * phy::max_frame_symbols * numerology.symbol_samples() +
-                            options.padding_samples,
-                        run);
+        d_arbiter.emplace(rate,
+                          rate * options.guard_seconds,
+                          phy::longest_frame_samples(numerology) +
+                              options.padding_samples,
+                          run);
 }
 
 bool station::has_room(size_t size) const
@@ -112,7 +110,8 @@ void station::fill_builder(size_t room)
     }
 }
 
-bytes station::make_feedback()
+/// It leaves out the report, and then the end of the acknowledgement, to fit `room`.
+bytes station::make_feedback(size_t room)
 {
     feedback_message message{ static_cast<uint8_t>(d_identity), needs_answer(), {} };
     if (d_peer) {
@@ -121,20 +120,37 @@ bytes station::make_feedback()
         d_peer->heard.csi.reset();
     }
     d_owes_answer = d_has_news = false;
-    return encode_feedback(message);
+    for (auto& heard = message.heard;;) {
+        bytes wire = encode_feedback(message);
+        if (wire.size() <= room || !heard || (!heard->csi && heard->packets.runs.empty()))
+            return wire;
+        if (!std::exchange(heard->csi, std::nullopt))
+            heard->packets.runs.resize(heard->packets.runs.size() / 2);
+    }
 }
 
-std::optional<phy::frame> station::next_frame(double now, bytes& payload)
+std::optional<phy::frame>
+station::next_frame(double now, bytes& payload, std::unique_lock<std::mutex>* held)
 {
-    if (d_turns && !d_turns->may_send(now))
-        return {};
+    const auto must_wait = [&] { return d_arbiter && !d_arbiter->may_send(now); };
     const double rate = d_options.loading.sample_rate, start = std::max(now, d_air_end);
-    const bool with_data = has_data(), opens_turn = d_turns && !d_turns->is_sending();
+    const double patience =
+        3.0 * static_cast<double>(phy::longest_frame_samples(d_numerology)) +
+        2 * d_feedback_period + (d_arbiter ? 3 * d_arbiter->turn_length() : 0);
+    std::optional<transmit_plan> loaded;
+    if (!must_wait() && has_data())
+        loaded = d_loader.plan(start, patience, held); // Frames may be heard meanwhile.
+    if (must_wait())
+        return {};
+
+    const bool with_data = loaded && has_data(),
+               opens_turn = d_arbiter && !d_arbiter->is_sending();
     const bool may_feed_back = d_is_two_way && (opens_turn || start >= d_next_feedback);
-    // Where the last frames were lost whole, only a question brings a receipt.
-    const bool asks = needs_answer() &&
-                      (d_turns || now >= d_air_end + 2 * d_loader.delay() + 0.02 * rate);
-    const bool must_pass_turn = d_turns && d_turns->is_sending() && !with_data;
+    // Where the last frames were lost whole, only a question brings an acknowledgement.
+    const bool asks =
+        needs_answer() &&
+        (d_arbiter || now >= d_air_end + 2 * d_loader.delay() + 0.02 * rate);
+    const bool must_pass_turn = d_arbiter && d_arbiter->is_sending() && !with_data;
     const bool with_feedback =
         must_pass_turn ||
         (may_feed_back &&
@@ -143,12 +159,15 @@ std::optional<phy::frame> station::next_frame(double now, bytes& payload)
     if (!with_data && !with_feedback)
         return {};
 
-    const double patience = 3.0 * phy::max_frame_symbols * d_numerology.symbol_samples() +
-                            2 * d_feedback_period +
-                            (d_turns ? 3 * d_turns->turn_length() : 0);
-    const auto plan = with_data ? d_loader.plan(start, patience) : d_feedback_plan;
+    const auto& plan = with_data && (!with_feedback || holds_feedback(*loaded))
+                           ? *loaded
+                           : d_feedback_plan;
     const bool wants_answer = with_data || needs_answer();
-    const bytes wire = with_feedback ? make_feedback() : bytes();
+    const size_t spoken_for = fragment_overhead + (with_data ? least_capacity : 0);
+    const bytes wire =
+        with_feedback
+            ? make_feedback(std::max(bytes_in(*plan.map, 0), spoken_for) - spoken_for)
+            : bytes();
     if (with_data) {
         fill_builder(d_builder.capacity(plan, 0));
         d_idle_turns = 0;
@@ -162,8 +181,8 @@ std::optional<phy::frame> station::next_frame(double now, bytes& payload)
     d_air_end = std::min(start, now + 5 * rate) + length;
     d_loader.record_frame(d_air_end, with_data);
     d_window.mark_sent(d_builder.pdus_sent() - finished, d_loader.last_frame());
-    if (d_turns)
-        next.head.turn = d_turns->send(start, d_air_end, has_data(), wants_answer);
+    if (d_arbiter)
+        next.head.turn = d_arbiter->send(start, d_air_end, has_data(), wants_answer);
     if (with_feedback) {
         const double cost = length *
                             static_cast<double>(wire.size() + fragment_overhead) /
@@ -226,9 +245,9 @@ void station::take_feedback(const feedback_message& message,
     result.outgoing = d_loader.take(*heard, now);
     if ((result.far_csi = heard->csi))
         d_counters.peer_snr_db = mean_db(*heard->csi);
-    if (d_turns && *frame == d_loader.last_frame())
-        d_turns->confirm(now,
-                         static_cast<double>(phy::frame_samples(d_numerology, head)));
+    if (d_arbiter && *frame == d_loader.last_frame())
+        d_arbiter->confirm(now,
+                           static_cast<double>(phy::frame_samples(d_numerology, head)));
 }
 
 station::news station::hear(const phy::header& head, const bytes& payload, double now)
@@ -262,7 +281,7 @@ station::news station::hear(const phy::header& head, const bytes& payload, doubl
     if (std::exchange(d_last_run, head.run()) != head.run())
         count.lost = 0; // They went before this end listened.
 
-    // A frame that is nothing but a note needs no answer, or the two would never rest.
+    // A frame that is nothing but feedback needs no answer, or the two would never rest.
     const bool is_bare_feedback =
         has_feedback && count.delivered + count.lost == 0 && !d_reassembler.awaits_more();
     d_owes_answer = d_owes_answer || !is_bare_feedback;
@@ -274,8 +293,8 @@ station::news station::hear(const phy::header& head, const bytes& payload, doubl
         heard.bytes += size;
         d_has_news = true;
     }
-    if (d_turns) {
-        d_turns->hear(now, head.turn, d_identity >> 8 > head.run());
+    if (d_arbiter) {
+        d_arbiter->hear(now, head.turn, d_identity >> 8 > head.run());
         // Data often calls forth more, and an end that has no turn must wait for a
         // time-out.
         constexpr int turns_kept_moving = 3;
@@ -299,7 +318,7 @@ link::transceiver_counters station::counters() const
     result.is_connected = is_connected();
     result.queued_bytes = d_queued_bytes + (d_is_numbered ? d_window.held_bytes()
                                                           : d_builder.queued_bytes());
-    result.timeouts = d_turns ? d_turns->timeouts() : 0;
+    result.timeouts = d_arbiter ? d_arbiter->timeouts() : 0;
     return result;
 }
 

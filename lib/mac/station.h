@@ -19,7 +19,8 @@ class station
 {
 public:
     /// The low 24 bits of `run` tell this start of this end from all others.
-    /// \throws std::invalid_argument naming the option that is wrong.
+    /// `options` have been `checked`.
+    /// \throws std::invalid_argument if they don't suit the numerology.
     station(const phy::numerology& numerology,
             const link::transceiver_options& options,
             uint32_t run);
@@ -31,8 +32,13 @@ public:
     /// It has 1..`max_packet_bytes`.
     void add(bytes packet);
 
-    /// The next frame and its `payload`, if it is time for one.
-    std::optional<phy::frame> next_frame(double now, bytes& payload);
+    /// The next frame and its `payload`, if it is time for one. A lock on the station
+    /// that is `held` is released while the loading method runs, which may be a user's.
+    std::optional<phy::frame>
+    next_frame(double now, bytes& payload, std::unique_lock<std::mutex>* held = nullptr);
+
+    /// That of the last allocation; see `coded_allocation`.
+    const std::string& shortfall() const { return d_loader.shortfall(); }
 
     /// Takes what this end's receiver measured.
     void measure(const link::report& csi);
@@ -52,7 +58,7 @@ public:
 private:
     /// One run of the other end.
     struct peer {
-        rx_status heard; ///< For the next note.
+        rx_status heard; ///< For the next feedback message.
         arq_receiver window;
         bool knows_us = false;
     };
@@ -61,7 +67,7 @@ private:
     bool has_data() const;
     bool needs_answer() const;
     void fill_builder(size_t room);
-    bytes make_feedback();
+    bytes make_feedback(size_t room);
     void associate(uint32_t identity);
     void take_feedback(const feedback_message& message,
                        const phy::header& head,
@@ -76,7 +82,7 @@ private:
     reassembler d_reassembler;
     remote_link_adapter d_loader;
     const transmit_plan d_feedback_plan;
-    std::optional<half_duplex_arbiter> d_turns;
+    std::optional<half_duplex_arbiter> d_arbiter;
 
     std::deque<bytes> d_queue;
     size_t d_queued_bytes = 0;

@@ -135,13 +135,13 @@ std::vector<setting> settings_of(const allocation& plan, size_t carriers, double
             continue;
         settings[k] = {
             plan.bits[k],
-            static_cast<int>(std::lround(to_db(peak / plan.power[k]) / power_step_db)),
+            static_cast<int>(std::lround(attenuation_steps(peak / plan.power[k]))),
             plan.user.empty() ? 0 : in_range("user", plan.user[k], 0, last_user),
             plan.inner_code.empty() ? 0
                                     : in_range("inner_code", plan.inner_code[k], 0, 15)
         };
         total += plan.power[k];
-        rounded_total += from_db(-power_step_db * settings[k].attenuation);
+        rounded_total += power_at(settings[k].attenuation);
     }
     peak_db = to_db(total / rounded_total);
     return settings;
@@ -235,8 +235,7 @@ carrier_map::carrier_map(bytes wire, size_t carriers) : d_wire(std::move(wire))
         const setting s = runs.read(in);
         if (s.inner_code != 0)
             refuse("inner codes are not implemented");
-        const double power =
-            s.bits ? from_db(peak_db - power_step_db * s.attenuation) : 0;
+        const double power = s.bits ? power_at(s.attenuation, peak_db) : 0;
         d_bits_per_symbol[in_range("user", s.user, 0, users - 1)] += length * s.bits;
         d_plan.bits.insert(d_plan.bits.end(), length, s.bits);
         d_plan.power.insert(d_plan.power.end(), length, power);

@@ -10,7 +10,16 @@
 
 namespace gr::aofdm::phy {
 
-inline constexpr double power_step_db = 0.5;
+/// A map states each carrier's power in whole steps of 0.5 dB below the strongest. These
+/// go between such steps and the ratio of the two powers.
+inline double attenuation_steps(double peak_over_power)
+{
+    return 2 * to_db(peak_over_power);
+}
+inline double power_at(double steps, double peak_db = 0)
+{
+    return from_db(peak_db - steps / 2);
+}
 
 /// The bytes that describe `plan` on air; see docs/air-format.md.
 /// \throws std::invalid_argument naming the field, if `plan` is not one for `carriers`.

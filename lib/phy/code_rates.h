@@ -20,7 +20,7 @@ double rate_of(const user_coding& coding);
 /// \throws std::invalid_argument unless `fraction` is like "3/4".
 double read_rate(const std::string& fraction);
 
-/// The mode that needs the least SNR.
+/// The MCS that needs the least SNR.
 inline constexpr char robust_mcs[] = "1:1/2";
 
 /// BPSK at rate 1/2, or at the own rate of a `code` that is lower or can't be changed.

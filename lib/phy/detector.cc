@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/detector.h"
 
-#include "phy/frame.h"
+#include "phy/frame_geometry.h"
 
 #include <volk/volk.h>
 

@@ -46,7 +46,7 @@ void doppler_estimator::add(const std::vector<float>& magnitudes,
     if (d_events == 0)
         d_power = power / count + chance;
 
-    // Sizes correlate as J0(x)^2, or about exp(-x^2 / 2), for a turn of x radians.
+    // Magnitudes correlate as J0(x)^2, or about exp(-x^2 / 2), for a turn of x radians.
     const auto doppler_for = [&](double mean_square) {
         const double lost =
             std::min(mean_square / (2 * rayleigh_variance * d_power), 0.9);

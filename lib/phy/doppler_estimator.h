@@ -7,7 +7,7 @@
 
 namespace gr::aofdm::phy {
 
-/// Estimates a channel's Doppler from how fast the sizes of its gains change. Their
+/// Estimates a channel's Doppler from how fast the magnitudes of its gains change. Their
 /// phases are of no use, because each frame has its own.
 class doppler_estimator
 {
@@ -34,7 +34,7 @@ private:
     int d_events = 0;
 };
 
-/// The variance of the size of a Rayleigh gain, over its mean power.
+/// The variance of the magnitude of a Rayleigh gain, over its mean power.
 inline constexpr double rayleigh_variance = 0.2146;
 
 } // namespace gr::aofdm::phy

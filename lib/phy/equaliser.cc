@@ -156,9 +156,7 @@ int equaliser::segment_symbols() const
 
 int equaliser::segment_data_symbols() const
 {
-    const int period = d_symbols ? d_frame.map->plan().training_period : 0;
-    return data_symbols_in(d_symbol + segment_symbols(), period) -
-           data_symbols_in(d_symbol, period);
+    return d_symbols ? d_frame.data_symbols(d_symbol, segment_symbols()) : 0;
 }
 
 void equaliser::set_coefficients()
@@ -197,12 +195,13 @@ void equaliser::learn_from_data(size_t symbols)
         if (c.amplitude == 0 ||
             ((d_is_fast || d.real_top[k] > 1) && d.noise[k] > useless_above))
             continue;
-        // Doubt about the points takes this share of the information away (Louis, 1982).
+        // The points' posterior variance takes this fraction of the information away
+        // (Louis, 1982).
         const float lost =
             std::min(2 * d.posterior_variance[k] / (count * c.axes * d.noise[k]), 0.95F);
         const float scale = c.amplitude * c.amplitude * c.unit * c.unit;
-        // An agile filter takes whole Newton steps, which overshoot where that share is
-        // large.
+        // An agile filter takes whole Newton steps, which overshoot where that fraction
+        // is large.
         const float damping = d_is_fast ? std::pow(1 - lost, 0.7F) : 1;
         d_innovation[k] = d_gain[k] * d.gain_error[k] * scale * damping;
         d_information[k] = (1 - lost) * d.energy[k] * scale;

@@ -59,6 +59,13 @@ void frame_demodulator::finish()
     d_finished = true;
 }
 
+void frame_demodulator::abandon_frame()
+{
+    d_state = state::searching;
+    d_symbols_left = 0;
+    d_detector.restart(d_samples.end());
+}
+
 bool frame_demodulator::have(int64_t end)
 {
     d_needed = std::max(d_needed, end);
@@ -258,6 +265,7 @@ bool frame_demodulator::read_header()
         refuse_frame(text("its map of ", head->map_bytes, " bytes is too long"));
     } else {
         d_frame = { *head, nullptr };
+        d_is_refused = false;
         d_state = state::header_extension;
         learn_from_control(d_header_coder.encode(wire, symbols));
     }
@@ -300,6 +308,7 @@ void frame_demodulator::find_map(const bytes& wire)
 void frame_demodulator::refuse_frame(const std::string& reason)
 {
     d_frame.map = nullptr;
+    d_is_refused = true;
     d_counters.refused++;
     d_counters.last_refusal = reason;
 }
@@ -307,8 +316,13 @@ void frame_demodulator::refuse_frame(const std::string& reason)
 received_frame frame_demodulator::open_payload()
 {
     const ls_estimate& training = d_training.result();
+    // A length that proves wrong must not hide the frames that follow.
+    const bool is_credible = !d_is_refused && (d_frame.message_bits(d_user) > 0 ||
+                                               d_frame.head.symbols <= max_frame_symbols);
     const int64_t end =
-        d_start + frame_samples(d_numerology, d_frame.head) - d_numerology.prefix();
+        is_credible
+            ? d_start + frame_samples(d_numerology, d_frame.head) - d_numerology.prefix()
+            : nominal_window(d_symbol);
     d_last_time = std::max({ d_last_time, end, d_needed });
 
     received_frame result{ d_frame,

@@ -9,7 +9,6 @@
 #include "phy/smoother.h"
 #include "phy/synchroniser.h"
 
-
 namespace gr::aofdm::phy {
 
 struct demodulator_counters {
@@ -44,6 +43,9 @@ public:
 
     /// The next frame, if there are samples enough. Only when `symbols_left()` is 0.
     std::optional<received_frame> next_frame();
+
+    /// After a call has thrown. The search goes on with the samples that come next.
+    void abandon_frame();
 
     int symbols_left() const { return d_symbols_left; }
 
@@ -104,11 +106,11 @@ private:
     int d_symbol = 0;    ///< The next one, counted from the header's first.
     int64_t d_slip = 0;  ///< The drift at the last symbol.
     int d_symbols_left = 0;
-    bool d_cut = false;
+    bool d_is_refused = false, d_cut = false;
     float d_pulse_energy = 0; ///< A symbol with more than this is erased.
     std::vector<sample> d_row, d_gain, d_equaliser, d_sent;
     std::vector<float> d_snr;
-    std::vector<sample> d_control_rows; ///< As received, of the header or the annex.
+    std::vector<sample> d_control_rows; ///< As received, of the header or its extension.
 };
 
 } // namespace gr::aofdm::phy

@@ -27,10 +27,22 @@ bool limit_peaks(sample* samples, int count, float ceiling)
 
 } // namespace
 
+option_table options_of(shaping& o)
+{
+    // clang-format off
+    return {
+        option{ "taper_samples", &o.taper_samples,
+                "of each prefix, for less power outside the band" }.flagged("--taper"),
+        option{ "peak_db", &o.peak_db, "above the mean power, where samples are clipped" }
+            .within(3, 12).flagged("--peak"),
+    };
+    // clang-format on
+}
+
 frame_modulator::frame_modulator(const numerology& numerology, const shaping& options)
     : d_numerology(numerology),
       d_amplitude(static_cast<float>(carrier_amplitude(numerology))),
-      d_ceiling(in_range("peak_db", options.peak_db, 3, 12) < 12
+      d_ceiling(options.peak_db < 12
                     ? static_cast<float>(signal_rms * from_db(options.peak_db / 2))
                     : full_scale),
       d_fft(numerology.fft_size(), fft::inverse),

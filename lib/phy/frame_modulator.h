@@ -3,19 +3,23 @@
 
 #include "phy/control_coding.h"
 #include "phy/fft.h"
+#include "support/option.h"
 
 #include <gnuradio/aofdm/phy/shaping.h>
 
 namespace gr::aofdm::phy {
 
+option_table options_of(shaping& o);
+
 /// Turns frames into samples. No sample's magnitude exceeds 1.
 class frame_modulator
 {
 public:
-    /// \throws std::invalid_argument naming the option that is out of range.
+    /// `options` have been `checked`.
+    /// \throws std::invalid_argument if the taper is longer than the prefix.
     explicit frame_modulator(const numerology& numerology, const shaping& options = {});
 
-    /// Writes `lead_samples()` samples: the preamble, the header and its annex.
+    /// Writes `lead_samples()` samples: the preamble, the header and its extension.
     void write_lead(const frame& f, sample* out);
 
     /// Writes the next `symbols` symbols from their data carriers. Returns their end.

@@ -31,8 +31,8 @@ struct header {
     int users = 1;
     int symbols = 0;   ///< Of the payload, with the training symbols in it.
     int map_bytes = 0; ///< 0 when the map isn't sent.
-    /// The first is in the header itself, and the others in its annex. A receiver that
-    /// lost the annex has only the first.
+    /// The first is in the header itself, and the others in its extension. A receiver
+    /// that lost that has only the first.
     std::vector<user_info> user_infos = { {} };
 
     /// Tells this start of this transmitter from all others.
@@ -46,11 +46,11 @@ bytes encode_header(const header& head);
 /// Nothing if the CRC fails. Of another version, only `version` is filled in.
 std::optional<header> decode_header(const bytes& wire);
 
-/// The annex has the further users' shares and the map. It is empty without either.
+/// The extension has the further users' infos and the map. It is empty without either.
 size_t extension_bytes(const header& head);
 bytes encode_header_extension(const header& head, const bytes& map);
 
-/// Adds the shares to `head`, and returns the map's bytes. Nothing if the CRC fails.
+/// Adds those infos to `head`, and returns the map's bytes. Nothing if the CRC fails.
 std::optional<bytes> decode_header_extension(const bytes& wire, header& head);
 
 } // namespace gr::aofdm::phy

@@ -7,9 +7,7 @@
 namespace gr::aofdm::phy {
 namespace {
 
-constexpr size_t most_moving_terms = 20;
-
-/// The share of the power that each term is likely to have, over many fades.
+/// The fraction of the power that each term is likely to have, over many fades.
 std::vector<double>
 term_fractions(const smoother::band& b, size_t terms, const std::vector<sample>& gain)
 {
@@ -41,24 +39,22 @@ void kalman_tracker::begin(const smoother& fitted,
     for (const auto& b : fitted.bands()) {
         const size_t n = b.members.size();
         const size_t terms =
-            std::min({ std::max<size_t>(b.terms + 1, 5), n, most_moving_terms });
+            std::min({ std::max<size_t>(b.terms + 1, 5), n, size_t{ most_terms } });
         double precision = 0;
         for (const int k : b.members)
             precision += 1 / noise[k];
         const double usual = static_cast<double>(n) / precision;
+        const auto size = static_cast<Eigen::Index>(terms);
+        const Eigen::VectorXd speed =
+            doppler_radians * doppler_radians / 2 * snr * usual * static_cast<double>(n) *
+            Eigen::VectorXd::Map(term_fractions(b, terms, gain).data(), size);
         filter f{ &b,
-                  terms,
-                  std::vector<double>(4 * terms * terms),
-                  std::vector<std::complex<double>>(terms),
-
-                  term_fractions(b, terms, gain) };
-        for (size_t t = 0; t < terms; t++) {
-            const double speed = doppler_radians * doppler_radians / 2 * snr * usual *
-                                 static_cast<double>(n) * f.agility[t];
-            f.covariance[t * (2 * terms + 1)] = usual / symbols;
-            f.covariance[(terms + t) * (2 * terms + 1)] = speed;
-            f.agility[t] = speed * doppler_radians;
-        }
+                  size,
+                  Eigen::MatrixXd::Zero(2 * size, 2 * size),
+                  Eigen::VectorXcd::Zero(size),
+                  speed * doppler_radians };
+        f.covariance.diagonal() << Eigen::VectorXd::Constant(size, usual / symbols),
+            speed;
         d_filters.push_back(std::move(f));
     }
 }
@@ -69,7 +65,7 @@ void kalman_tracker::add_change(const filter& f, std::vector<sample>& gain) cons
     const size_t n = b.members.size();
     for (size_t k = 0; k < n; k++) {
         std::complex<double> change = 0;
-        for (size_t t = 0; t < f.terms; t++)
+        for (Eigen::Index t = 0; t < f.terms; t++)
             change += d_step[t] * double{ b.by_carrier[k * n + t] };
         gain[b.members[k]] += sample(change) * b.ramp[k];
     }
@@ -78,22 +74,16 @@ void kalman_tracker::add_change(const filter& f, std::vector<sample>& gain) cons
 void kalman_tracker::predict(double symbols, std::vector<sample>& gain)
 {
     for (filter& f : d_filters) {
-        const size_t terms = f.terms, size = 2 * terms;
-        double* p = f.covariance.data();
-        for (size_t i = 0; i < terms * size; i++)
-            p[i] += symbols * p[i + terms * size];
-        for (size_t row = 0; row < size; row++)
-            for (size_t t = 0; t < terms; t++)
-                p[row * size + t] += symbols * p[row * size + terms + t];
-        d_step.resize(terms);
-        for (size_t t = 0; t < terms; t++) {
-            const double gained = f.agility[t] * symbols;
-            p[t * size + t] += gained * symbols * symbols / 3;
-            p[t * size + terms + t] += gained * symbols / 2;
-            p[(terms + t) * size + t] += gained * symbols / 2;
-            p[(terms + t) * (size + 1)] += gained;
-            d_step[t] = f.velocity[t] * symbols;
-        }
+        const Eigen::Index n = f.terms;
+        auto& p = f.covariance;
+        p.leftCols(n) += symbols * p.rightCols(n);
+        p.topRows(n) += symbols * p.bottomRows(n);
+        const auto gained = f.process_noise * symbols;
+        p.diagonal().head(n) += gained * symbols * symbols / 3;
+        p.diagonal(n) += gained * symbols / 2;
+        p.diagonal(-n) += gained * symbols / 2;
+        p.diagonal().tail(n) += gained;
+        d_step = f.velocity * symbols;
         add_change(f, gain);
     }
 }
@@ -105,40 +95,22 @@ void kalman_tracker::update(const std::vector<sample>& innovation,
 {
     for (filter& f : d_filters) {
         const auto& b = *f.band;
-        const size_t n = b.members.size(), size = 2 * f.terms;
-        double* p = f.covariance.data();
-        d_step.assign(size, 0);
+        const size_t n = b.members.size();
+        d_step.setZero(2 * f.terms);
         for (size_t k = 0; k < n; k++) {
             const int carrier = b.members[k];
-            if (information[carrier] == 0)
-                continue;
-            const float* basis = &b.by_carrier[k * n];
-            d_reach.assign(size, 0);
-            double* reach = d_reach.data();
-            std::complex<double> moved = 0;
-            for (size_t t = 0; t < f.terms; t++) {
-                moved += d_step[t] * double{ basis[t] };
-#pragma omp simd
-                for (size_t i = 0; i < size; i++)
-                    reach[i] += basis[t] * p[t * size + i];
-            }
             const double known = information[carrier];
-            const double kept =
-                1 / (noise[carrier] +
-                     known * std::inner_product(basis, basis + f.terms, reach, 0.0));
-            const auto error =
-                kept * (std::complex<double>(innovation[carrier] * std::conj(b.ramp[k])) -
-                        known * moved);
-            for (size_t row = 0; row < size; row++) {
-                d_step[row] += error * reach[row];
-                const double factor = known * kept * reach[row];
-#pragma omp simd
-                for (size_t i = 0; i < size; i++)
-                    p[row * size + i] -= factor * reach[i];
-            }
+            if (known == 0)
+                continue;
+            const state_vector<double> h =
+                Eigen::VectorXf::Map(&b.by_carrier[k * n], f.terms).cast<double>();
+            const state_vector<double> ph = f.covariance.leftCols(f.terms) * h;
+            const double scale = 1 / (noise[carrier] + known * h.dot(ph.head(f.terms)));
+            const std::complex<double> seen = innovation[carrier] * std::conj(b.ramp[k]);
+            d_step += scale * (seen - known * h.dot(d_step.head(f.terms))) * ph;
+            f.covariance.noalias() -= (known * scale * ph) * ph.transpose();
         }
-        for (size_t t = 0; t < f.terms; t++)
-            f.velocity[t] += d_step[f.terms + t];
+        f.velocity += d_step.tail(f.terms);
         add_change(f, gain);
     }
 }

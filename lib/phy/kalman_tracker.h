@@ -3,6 +3,8 @@
 
 #include "phy/smoother.h"
 
+#include <Eigen/Core>
+
 namespace gr::aofdm::phy {
 
 /// Follows a channel that fades fast, through one frame.
@@ -33,20 +35,22 @@ public:
 private:
     struct filter {
         const smoother::band* band;
-        size_t terms;
+        Eigen::Index terms;
         /// Of the terms and then their velocities. The polynomials are real, so this is
         /// too.
-        std::vector<double> covariance;
-        std::vector<std::complex<double>> velocity;
-        /// The variance that each velocity gains in a symbol.
-        std::vector<double> agility;
+        Eigen::MatrixXd covariance;
+        Eigen::VectorXcd velocity;
+        Eigen::VectorXd process_noise; ///< What each velocity gains in a symbol.
     };
 
     void add_change(const filter& f, std::vector<sample>& gain) const;
 
     std::vector<filter> d_filters;
-    std::vector<std::complex<double>> d_step;
-    std::vector<double> d_reach;
+    /// At most so many terms move. Vectors of that size need no allocation.
+    static constexpr int most_terms = 20;
+    template <typename T>
+    using state_vector = Eigen::Matrix<T, Eigen::Dynamic, 1, 0, 2 * most_terms>;
+    state_vector<std::complex<double>> d_step;
 };
 
 } // namespace gr::aofdm::phy

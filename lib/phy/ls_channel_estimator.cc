@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/ls_channel_estimator.h"
 
-#include "phy/frame.h"
+#include "phy/frame_geometry.h"
 #include "support/rotate.h"
+
+#include <Eigen/LU>
 
 namespace gr::aofdm::phy {
 namespace {
@@ -86,23 +88,19 @@ void ls_channel_estimator::improve_rates()
     for (const double time : d_times)
         spread += (time - r.time) * (time - r.time);
 
-    phase_ramp gradient{ 0, -r.rate.slope / d_slope_variance };
-    double a = 1e-6, b = 0, c = 1 / d_slope_variance; // The curvature is [a b; b c].
+    Eigen::Vector2d gradient(0, -r.rate.slope / d_slope_variance);
+    Eigen::Matrix2d curvature = Eigen::Vector2d(1e-6, 1 / d_slope_variance).asDiagonal();
     for (size_t k = 0; k < d_count; k++) {
         const std::complex<double> gain = r.gain[k], trend = d_trend[k];
-        const double weight = 2 * two_pi / r.noise[k], carrier = d_carriers[k];
-        const double innovation = weight * (trend * std::conj(gain)).imag();
-        const double stiffness = weight * two_pi * std::norm(gain) * spread;
-        gradient.phase += innovation;
-        gradient.slope += innovation * carrier;
-        a += stiffness;
-        b += stiffness * carrier;
-        c += stiffness * carrier * carrier;
+        const double weight = 2 * two_pi / r.noise[k];
+        const Eigen::Vector2d h(1, d_carriers[k]);
+        gradient += weight * (trend * std::conj(gain)).imag() * h;
+        curvature.noalias() +=
+            weight * two_pi * std::norm(gain) * spread * h * h.transpose();
     }
-    const double determinant = a * c - b * b;
-    r.rate_covariance = { c / determinant, -b / determinant, a / determinant };
-    r.rate.phase += (c * gradient.phase - b * gradient.slope) / determinant;
-    r.rate.slope += (a * gradient.slope - b * gradient.phase) / determinant;
+    r.rate_covariance = curvature.inverse();
+    const Eigen::Vector2d step = r.rate_covariance * gradient;
+    r.rate = { r.rate.phase + step[0], r.rate.slope + step[1] };
 }
 
 void ls_channel_estimator::solve()
@@ -115,7 +113,7 @@ void ls_channel_estimator::solve()
         improve_rates();
         average();
         const double moved = d_result.rate.phase - before.phase;
-        if (moved * moved < 25 * d_result.rate_covariance[0])
+        if (moved * moved < 25 * d_result.rate_covariance(0, 0))
             break; // A step of a few deviations is short enough to have been exact.
     }
 }

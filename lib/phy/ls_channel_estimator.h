@@ -4,7 +4,7 @@
 #include "phy/noise_estimate.h"
 #include "phy/symbol_reader.h"
 
-#include <array>
+#include <Eigen/Core>
 
 namespace gr::aofdm::phy {
 
@@ -18,8 +18,7 @@ struct ls_estimate {
     /// How fast the carriers turn, for each sample: by the carrier offset that is left,
     /// and by the clock offset.
     phase_ramp rate;
-    /// The covariance of `rate`: phase with phase, phase with slope, slope with slope.
-    std::array<double, 3> rate_covariance{};
+    Eigen::Matrix2d rate_covariance = Eigen::Matrix2d::Zero(); ///< Of phase and slope.
 };
 
 /// Estimates the channel, the noise and both offsets from symbols whose content is known.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/frame_geometry.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
@@ -11,7 +12,7 @@ numerology::numerology(int fft_size,
                        int prefix,
                        std::vector<int> data_carriers,
                        std::vector<int> pilot_carriers)
-    : d_fft_size(in_range("fft_size", fft_size, 16, 8192)),
+    : d_fft_size(in_range("fft_size", fft_size, min_fft_size, max_fft_size)),
       d_prefix(prefix == -1 ? fft_size / 4 : prefix),
       d_data(std::move(data_carriers)),
       d_pilots(std::move(pilot_carriers))

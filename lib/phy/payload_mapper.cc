@@ -25,9 +25,7 @@ void payload_mapper::begin(const frame& f)
 
 size_t payload_mapper::bits_for(int symbols) const
 {
-    const int period = d_frame.map->plan().training_period;
-    const size_t data_symbols =
-        data_symbols_in(d_symbol + symbols, period) - data_symbols_in(d_symbol, period);
+    const size_t data_symbols = d_frame.data_symbols(d_symbol, symbols);
     size_t bits = 0;
     for (const auto& mapper : d_mappers)
         bits += data_symbols * mapper.bits_per_symbol();

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/pilot_tracker.h"
 
+#include <Eigen/LU>
+
 #include <utility>
 
 namespace gr::aofdm::phy {
@@ -50,27 +52,24 @@ void pilot_tracker::start(const ls_estimate& training, const sample* gain, doubl
 
     const double step = d_symbol_samples;
     d_state = { 0, 0, training.rate.phase * step, training.rate.slope * step };
-    d_covariance = {};
-    d_covariance[2][2] = training.rate_covariance[0] * step * step;
-    d_covariance[2][3] = d_covariance[3][2] = training.rate_covariance[1] * step * step;
-    d_covariance[3][3] = training.rate_covariance[2] * step * step;
+    d_covariance.setZero();
+    d_covariance.bottomRightCorner<2, 2>() = training.rate_covariance * step * step;
     predict((time - training.time) / step);
 }
 
 void pilot_tracker::weigh_pilots()
 {
-    d_information = {};
+    d_information.setZero();
     for (const pilot& p : d_pilots) {
-        const double information = 2 * two_pi * two_pi * std::norm(p.gain) * p.weight;
-        d_information[0] += information;
-        d_information[1] += information * p.carrier;
-        d_information[2] += information * p.carrier * p.carrier;
+        const Eigen::Vector2d h(1, p.carrier);
+        d_information +=
+            2 * two_pi * two_pi * std::norm(p.gain) * p.weight * h * h.transpose();
     }
 }
 
 void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
 {
-    std::array<double, 2> innovation{}; // The gradient of the log-likelihood.
+    Eigen::Vector2d innovation(0, 0); // The gradient of the log-likelihood.
     for (pilot& p : d_pilots) {
         const sample seen = *pilots++ * static_cast<float>(1 - 2 * *bits++);
         p.sum += seen;
@@ -91,41 +90,26 @@ void pilot_tracker::update(const sample* pilots, const uint8_t* bits)
 }
 
 /// The update in information form, which holds even if only one pilot is alive:
-/// K = P H' (I + J H P H')^-1, x += K pull, P -= K J H P.
-void pilot_tracker::update(const std::array<double, 2>& innovation)
+/// K = P H' (I + J H P H')^-1, x += K innovation, P -= K J H P.
+void pilot_tracker::update(const Eigen::Vector2d& innovation)
 {
-    const auto& j = d_information;
     auto& p = d_covariance;
-    std::array<double, 4> jp0, jp1;
-    for (int i = 0; i < 4; i++) {
-        jp0[i] = j[0] * p[0][i] + j[1] * p[1][i];
-        jp1[i] = j[1] * p[0][i] + j[2] * p[1][i];
-    }
-    const double scale = 1 / ((1 + jp0[0]) * (1 + jp1[1]) - jp0[1] * jp1[0]);
-    for (int row = 0; row < 4; row++) {
-        const double k0 = scale * (p[row][0] * (1 + jp1[1]) - p[row][1] * jp1[0]);
-        const double k1 = scale * (p[row][1] * (1 + jp0[0]) - p[row][0] * jp0[1]);
-        d_state[row] += k0 * innovation[0] + k1 * innovation[1];
-        for (int i = 0; i < 4; i++)
-            p[row][i] -= k0 * jp0[i] + k1 * jp1[i];
-    }
+    const Eigen::Matrix<double, 2, 4> jhp = d_information * p.topRows<2>();
+    const Eigen::Matrix<double, 4, 2> k =
+        p.leftCols<2>() * (Eigen::Matrix2d::Identity() + jhp.leftCols<2>()).inverse();
+    d_state.noalias() += k * innovation;
+    p.noalias() -= k * jhp;
 }
 
 void pilot_tracker::predict(double symbols)
 {
     auto& p = d_covariance;
-    for (int row = 0; row < 2; row++) {
-        d_state[row] += symbols * d_state[row + 2];
-        for (int i = 0; i < 4; i++)
-            p[row][i] += symbols * p[row + 2][i];
-    }
-    for (int row = 0; row < 4; row++) {
-        p[row][0] += symbols * p[row][2];
-        p[row][1] += symbols * p[row][3];
-        p[row][row] += symbols * d_process_noise[row] * (row == 0 ? d_phase_noise : 1);
-        for (int i = 0; i < row; i++) // Rounding must not make it lopsided.
-            p[row][i] = p[i][row];
-    }
+    d_state.head<2>() += symbols * d_state.tail<2>();
+    p.topRows<2>() += symbols * p.bottomRows<2>();
+    p.leftCols<2>() += symbols * p.rightCols<2>();
+    p.diagonal() +=
+        symbols * d_process_noise.cwiseProduct(Eigen::Vector4d(d_phase_noise, 1, 1, 1));
+    p = p.selfadjointView<Eigen::Upper>(); // Rounding must not make it lopsided.
 }
 
 /// Checks that the pilots still add up, and follows those whose channel has moved.

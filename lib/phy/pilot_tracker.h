@@ -3,6 +3,8 @@
 
 #include "phy/ls_channel_estimator.h"
 
+#include <Eigen/Core>
+
 namespace gr::aofdm::phy {
 
 /// Follows the common phase and the timing through a frame, from its pilots.
@@ -35,7 +37,7 @@ private:
         float energy = 0;
     };
 
-    void update(const std::array<double, 2>& innovation);
+    void update(const Eigen::Vector2d& innovation);
     void predict(double symbols);
     void weigh_pilots();
     void review();
@@ -45,10 +47,11 @@ private:
     double d_edge = 1; ///< The carrier that is furthest out.
     std::vector<pilot> d_pilots;
 
-    std::array<double, 4> d_state{}, d_process_noise{};
-    std::array<std::array<double, 4>, 4> d_covariance{};
-    std::array<double, 3> d_information{}; ///< Of one symbol, on phase and slope.
-    /// Scales the wander of the phase, for an oscillator's noise. It outlasts a frame.
+    Eigen::Vector4d d_state = Eigen::Vector4d::Zero(), d_process_noise;
+    Eigen::Matrix4d d_covariance;
+    Eigen::Matrix2d d_information; ///< Of one symbol, on phase and slope.
+    /// Scales the process noise of the phase, for an oscillator's noise. It outlasts a
+    /// frame.
     double d_phase_noise = 1;
     /// The last error of the phase; and since the last review, the sums of its square and
     /// of its product with the one before.

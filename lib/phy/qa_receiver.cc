@@ -52,9 +52,8 @@ struct reading {
     demodulator_counters counters;
 };
 
-reading read_all(const numerology& numerology,
-                 const std::vector<sample>& samples,
-                 size_t chunk_samples)
+reading
+read_all(const numerology& numerology, const std::vector<sample>& samples, size_t chunk)
 {
     frame_demodulator reader(numerology, 0);
     reading result;
@@ -75,8 +74,8 @@ reading read_all(const numerology& numerology,
             }
         }
     };
-    for (size_t done = 0; done < samples.size(); done += chunk_samples) {
-        reader.push(&samples[done], std::min(chunk_samples, samples.size() - done));
+    for (size_t done = 0; done < samples.size(); done += chunk) {
+        reader.push(&samples[done], std::min(chunk, samples.size() - done));
         drain();
     }
     reader.finish();
@@ -103,8 +102,8 @@ QA(the_reader_does_not_depend_on_how_the_stream_is_cut)
     const auto samples = recording(numerology, 40, -2.5); // Some frames are missed.
     const reading whole = read_all(numerology, samples, samples.size());
     CPPUNIT_ASSERT(whole.times.size() > 10 && whole.times.size() < 40);
-    for (const size_t chunk_samples : { 1, 77, 1000 }) {
-        const reading cut = read_all(numerology, samples, chunk_samples);
+    for (const size_t chunk : { 1, 77, 1000 }) {
+        const reading cut = read_all(numerology, samples, chunk);
         CPPUNIT_ASSERT(cut.times == whole.times && cut.cells == whole.cells);
     }
 }
@@ -116,6 +115,8 @@ QA(a_header_that_lies_costs_its_frame_and_no_other)
         [](header& head) { head.symbols = 0; },
         [](header& head) { head.user_infos[0].length = 1 << 23; },
         [](header& head) { head.map_hash++; },
+        [](header& head) { head.symbols = 65535; },
+        [](header& head) { head.symbols = 2000, head.map_hash++; },
     };
     const numerology numerology;
     for (const auto& lie : lies) {

@@ -14,8 +14,8 @@ struct received_frame : frame {
     int64_t time = 0;
 
     /// For each used carrier, the mean of `training_symbols`, and of `noise_samples`.
-    std::vector<sample> gain;
-    std::vector<float> noise;
+    std::vector<sample> gain = {};
+    std::vector<float> noise = {};
     int training_symbols = 0, noise_samples = 0;
 
     bool has_payload() const { return message_bits(user) > 0; }

@@ -3,6 +3,8 @@
 
 #include "support/rotate.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -77,27 +79,22 @@ smoother::band smoother::make_band(std::vector<int> members,
             static_cast<float>(carriers[b.members[k]] - carriers[b.members[n / 2]]);
 
     // Arnoldi's way: multiply the last polynomial by x, and orthogonalise it twice.
-    std::vector<std::vector<double>> basis;
-    std::vector<double> next(n, 1);
-    for (size_t degree = 0; degree < n; degree++) {
-        for (size_t i = 0; i < 2 * degree; i++) {
-            const auto& known = basis[i % degree];
-            const double along =
-                std::inner_product(next.begin(), next.end(), known.begin(), 0.0);
-            for (size_t k = 0; k < n; k++)
-                next[k] -= along * known[k];
-        }
-        const double length =
-            std::sqrt(std::inner_product(next.begin(), next.end(), next.begin(), 0.0));
-        auto& polynomial = basis.emplace_back(n);
-        for (size_t k = 0; k < n; k++) {
-            polynomial[k] = next[k] / length;
-            next[k] = polynomial[k] * b.carriers[k];
-            // Tiny entries would make denormal products, which are slow.
-            b.by_degree[degree * n + k] = b.by_carrier[k * n + degree] =
-                std::abs(polynomial[k]) > 1e-7 ? static_cast<float>(polynomial[k]) : 0;
-        }
+    const auto size = static_cast<Eigen::Index>(n);
+    const Eigen::VectorXd x =
+        Eigen::VectorXf::Map(b.carriers.data(), size).cast<double>();
+    Eigen::MatrixXd basis(size, size);
+    Eigen::VectorXd next = Eigen::VectorXd::Ones(size);
+    for (Eigen::Index degree = 0; degree < size; degree++) {
+        for (Eigen::Index i = 0; i < 2 * degree; i++)
+            next -= next.dot(basis.col(i % degree)) * basis.col(i % degree);
+        basis.col(degree) = next.normalized();
+        next = basis.col(degree).cwiseProduct(x);
     }
+    // Tiny entries would make denormal products, which are slow.
+    basis = (basis.array().abs() > 1e-7).select(basis, 0);
+    Eigen::MatrixXf::Map(b.by_degree.data(), size, size) = basis.cast<float>();
+    Eigen::MatrixXf::Map(b.by_carrier.data(), size, size) =
+        basis.transpose().cast<float>();
     return b;
 }
 

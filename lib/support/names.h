@@ -10,6 +10,8 @@ namespace gr::aofdm {
 
 inline const char* name_in(const char* entry) { return entry; }
 
+inline const std::string& name_in(const std::string& entry) { return entry; }
+
 template <typename Entry>
 auto name_in(const Entry& entry) -> decltype((entry.name))
 {

@@ -20,6 +20,7 @@ requirements:
     - ninja
     - pkg-config
   host:
+    - eigen
     - fftw
     - fmt
     - gmp

@@ -46,13 +46,19 @@ configure_file(${PROJECT_SOURCE_DIR}/apps/aofdm.in aofdm @ONLY)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/aofdm TYPE BIN)
 
 if(BUILD_TESTING)
+    set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python AOFDM_BUILD=${PROJECT_BINARY_DIR})
+    if(SANITIZE) # Python is not built with it, and frees little at its end.
+        string(REGEX REPLACE "^(.).*" "-print-file-name=lib\\1san.so" question ${SANITIZE})
+        execute_process(COMMAND ${CMAKE_CXX_COMPILER} ${question}
+            OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+        list(APPEND environment LD_PRELOAD=${runtime}:libstdc++.so.6 ASAN_OPTIONS=detect_leaks=0)
+    endif()
     file(GLOB tests CONFIGURE_DEPENDS qa/test_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         add_test(NAME ${name}
             COMMAND ${PYTHON_EXECUTABLE} -m pytest --import-mode=importlib -q -rs ${test}
             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/qa)
-        set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
-            "PYTHONPATH=${PROJECT_BINARY_DIR}/python;AOFDM_BUILD=${PROJECT_BINARY_DIR}")
+        set_tests_properties(${name} PROPERTIES TIMEOUT 1500 ENVIRONMENT "${environment}")
     endforeach()
 endif()

@@ -42,66 +42,6 @@ auto without_gil(Function function)
     return function();
 }
 
-/// None is an empty list, and a number a list of one.
-template <typename T>
-void assign_list(std::vector<T>& option, const py::object& value)
-{
-    if (value.is_none())
-        option.clear();
-    else
-        option = py::isinstance<py::iterable>(value)
-                     ? py::list(value).cast<std::vector<T>>()
-                     : std::vector{ value.cast<T>() };
-}
-
-/// Copies keyword arguments into the fields of an options struct.
-class keywords
-{
-public:
-    explicit keywords(py::dict given) : d_given(std::move(given)) {}
-
-    /// `convert(field, value)` does the copying. A name goes to the first field that
-    /// asks.
-    template <typename T, typename Convert>
-    void take(const char* name, T& field, Convert convert)
-    {
-        if (d_names.contains(name))
-            return;
-        d_names.append(name);
-        if (!d_given.contains(name))
-            return;
-        try {
-            convert(field, d_given[name]);
-        } catch (const py::cast_error&) {
-            refuse(name, " can't be ", std::string(py::repr(d_given[name])));
-        }
-    }
-
-    template <typename T>
-    void take(const char* name, T& field)
-    {
-        take(name, field, [](T& to, const py::object& from) { to = from.cast<T>(); });
-    }
-
-    /// \throws Error if one was given that wasn't taken.
-    template <typename Error = py::type_error>
-    void finish(const char* owner) const
-    {
-        for (const auto& item : d_given)
-            if (!d_names.contains(item.first))
-                throw Error(text(
-                    std::string(py::repr(item.first)),
-                    " is not among the options of ",
-                    owner,
-                    ": ",
-                    std::string(py::str(", ").attr("join")(d_names).cast<py::str>())));
-    }
-
-private:
-    py::dict d_given;
-    py::list d_names;
-};
-
 /// Between the core and what an `ldpc.Code` is made from, and holds as `_core`.
 py::object wrap_code(const std::shared_ptr<const fec::ldpc_code>& code);
 std::shared_ptr<const fec::ldpc_code> unwrap_code(const py::object& core);
@@ -110,6 +50,7 @@ std::shared_ptr<const fec::ldpc_code> unwrap_code(const py::object& core);
 std::string code_name(const py::object& code);
 fec::decoder_options decoder_options_from(const py::kwargs& given);
 
+void bind_options(py::module& module);
 void bind_ldpc(py::module& module);
 void bind_values(py::module& module);
 void bind_algorithms(py::module& module);
@@ -124,9 +65,5 @@ void bind_channel(py::module& module);
 
 py::dict to_dict(const link::loader_status& status);
 
-void take_loader_options(keywords& read, link::loader_options& options);
-
-/// Sets the options that `changes` names.
-link::loader_options changed(link::loader_options options, const py::kwargs& changes);
 
 } // namespace gr::aofdm::bindings

@@ -2,7 +2,7 @@
 // What the bindings of the blocks share.
 #pragma once
 
-#include "bindings.h"
+#include "options.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
 #include <gnuradio/block.h>
@@ -19,6 +19,14 @@ inline py::arg_v numerology_argument()
     return { "numerology", numerology(), "Numerology()" };
 }
 
-inline uint64_t checked_seed(int64_t seed) { return in_range("seed", seed, 0, 9e18); }
+/// Gives `block` a constructor that takes a numerology, and the keywords of `Options`.
+template <typename Options, typename Class, typename Make>
+Class& takes_options(Class&& block, const char* consumer, Make make)
+{
+    py::options own_signature;
+    own_signature.disable_function_signatures();
+    return block.def(
+        py::init(make), numerology_argument(), documented<Options>(consumer).c_str());
+}
 
 } // namespace gr::aofdm::bindings

@@ -3,6 +3,9 @@
 #include "block_class.h"
 
 #include "blocks/block_tools.h"
+#include "blocks/chains.h"
+#include "blocks/options.h"
+#include "phy/frame_modulator.h"
 
 #include <gnuradio/aofdm/channel_estimator.h>
 #include <gnuradio/aofdm/deframer.h>
@@ -20,43 +23,15 @@ namespace {
 
 void bind_transmitting(py::module& module)
 {
-    const framer_options usual;
-    block_class<framer>(
-        module,
+    takes_options<framer_options>(
+        block_class<framer>(module,
+                            "framer",
+                            "Packs PDUs, or a byte stream, into frames that follow the "
+                            "latest allocation."),
         "framer",
-        "Packs PDUs, or a byte stream, into frames that follow the latest allocation.")
-        .def(py::init([](const numerology& numerology,
-                         const std::string& fixed,
-                         int frame_symbols,
-                         int packet_bytes,
-                         int queue_bytes,
-                         bool lockstep,
-                         int source,
-                         int epoch,
-                         int padding_samples,
-                         const py::object& code) {
-                 return framer::make(numerology,
-                                     { fixed,
-                                       frame_symbols,
-                                       packet_bytes,
-                                       queue_bytes,
-                                       lockstep,
-                                       source,
-                                       epoch,
-                                       padding_samples,
-                                       code_name(code) });
-             }),
-             numerology_argument(),
-             py::kw_only(),
-             "fixed"_a = usual.fixed,
-             "frame_symbols"_a = usual.frame_symbols,
-             "packet_bytes"_a = usual.packet_bytes,
-             "queue_bytes"_a = usual.queue_bytes,
-             "lockstep"_a = usual.lockstep,
-             "source"_a = usual.source,
-             "epoch"_a = usual.epoch,
-             "padding_samples"_a = usual.padding_samples,
-             "code"_a = py::none())
+        [](const numerology& numerology, const py::kwargs& options) {
+            return framer::make(numerology, changed(framer_options(), options, "framer"));
+        })
         .def("set_default_allocation", &framer::set_default_allocation, "allocation"_a)
         .def("set_sample_limit", &framer::set_sample_limit, "samples"_a)
         .def("packets_sent", &framer::packets_sent)
@@ -78,18 +53,16 @@ void bind_transmitting(py::module& module)
              "packed"_a = false);
     block_class<qam_mapper>(module, "qam_mapper", "Puts coded bits on the data carriers.")
         .def(py::init(&qam_mapper::make), numerology_argument());
-    block_class<modulator>(
-        module,
+    takes_options<phy::shaping>(
+        block_class<modulator>(
+            module,
+            "modulator",
+            "Adds preamble, header, map and pilots, and goes to the time domain."),
         "modulator",
-        "Adds preamble, header, map and pilots, and goes to the time domain.")
-        .def(
-            py::init([](const numerology& numerology, int taper_samples, double peak_db) {
-                return modulator::make(numerology, { taper_samples, peak_db });
-            }),
-            numerology_argument(),
-            py::kw_only(),
-            "taper_samples"_a = phy::shaping().taper_samples,
-            "peak_db"_a = phy::shaping().peak_db);
+        [](const numerology& numerology, const py::kwargs& options) {
+            return modulator::make(numerology,
+                                   changed(phy::shaping(), options, "modulator"));
+        });
 }
 
 void bind_receiving(py::module& module)
@@ -193,6 +166,16 @@ void bind_blocks(py::module& module)
         "block"_a,
         "port"_a,
         "is_input"_a);
+    module.def("wire_transmitter", &wire_transmitter);
+    module.def("wire_receiver", &wire_receiver);
+    py::class_<rate_limited_log>(module, "RateLimitedLog")
+        .def(py::init())
+        .def(
+            "add",
+            [](rate_limited_log& self, const std::string& name, const std::string& what) {
+                gr::logger logger(name);
+                self.add(logger, what);
+            });
     bind_transmitting(module);
     bind_receiving(module);
     bind_fec_definitions(module);

@@ -3,6 +3,9 @@
 #include "block_class.h"
 
 #include "blocks/ber_taps.h"
+#include "blocks/options.h"
+#include "link/options.h"
+#include "mac/options.h"
 
 #include <gnuradio/aofdm/feedback_delay.h>
 #include <gnuradio/aofdm/loader.h>
@@ -10,42 +13,6 @@
 #include <gnuradio/aofdm/transceiver.h>
 
 namespace gr::aofdm::bindings {
-
-link::scheduler_options changed(link::scheduler_options options,
-                                const py::kwargs& changes)
-{
-    keywords read(changes);
-    read.take("users", options.users);
-    read.take("policy", options.policy);
-    read.take("method", options.method);
-    read.take("rate_bits", options.rate_bits, assign_list<double>);
-    read.take("weights", options.weights, assign_list<double>);
-    read.take("power", options.power, assign_list<double>);
-    take_loader_options(read, options.loading);
-    read.finish("the scheduler");
-    return options;
-}
-
-link::transceiver_options transceiver_options_from(const py::kwargs& given)
-{
-    link::transceiver_options options;
-    keywords read(given);
-    read.take("duplex", options.duplex);
-    read.take("retransmit", options.retransmit);
-    read.take("guard_seconds", options.guard_seconds);
-    read.take("queue_bytes", options.queue_bytes);
-    read.take("continuous", options.continuous);
-    read.take("padding_samples", options.padding_samples);
-    read.take("stream_in", options.stream_in);
-    read.take("stream_out", options.stream_out);
-    read.take("packet_bytes", options.packet_bytes);
-    read.take("watch", options.watch);
-    read.take("taper_samples", options.shaping.taper_samples);
-    read.take("peak_db", options.shaping.peak_db);
-    take_loader_options(read, options.loading);
-    read.finish("the transceiver");
-    return options;
-}
 
 py::dict to_dict(const link::scheduler_status& status)
 {
@@ -80,46 +47,60 @@ py::dict to_dict(const link::transceiver_counters& c)
 
 namespace {
 
-/// The block may be waiting for the GIL, to run a user's method, while it is locked.
+link::loader_options& loading_of(link::loader_options& options) { return options; }
+
+template <typename Options>
+link::loader_options& loading_of(Options& options)
+{
+    return options.loading;
+}
+
+template <typename Options>
+Options with_loading(Options options, const py::kwargs& keywords, const char* consumer)
+{
+    assign(options_of(options), keywords, consumer, loading_of(options));
+    return options;
+}
+
 template <typename Block, typename Options>
 void bind_allocator(py::module& module, const char* name, const char* summary)
 {
-    block_class<Block>(module, name, summary)
-        .def(py::init([](const numerology& numerology, const py::kwargs& options) {
-                 return Block::make(numerology, changed(Options(), options));
-             }),
-             numerology_argument())
+    takes_options<Options>(
+        block_class<Block>(module, name, summary),
+        name,
+        [name](const numerology& numerology, const py::kwargs& options) {
+            return Block::make(numerology, with_loading(Options(), options, name));
+        })
         .def(
             "configure",
-            [](Block& self, const py::kwargs& changes) {
-                const Options options =
-                    changed(without_gil([&] { return self.options(); }), changes);
+            [name](Block& self, const py::kwargs& changes) {
+                const Options options = with_loading(self.options(), changes, name);
                 without_gil([&] { self.set_options(options); });
             },
             "Changes some options. It takes effect with the next report.")
         .def(
             "status",
-            [](const Block& self) {
-                return to_dict(without_gil([&] { return self.status(); }));
-            },
+            [](const Block& self) { return to_dict(self.status()); },
             "What it did with the last report.")
-        .def("last_error", &Block::last_error, py::call_guard<py::gil_scoped_release>());
+        .def("last_error", &Block::last_error);
 }
 
 void bind_transceiver(py::module& module)
 {
-    py::class_<transceiver,
-               gr::hier_block2,
-               gr::basic_block,
-               std::shared_ptr<transceiver>>(
-        module,
-        "transceiver",
-        "One end of a two-way link, whose feedback travels in the reverse frames.\n\n"
-        "docs/radios.md lists its options.")
-        .def(py::init([](const numerology& numerology, const py::kwargs& options) {
-                 return transceiver::make(numerology, transceiver_options_from(options));
-             }),
-             numerology_argument())
+    constexpr const char* name = link::consumer::transceiver;
+    takes_options<link::transceiver_options>(
+        py::class_<transceiver,
+                   gr::hier_block2,
+                   gr::basic_block,
+                   std::shared_ptr<transceiver>>(
+            module,
+            name,
+            "One end of a two-way link, whose feedback travels in the reverse frames."),
+        name,
+        [](const numerology& numerology, const py::kwargs& options) {
+            return transceiver::make(
+                numerology, with_loading(link::transceiver_options(), options, name));
+        })
         .def(
             "offer",
             [](transceiver& self, const py::bytes& packet) {
@@ -135,9 +116,26 @@ void bind_transceiver(py::module& module)
         });
 }
 
-void bind_tally(py::module& module)
+void bind_feedback_delay(py::module& module)
 {
-    py::class_<lockstep::ber_counter, ber_counter_ptr>(module, "BitTally")
+    constexpr const char* name = "feedback_delay";
+    feedback_options usual;
+    block_class<feedback_delay> block(
+        module, name, "Delays messages, and may lose them or quantise reports.");
+    block.def("messages_lost", &feedback_delay::messages_lost);
+    py::options own_signature;
+    own_signature.disable_function_signatures();
+    block.def(py::init([](double delay_frames, const py::kwargs& options) {
+                  return feedback_delay::make(
+                      changed(feedback_options{ delay_frames }, options, name));
+              }),
+              "delay_frames"_a = usual.delay_frames,
+              documented(options_of(usual), name, "delay_frames: float = 2").c_str());
+}
+
+void bind_ber_counter(py::module& module)
+{
+    py::class_<lockstep::ber_counter, ber_counter_ptr>(module, "BerCounter")
         .def(py::init())
         .def("bits", &lockstep::ber_counter::bits)
         .def("errors", &lockstep::ber_counter::errors);
@@ -151,45 +149,15 @@ void bind_feedback(py::module& module)
 {
     bind_allocator<loader, link::loader_options>(
         module,
-        "loader",
-        "Picks bits, power, code rate and frame length from each csi report.\n\n"
-        "docs/adapting.md lists its options.");
+        link::consumer::loader,
+        "Picks bits, power, code rate and frame length from each csi report.");
     bind_allocator<scheduler, link::scheduler_options>(
         module,
-        "scheduler",
-        "Shares the carriers among several users, from their csi reports.\n\n"
-        "docs/downlink.md lists its options.");
+        link::consumer::scheduler,
+        "Shares the carriers among several users, from their csi reports.");
     bind_transceiver(module);
-    bind_tally(module);
-
-    const feedback_options usual;
-    block_class<feedback_delay>(module,
-                                "feedback_delay",
-                                "Delays messages, and may lose them or quantise reports.")
-        .def(py::init([](double delay_frames,
-                         double loss,
-                         double quantise_db,
-                         double sample_rate,
-                         double clock_offset_ppm,
-                         int64_t seed,
-                         int group) {
-                 return feedback_delay::make({ delay_frames,
-                                               loss,
-                                               quantise_db,
-                                               sample_rate,
-                                               clock_offset_ppm,
-                                               checked_seed(seed),
-                                               group });
-             }),
-             "delay_frames"_a = usual.delay_frames,
-             py::kw_only(),
-             "loss"_a = usual.loss,
-             "quantise_db"_a = usual.quantise_db,
-             "sample_rate"_a = usual.sample_rate,
-             "clock_offset_ppm"_a = usual.clock_offset_ppm,
-             "seed"_a = usual.seed,
-             "group"_a = usual.group)
-        .def("messages_lost", &feedback_delay::messages_lost);
+    bind_feedback_delay(module);
+    bind_ber_counter(module);
 }
 
 } // namespace gr::aofdm::bindings

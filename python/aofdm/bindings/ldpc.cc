@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The codec on NumPy arrays. The module ldpc is the API.
-#include "bindings.h"
+#include "options.h"
 
 #include "fec/code_file.h"
 #include "fec/code_library.h"
@@ -153,15 +153,7 @@ std::string code_name(const py::object& code)
 
 fec::decoder_options decoder_options_from(const py::kwargs& given)
 {
-    fec::decoder_options options;
-    keywords read(given);
-    read.take("algorithm", options.algorithm);
-    read.take("iterations", options.iterations);
-    read.take("early_stop", options.early_stop);
-    read.take("rescale", options.rescale);
-    read.take("votes", options.votes);
-    read.finish("a decoder");
-    return options;
+    return changed(fec::decoder_options(), given, "a decoder");
 }
 
 void bind_ldpc(py::module& module)

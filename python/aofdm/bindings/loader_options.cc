@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The loader's options, and its timings.
-#include "bindings.h"
+#include "options.h"
 
 #include "link/deadline.h"
 #include "link/link_adapter.h"
+#include "link/options.h"
 #include "phy/code_rates.h"
 
 #include <chrono>
@@ -41,11 +42,14 @@ py::tuple time_loader(const phy::numerology& numerology,
                       const std::vector<link::report>& reports,
                       const py::kwargs& options)
 {
-    link::link_adapter controller(numerology, changed(link::loader_options(), options));
+    link::link_adapter controller(numerology,
+                                  loader_options_from(options, link::consumer::loader));
     std::vector<double> seconds, rates;
     for (const auto& csi : reports) {
+        link::validate(csi, numerology.data_carriers().size());
         const auto began = std::chrono::steady_clock::now();
-        const auto plan = controller.update(csi, 0).plan;
+        controller.learn(csi);
+        const auto plan = controller.allocate().plan;
         seconds.push_back(
             std::chrono::duration<double>(std::chrono::steady_clock::now() - began)
                 .count());
@@ -57,38 +61,21 @@ py::tuple time_loader(const phy::numerology& numerology,
 
 } // namespace
 
-void take_loader_options(keywords& read, link::loader_options& options)
+void assign(const option_table& table,
+            const py::dict& keywords,
+            const char* consumer,
+            link::loader_options& loading)
 {
-    read.take("fixed", options.fixed);
-    read.take("goal", options.goal);
-    read.take("method", options.method);
-    read.take("rate_bits", options.rate_bits);
-    read.take("mode", options.mode);
-    read.take("mask", options.mask, assign_list<double>);
-    read.take("max_bits", options.max_bits);
-    read.take("sizes", options.sizes, assign_list<int>);
-    read.take("group", options.group);
-    read.take("code", options.code, [](auto& name, const auto& code) {
-        name = code_name(code);
+    assign(table, keywords, consumer, [&](const py::object& profile) {
+        assign_profile(loading, profile);
     });
-    read.take("code_rate", options.code_rate);
-    read.take("levels", options.levels, assign_list<double>);
-    read.take("margin_db", options.margin_db);
-    read.take("target_loss", options.target_loss);
-    read.take("use_outcomes", options.use_outcomes);
-    read.take("frame_symbols", options.frame_symbols);
-    read.take("noise", options.noise);
-    read.take("reciprocal", options.reciprocal);
-    read.take("sample_rate", options.sample_rate);
-    read.take("profile", options, assign_profile);
 }
 
-link::loader_options changed(link::loader_options options, const py::kwargs& changes)
+link::loader_options loader_options_from(const py::dict& keywords, const char* consumer)
 {
-    keywords read(changes);
-    take_loader_options(read, options);
-    read.finish("the loader");
-    return options;
+    link::loader_options options;
+    assign(options_of(options), keywords, consumer, options);
+    return checked(options, consumer);
 }
 
 py::dict to_dict(const link::loader_status& status)

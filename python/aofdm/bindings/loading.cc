@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The loaders on stacks of channels. The module loading checks shapes, and is the API.
-#include "bindings.h"
+#include "python_function.h"
 
 #include "loading/levels.h"
+#include "loading/methods.h"
 #include "loading/searches.h"
 #include "loading/waterfill.h"
 #include "support/check.h"
@@ -104,24 +105,30 @@ void register_python(const std::string& aim,
                      const std::string& name,
                      const py::function& function)
 {
-    // The table outlives the interpreter, so it must never release the function.
-    const py::handle kept = function.inc_ref();
-    register_method(goal_named(aim), name, [kept](const problem& channel, demand wanted) {
-        const py::gil_scoped_acquire locked;
-        try {
-            const auto [bits, power] = kept(to_array(channel.cnr),
+    register_method(
+        goal_named(aim),
+        name,
+        [method = python_function(function)](const problem& channel, demand wanted) {
+            const auto result = std::make_shared<solution>();
+            method.run([=](const python_function::caller& call) {
+                try {
+                    const auto [bits, power] =
+                        call(py::make_tuple(to_array(channel.cnr),
                                             to_array(channel.levels),
                                             to_array(channel.mask),
                                             wanted.bits,
-                                            wanted.power)
-                                           .cast<std::pair<array<int>, numbers>>();
-            return solution{ to_vector(bits), to_vector(power) };
-        } catch (const py::error_already_set& error) {
-            if (error.matches(infeasible_class)) // The searches go on after these.
-                throw infeasible(py::str(error.value()).cast<std::string>());
-            throw;
-        }
-    });
+                                            wanted.power))
+                            .cast<std::pair<array<int>, numbers>>();
+                    *result = { to_vector(bits), to_vector(power) };
+                } catch (const py::error_already_set& error) {
+                    if (error.matches(
+                            infeasible_class)) // The searches go on after these.
+                        throw infeasible(py::str(error.value()).cast<std::string>());
+                    throw;
+                }
+            });
+            return std::move(*result);
+        });
 }
 
 } // namespace
@@ -132,6 +139,10 @@ void bind_loading(py::module& module)
         py::register_exception<infeasible>(module, "Infeasible", PyExc_ValueError);
     module.def("load", &load);
     module.def("register_method", &register_python);
+    module.def("forget_method", [](const std::string& aim, const std::string& name) {
+        forget_method(goal_named(aim), name);
+    });
+    python_function::watch_for_exit();
     module.def("method_names",
                [](const std::string& aim) { return method_names(goal_named(aim)); });
     module.def("gap_levels", &gap_levels);

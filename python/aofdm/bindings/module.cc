@@ -6,6 +6,7 @@ PYBIND11_MODULE(_native, module)
     using namespace gr::aofdm::bindings;
     py::module::import("gnuradio.gr"); // It registers the base classes, and PMT.
     py::module::import("gnuradio.fec.fec_python");
+    bind_options(module);
     bind_ldpc(module);
     bind_values(module);
     bind_algorithms(module);

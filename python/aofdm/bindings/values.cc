@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Numerologies, reports and allocations.
-#include "bindings.h"
+#include "options.h"
 
 #include "blocks/messages.h"
 #include "coded_loading/coded_loader.h"
 #include "coded_loading/power_rounding.h"
+#include "link/options.h"
 #include "loading/problem.h"
+#include "lockstep/timeline.h"
+#include "mac/station.h"
 #include "phy/code_rates.h"
 #include "phy/frame.h"
 #include "support/check.h"
@@ -94,7 +97,7 @@ void bind_report(py::module& module)
         .def_static("from_pmt", &messages::read_report);
 }
 
-phy::allocation checked(phy::allocation plan)
+phy::allocation validated(phy::allocation plan)
 {
     phy::encode_map(plan, plan.bits.size());
     in_range("frame_symbols", plan.frame_symbols, 1, phy::max_frame_symbols);
@@ -141,14 +144,14 @@ void bind_allocation(py::module& module)
                          int frame_symbols,
                          int training_period,
                          int map_protection) {
-                 return checked({ std::move(bits),
-                                  std::move(power),
-                                  std::move(user),
-                                  {},
-                                  std::move(users),
-                                  frame_symbols,
-                                  training_period,
-                                  map_protection });
+                 return validated({ std::move(bits),
+                                    std::move(power),
+                                    std::move(user),
+                                    {},
+                                    std::move(users),
+                                    frame_symbols,
+                                    training_period,
+                                    map_protection });
              }),
              "bits"_a,
              "power"_a,
@@ -191,12 +194,17 @@ void bind_allocation(py::module& module)
             [](const std::vector<double>& cnr,
                double margin_db,
                const py::kwargs& changes) {
-                auto options = changed(link::loader_options(), changes);
-                options.margin_db = margin_db;
+                changes["margin_db"] = margin_db;
+                const auto options = loader_options_from(changes, link::consumer::loaded);
                 loading::validate_channel(cnr, options.mask);
-                return coded_loading::coded_loader(options, cnr.size())
-                    .load({ cnr })
-                    .plan;
+                const int symbols = options.frame_symbols ? options.frame_symbols
+                                                          : phy::max_frame_symbols;
+                auto result = coded_loading::coded_loader(options, cnr.size())
+                                  .load({ cnr }, 0, symbols);
+                if (!result.shortfall.empty())
+                    warn(result.shortfall);
+                result.plan.frame_symbols = symbols;
+                return result.plan;
             },
             "cnr"_a,
             "margin_db"_a = 0,
@@ -210,13 +218,28 @@ void bind_values(py::module& module)
     bind_numerology(module);
     bind_report(module);
     bind_allocation(module);
-    module.def("standing_allocation",
-               [](const phy::numerology& numerology, const py::kwargs& changes) {
-                   const auto options = changed(link::loader_options(), changes);
-                   const coded_loading::coded_loader checks(
-                       options, numerology.data_carriers().size());
-                   return coded_loading::default_allocation(numerology, options);
+    module.def("default_allocation",
+               [](const phy::numerology& numerology, const py::kwargs& keywords) {
+                   return coded_loading::default_allocation(
+                       numerology, loader_options_from(keywords, link::consumer::loader));
                });
+    module.def("longest_frame_samples", &phy::longest_frame_samples);
+    module.def("read_outcome", [](const pmt::pmt_t& message) {
+        const auto o = messages::read_outcome(message);
+        return py::dict("user"_a = o.user,
+                        "time"_a = o.time,
+                        "delivered"_a = o.delivered,
+                        "lost"_a = o.lost,
+                        "bytes"_a = o.bytes);
+    });
+    module.attr("MAX_USERS") = phy::max_users;
+    module.attr("MAX_BITS") = modulation::max_bits;
+    module.attr("MAX_FRAME_SYMBOLS") = phy::max_frame_symbols;
+    module.attr("MIN_FFT_SIZE") = phy::min_fft_size;
+    module.attr("MAX_FFT_SIZE") = phy::max_fft_size;
+    module.attr("MAX_PACKET_BYTES") = mac::max_packet_bytes;
+    module.attr("NOMINAL_FRAME_SAMPLES") =
+        static_cast<int>(lockstep::nominal_frame_samples);
     module.def("read_mark", &messages::read_mark);
 }
 

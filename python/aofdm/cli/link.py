@@ -3,7 +3,7 @@
 
 import argparse
 from inspect import signature
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 
@@ -11,83 +11,80 @@ from .. import _native, loading, ofdma
 from .._native import Allocation
 from ..sim.best_fixed import best_fixed
 from ..sim.results import LinkResult
-from ..sim.simulation import simulate
+from ..sim.simulation import MOST_FRAMES, simulate
 from .console import Outcome, ProgressBar, say
+from .flags import add_flag, flag_for, given, loader_rows
 from .options import (
-    add_code, add_constraints, add_framing, add_impairments, add_numerology, listed, numerology,
-    plot_file, ranged, require_distinct,
+    add_impairments, add_numerology, add_packet_size, numerology_of, plot_file, ranged,
+    require_distinct,
 )
 
 _DEFAULTS = {name: value.default for name, value in signature(simulate).parameters.items()}
-_POLICIES = ("proportional_fair", "max_rate", "min_power", "min_bandwidth")
-_GOALS = ("max_rate", "min_power", "min_ber")
-_LOADER_OPTIONS = (
-    "goal", "rate_bits", "mode", "code_rate", "mask", "max_bits", "sizes", "group", "margin_db",
-    "target_loss", "profile", "policy", "weights",
-)
 _DEMONSTRATION = {"doppler": 10.0, "frames": 2000}
 
-# The flags that are arguments of `simulate`: type, placeholder and meaning.
-_FLAGS: dict[str, tuple[Any, str, str]] = {
-    "channel": (str, "NAME|FILE", ", ".join([*_native.channel_names(), "or taps or CSI"])),
-    "snr": (listed(ranged(float, -50, 200)), "DB", "of the mean data carrier"),
-    "doppler": (listed(ranged(float, 0, 10**7)), "HZ", "0 stands still; up to sample rate / 1000"),
-    "delay": (listed(ranged(float, 0.1, 10**5)), "FRAMES", "of the feedback; each is 8000 samples"),
-    "users": (ranged(int, 1, 64), "N", "each may have its own --snr, --doppler or --delay: 5,20"),
-    "frames": (ranged(int, 1, 10**9), "N", "how long to run, in frames of 8000 samples"),
-    "seed": (ranged(int, 0, 10**18), "N", "of the channel and the noise"),
-    "carrier_offset": (float, "HZ", "of the receiver"),
-    "clock_offset": (ranged(float, -500, 500), "PPM", "of the receiver"),
-    "sample_rate": (ranged(float, 1, 10**10), "HZ", "gives delays and Doppler their scale"),
-    "delay_spread": (ranged(float, 0.001, 10**9), "NS", "of the tdl and exponential channels"),
-    "csi_interval": (ranged(float, 1e-9, 10**6), "SECONDS", "between the rows of measured CSI"),
-    "report_loss": (listed(ranged(float, 0, 1)), "SHARE", "of the feedback that is lost"),
-    "report_step": (ranged(float, 0, 100), "DB", "to which reports are rounded"),
-    "report_group": (ranged(int, 1, 8192), "N", "adjacent carriers that share a reported SNR"),
+# The arguments of `simulate` that are a block's option under another name.
+_RENAMED = {
+    "snr": ("channel", "snr_db"),
+    "doppler": ("channel", "doppler_hz"),
+    "delay": ("feedback_delay", "delay_frames"),
+    "users": ("scheduler", "users"),
+    "carrier_offset": ("channel", "carrier_offset_hz"),
+    "clock_offset": ("channel", "clock_offset_ppm"),
+    "sample_rate": ("channel", "sample_rate"),
+    "delay_spread": ("channel", "delay_spread_ns"),
+    "csi_interval": ("channel", "snapshot_seconds"),
+    "report_loss": ("feedback_delay", "loss"),
+    "report_step": ("feedback_delay", "quantise_db"),
+    "report_group": ("feedback_delay", "group"),
+}
+_FOR_EACH_USER = ("snr", "doppler", "delay", "report_loss")
+_LOADER_ROWS = {
+    **loader_rows("loader", "scheduler"),
+    **{name: _native.options["scheduler"][name] for name in ("policy", "weights")},
 }
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    for name, (kind, placeholder, meaning) in _FLAGS.items():
-        parser.add_argument(
-            "--" + name.replace("_", "-"),
-            type=kind,
-            metavar=placeholder,
-            help=f"{meaning}; default {_DEFAULTS[name]}",
-        )
+def add_channel_flags(parser: Any, names: Iterable[str], usual: dict[str, Any]) -> None:
+    """Those of `names` that `simulate` passes on to a block; and channel, seed and impairments."""
+    channels = ", ".join(_native.channel_names())
+    parser.add_argument(
+        "--channel", metavar="NAME|FILE",
+        help=f"{channels}, or taps or CSI; default {usual['channel']}",
+    )
+    for name in names:
+        block, option = _RENAMED[name]
+        each_user = name in _FOR_EACH_USER and "users" in names
+        row = _native.options[block][option]
+        add_flag(parser, option, row, each_user, dest=name, usual=usual.get(name, 0))
+    parser.add_argument(
+        "--seed", type=ranged(int, 0, 10**18), metavar="N", help="of channel and noise; default 1"
+    )
     add_impairments(parser)
-    parser.add_argument("--policy", choices=_POLICIES, help="for several users; default the first")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "With --users, each may have its own --snr, --doppler or --delay: 5,20."
+    add_channel_flags(parser, _RENAMED, _DEFAULTS)
     parser.add_argument(
-        "--weights", type=listed(ranged(float, 0, 10**6)), metavar="W,W,...", help="of the users"
+        "--frames", type=ranged(int, 1, MOST_FRAMES), metavar="N",
+        help=f"how long to run, in frames as for --delay; default {_DEFAULTS['frames']}",
     )
-    choice = parser.add_mutually_exclusive_group()
-    names = dict.fromkeys(name for goal in _GOALS for name in loading.methods(goal))
-    sharing = dict.fromkeys(name for goal in _POLICIES[1:] for name in ofdma.methods(goal))
-    choice.add_argument(
-        "--loader",
-        metavar="NAME",
-        help=f"{', '.join(names)}, bockelmann, bockelmann-3, or FILE.py:FUNCTION; for several"
-        f" users {', '.join(sharing)}; default auto",
-    )
-    choice.add_argument("--fixed", metavar="BITS:RATE", help="one mode, such as 4:3/4")
     parser.add_argument("--compare", action="store_true", help="also find the best fixed mode")
-    parser.add_argument("--goal", choices=_GOALS, help="by default it follows from the options")
-    parser.add_argument(
-        "--rate-bits", type=listed(ranged(float, 1, 10**6)), metavar="N", help="wanted in a symbol"
-    )
-    parser.add_argument("--mode", metavar="BITS:RATE", help="for the goal min_ber; default 2:1/2")
-    add_code(parser, "such as wifi-1944-3/4 or conv-7-1/2, or an alist or .qc file")
-    parser.add_argument("--code-rate", metavar="RATE", help="by default the loader chooses")
-    parser.add_argument(
-        "--target-loss",
-        type=ranged(float, 0, 0.5),
-        metavar="SHARE",
-        help="the packet error rate to hold; by default it aims at the most goodput",
-    )
-    parser.add_argument("--profile", metavar="FILE", help="of aofdm profile, to meet deadlines")
-    add_constraints(parser, most_bits=12, usual_bits=12)
-    add_framing(parser, "by default it follows how fast the channel moves")
+    add_packet_size(parser)
     add_numerology(parser)
+
+    goals = _LOADER_ROWS["goal"]["choices"]
+    alone = dict.fromkeys(name for goal in goals for name in loading.methods(goal))
+    goals = "max_rate", "min_power", "min_bandwidth"
+    several = dict.fromkeys(name for goal in goals for name in ofdma.methods(goal))
+    helps = {
+        "method": f"{', '.join(alone)}, bockelmann, bockelmann-3, or FILE.py:FUNCTION; for"
+        f" several users {', '.join(several)}; default auto",
+        "goal": "by default it follows from the options",
+    }
+    group = parser.add_argument_group("loader")
+    for name, row in _LOADER_ROWS.items():
+        add_flag(group, name, row, **({"help": helps[name]} if name in helps else {}))
 
 
 def _describe(name: str, result: LinkResult, sample_rate: float) -> str:
@@ -100,14 +97,14 @@ def _describe(name: str, result: LinkResult, sample_rate: float) -> str:
 
 
 def run(options: argparse.Namespace) -> Outcome:
-    known = (*_DEFAULTS, *_LOADER_OPTIONS)
-    given = {key: value for key, value in vars(options).items() if key in known}
-    given = {key: value for key, value in given.items() if value is not None}
-    for key in _LOADER_OPTIONS:
-        if options.fixed is not None and key in given and key != "mask":
-            raise ValueError(f"--fixed uses no loader, so {key} would have no effect")
-    is_demonstration = not given and options.fft_size is None
-    link = {**(_DEMONSTRATION if is_demonstration else given), "numerology": numerology(options)}
+    chosen = given(options, [*_DEFAULTS, *_LOADER_ROWS])
+    for key in chosen.keys() & _LOADER_ROWS.keys() - {"fixed", "mask", "code", "frame_symbols"}:
+        if options.fixed is not None:
+            flag = flag_for(key, _LOADER_ROWS[key])
+            raise ValueError(f"--fixed uses no loader, so {flag} would have no effect")
+    is_demonstration = not chosen and options.fft_size is None
+    numerology = numerology_of(options)
+    link = {**(_DEMONSTRATION if is_demonstration else chosen), "numerology": numerology}
     setting = {**_DEFAULTS, **link}
     shown = {
         key: ",".join(f"{value:g}" for value in np.ravel(setting[key]))
@@ -128,20 +125,19 @@ def run(options: argparse.Namespace) -> Outcome:
         runs, summary = {name: result}, result.summary()
         if is_demonstration or options.compare:
             link["snr"] = setting["snr"]
-            fixed = best_fixed(result.gains, announce=bar.restart, progress=bar, **link)
-            choice = {"fixed": fixed.mode, "frame_symbols": fixed.frame_symbols}
-            runs[f"best fixed, {fixed.mode}"] = (
-                simulate(**{**link, **choice}, trace=True) if traced else fixed.result
+            fixed = best_fixed(
+                result.gains, announce=bar.restart, progress=bar, trace=traced, **link
             )
+            choice = {"fixed": fixed.mode, "frame_symbols": fixed.frame_symbols}
+            runs[f"best fixed, {fixed.mode}"] = fixed.result
             summary["best_fixed"] = {**choice, **fixed.result.summary()}
             if fixed.result.goodput > 0:
                 summary["gain_over_fixed"] = result.goodput / fixed.result.goodput
 
-        shape = link["numerology"]
-        flat = Allocation.fixed(len(shape.data_carriers), options.fixed, options.code)
+        flat = Allocation.fixed(len(numerology.data_carriers), options.fixed, options.code)
         first_snr = np.ravel(setting["snr"])[0]
         plan = (result.trace and result.trace.allocation) or flat
-        save(lambda plots: plots.link_figure(title, shape, first_snr, runs, plan))
+        save(lambda plots: plots.link_figure(title, numerology, first_snr, runs, plan))
 
     say(title)
     for label, each in runs.items():

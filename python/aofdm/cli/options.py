@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
+from .. import _native
 from .._native import Numerology
 from ..formats.files import replacing
 from ..formats.json_values import read_value
@@ -26,14 +27,18 @@ def ranged(kind: type, lowest: float, highest: float) -> Callable[[str], Any]:
         except ValueError:
             pass
         noun = "a whole number" if kind is int else "a number"
-        raise argparse.ArgumentTypeError(f"{text!r} is not {noun} in {lowest}..{highest}")
+        raise argparse.ArgumentTypeError(f"{text!r} is not {noun} in {lowest:.10g}..{highest:.10g}")
 
     return convert
 
 
 def listed(convert: Callable[[str], Any]) -> Callable[[str], Any]:
     """An argparse type for one value, or one for each user with commas between."""
-    return lambda text: list(map(convert, text.split(","))) if "," in text else convert(text)
+
+    def numbers(text: str) -> Any:
+        return list(map(convert, text.split(","))) if "," in text else convert(text)
+
+    return numbers
 
 
 def _impairment(text: str) -> tuple[str, float]:
@@ -49,14 +54,18 @@ def add_impairments(parser: Any) -> None:
     )
 
 
-def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
+def add_packet_size(parser: argparse.ArgumentParser) -> None:
+    row = _native.options["framer"]["packet_bytes"]
     parser.add_argument(
-        "--packet-size", type=ranged(int, 1, 65535), metavar="BYTES", help="default 1500"
+        "--packet-size", type=ranged(int, row["lowest"], row["highest"]), metavar="BYTES",
+        help=f"default {row['default']}",
     )
+
+
+def add_framing(parser: argparse.ArgumentParser, usual_frame: str) -> None:
+    add_packet_size(parser)
     parser.add_argument(
-        "--frame-symbols",
-        type=ranged(int, 1, 2048),
-        metavar="N",
+        "--frame-symbols", type=ranged(int, 1, _native.MAX_FRAME_SYMBOLS), metavar="N",
         help=f"the longest frame; {usual_frame}",
     )
 
@@ -104,17 +113,20 @@ def add_numerology(parser: argparse.ArgumentParser) -> None:
     group = parser.add_mutually_exclusive_group()
     group.add_argument(
         "--fft-size",
-        type=ranged(int, 16, 8192),
+        type=ranged(int, _native.MIN_FFT_SIZE, _native.MAX_FFT_SIZE),
         metavar="N",
         help="with a prefix of a quarter, and 52/64 of the band in use; default 64",
     )
     group.add_argument("--numerology", metavar="FILE", help="any other, as JSON")
 
 
-def numerology(options: argparse.Namespace) -> Numerology:
+def numerology_of(options: argparse.Namespace) -> Numerology:
     if options.numerology is None:
         return Numerology(options.fft_size or 64)
     return read_value(options.numerology, Numerology)
+
+
+numerology = numerology_of
 
 
 def require_distinct(*paths: Optional[str]) -> None:

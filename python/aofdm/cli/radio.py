@@ -3,6 +3,7 @@
 
 import argparse
 import math
+import warnings
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -17,10 +18,13 @@ from ..radio import payloads
 from ..radio.devices import DRIVERS, Tuning, open_device
 from ..radio.node import oversampled, run_node
 from ..radio.zmq_radio import zmq_radio
+from ..support.user_methods import resolve_method
 from .console import Outcome, say
+from .flags import add_flag, given, loader_rows
+from .link import add_channel_flags
 from .options import (
-    add_code, add_constraints, add_framing, add_impairments, add_numerology, add_shaping,
-    numerology, plot_file, ranged, require_distinct,
+    add_numerology, add_packet_size, add_shaping, numerology_of, plot_file, ranged,
+    require_distinct,
 )
 
 # Type, placeholder and meaning. Each is None unless it is given.
@@ -32,24 +36,9 @@ _HARDWARE: dict[str, tuple[Any, str, str]] = {
     "tx_antenna": (str, "NAME", "such as TX/RX"),
     "rx_antenna": (str, "NAME", "such as RX2"),
 }
-_SIMULATED: dict[str, tuple[Any, str, str]] = {
-    "channel": (str, "NAME|FILE", "on the way in, as for link; default awgn"),
-    "snr": (ranged(float, -50, 200), "DB", "default 25"),
-    "doppler": (ranged(float, 0, 10**7), "HZ", "default 0"),
-    "carrier_offset": (float, "HZ", "of this receiver"),
-    "clock_offset": (ranged(float, -500, 500), "PPM", "of this receiver"),
-    "latency": (ranged(float, 0, 2), "SECONDS", "of buffers on the way out"),
-    "seed": (ranged(int, 0, 10**18), "N", "of the channel and the noise"),
-}
-_LOADER_OPTIONS = (
-    "fixed", "code", "mask", "max_bits", "sizes", "group", "margin_db", "frame_symbols",
-)
-
-
-def _add_flags(group: Any, flags: dict[str, tuple[Any, str, str]]) -> None:
-    for name, (kind, placeholder, meaning) in flags.items():
-        flag = "--" + name.replace("_", "-")
-        group.add_argument(flag, type=kind, metavar=placeholder, help=meaning)
+_CHANNEL = ("snr", "doppler", "carrier_offset", "clock_offset")
+_SIMULATED = ("channel", *_CHANNEL, "seed", "impairments", "latency")
+_LOADER_ROWS = loader_rows("transceiver")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +59,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     load.add_argument("--seconds", type=ranged(float, 0, 1e9), metavar="N", help="stop by then")
 
     link = parser.add_argument_group("link")
-    link.add_argument("--duplex", choices=("full", "half", "one-way"), default="full")
+    rows = _native.options["transceiver"]
+    for name, dest in ("duplex", "duplex"), ("guard_seconds", "guard"):
+        add_flag(link, name, rows[name], dest=dest, default=rows[name]["default"])
     link.add_argument(
         "--sample-rate", type=ranged(float, 1e3, 1e10), default=2e6, metavar="HZ",
         help="before oversampling; default 2e6",
@@ -79,49 +70,68 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--oversample", type=ranged(int, 1, 16), default=1, metavar="N",
         help="runs the radio so many times faster; the ends may differ",
     )
-    link.add_argument(
-        "--guard", type=ranged(float, 0, 10), default=0.002, metavar="SECONDS",
-        help="in half duplex, before taking the turn; default 0.002",
-    )
     link.add_argument("--continuous", action="store_true", help="zeros between frames; no bursts")
-    link.add_argument(
-        "--padding", type=ranged(int, 0, 10**7), metavar="SAMPLES",
-        help="zeros after each frame; default a symbol's worth after a burst",
-    )
+    add_flag(link, "padding_samples", rows["padding_samples"], dest="padding",
+             help="zeros after each frame; default a symbol's worth after a burst")
     link.add_argument("--no-retransmit", action="store_true", help="lost packets stay lost")
-    link.add_argument("--fixed", metavar="BITS:RATE", help="one mode, such as 4:3/4")
     add_shaping(link, 2)
-    add_code(parser, "such as wifi-1944-3/4, or a file that both ends have")
-    add_constraints(parser, most_bits=12, usual_bits=12)
-    add_framing(parser, "by default it follows how fast the channel moves")
+    add_packet_size(parser)
     add_numerology(parser)
-    _add_flags(parser.add_argument_group("hardware"), _HARDWARE)
-    simulated = parser.add_argument_group("with --zmq")
-    _add_flags(simulated, _SIMULATED)
-    add_impairments(simulated)
+    loader, hardware = parser.add_argument_group("loader"), parser.add_argument_group("hardware")
+    for name, row in _LOADER_ROWS.items():
+        add_flag(loader, name, row)
+    for name, (kind, placeholder, meaning) in _HARDWARE.items():
+        hardware.add_argument(_flag(name), type=kind, metavar=placeholder, help=meaning)
+    simulated = parser.add_argument_group("with --zmq, on the way in")
+    add_channel_flags(simulated, _CHANNEL, {"channel": "awgn", "snr": 25})
+    simulated.add_argument(
+        "--latency", type=ranged(float, 0, 2), metavar="SECONDS", help="of buffers on the way out"
+    )
+
+
+def _flag(name: str) -> str:
+    return "--impair" if name == "impairments" else "--" + name.replace("_", "-")
+
+
+def _only(options: argparse.Namespace, side: str) -> bool:
+    """Whether the other side of the radio stays shut."""
+    return options.duplex == "one-way" and list(given(options, ("send", "receive"))) == [side]
+
+
+def _warn_of_idle_flags(options: argparse.Namespace) -> None:
+    for is_idle, names, reason in (
+        (options.iio, ("tx_antenna", "rx_antenna"), "with --iio, as a Pluto has one of each"),
+        (_only(options, "send"), ("rx_frequency", "rx_gain", "rx_antenna"), "on a one-way sender"),
+        (_only(options, "receive"), ("tx_gain", "tx_antenna"), "on a one-way receiver"),
+        (options.send is None, ("packet_size",), "without --send"),
+    ):
+        for name in given(options, names) if is_idle else ():
+            warnings.warn(f"{_flag(name)} has no effect {reason}")
 
 
 def _check(options: argparse.Namespace) -> None:
     has_files = options.send is not None or options.receive is not None
     if has_files + (options.udp is not None) + (options.tun is not None) != 1:
         raise ValueError("give one payload: --send or --receive, or --udp, or --tun")
-    for name in _HARDWARE if options.zmq else (*_SIMULATED, "impairments"):
-        if getattr(options, name) is not None:
-            flag = "impair" if name == "impairments" else name.replace("_", "-")
-            raise ValueError(f"--{flag} is {'not ' * bool(options.zmq)}for --zmq")
+    for name in given(options, _HARDWARE if options.zmq else _SIMULATED):
+        raise ValueError(f"{_flag(name)} is {'not ' * bool(options.zmq)}for --zmq")
     if not options.zmq and options.frequency is None:
         raise ValueError("a radio needs --frequency")
     is_shared = options.rx_frequency in (None, options.frequency)
     if not options.zmq and options.duplex == "full" and is_shared:
         raise ValueError("full duplex needs another --rx-frequency; or use --duplex half")
-    require_distinct(options.send, options.receive, options.code, options.numerology, options.plot)
+    require_distinct(
+        options.send, options.receive, options.code, options.numerology, options.profile,
+        options.plot,
+    )
+    _warn_of_idle_flags(options)
 
 
 def _simulated_radio(
-    options: argparse.Namespace, graph: gr.top_block, shape: Numerology, rate: float
+    options: argparse.Namespace, graph: gr.top_block, numerology: Numerology, rate: float
 ) -> tuple[list[Any], list[Any]]:
     air = _native.channel(
-        shape,
+        numerology,
         snr_db=25 if options.snr is None else options.snr,
         doppler_hz=options.doppler or 0,
         carrier_offset_hz=options.carrier_offset or 0,
@@ -129,7 +139,7 @@ def _simulated_radio(
         sample_rate=rate,
         seed=1 if options.seed is None else options.seed,
         impairments=dict(options.impairments or ()),
-        **channel_options(options.channel or "awgn", shape),
+        **channel_options(options.channel or "awgn", numerology),
     )
     deafens = options.duplex == "half"
     sending, receiving = zmq_radio(graph, options.zmq, rate, options.latency or 0, deafens)
@@ -139,15 +149,15 @@ def _simulated_radio(
 def _real_radio(options: argparse.Namespace, rate: float, bursts: bool) -> tuple[list[Any], ...]:
     """One way, it opens only the side that a file needs."""
     (driver,) = (name for name in DRIVERS if getattr(options, name) is not None)
-    address, is_one_way = getattr(options, driver), options.duplex == "one-way"
+    address = getattr(options, driver)
     out = Tuning(rate, options.frequency, options.tx_gain, options.tx_antenna)
     back = Tuning(rate, options.rx_frequency or out.frequency, options.rx_gain, options.rx_antenna)
-    if is_one_way and options.receive and not options.send:
+    if _only(options, "receive"):
         sending = [blocks.throttle(gr.sizeof_gr_complex, rate)]
         sending.append(blocks.null_sink(gr.sizeof_gr_complex))
     else:
         sending = [open_device(driver, address, out, True, bursts)]
-    if is_one_way and options.send and not options.receive:
+    if _only(options, "send"):
         return sending, [blocks.vector_source_c([0])]
     return sending, [open_device(driver, address, back, False, bursts)]
 
@@ -164,26 +174,29 @@ def _status(now: payloads.Counters, before: payloads.Counters) -> str:
 
 def run(options: argparse.Namespace) -> Outcome:
     _check(options)
-    shape = oversampled(numerology(options), options.oversample)
+    numerology = oversampled(numerology_of(options), options.oversample)
     rate = options.sample_rate * options.oversample
     bursts = not (options.continuous or options.zmq or options.iio)
-    padding = shape.symbol_samples if bursts else 0
-    given = {key: getattr(options, key) for key in _LOADER_OPTIONS}
+    padding = numerology.symbol_samples if bursts else 0
+    loading = given(options, _LOADER_ROWS)
+    if options.method is not None:
+        loading["method"] = resolve_method(options.method, options.goal or "max_rate")
     node = _native.transceiver(
-        shape,
+        numerology,
         sample_rate=rate,
         duplex=options.duplex,
         retransmit=not options.no_retransmit,
         guard_seconds=options.guard,
         continuous=not bursts,
         padding_samples=padding if options.padding is None else options.padding,
-        taper_samples=min(options.taper * options.oversample, shape.prefix),
+        taper_samples=min(options.taper * options.oversample, numerology.prefix),
         peak_db=options.peak,
         # About a fifth of a second, and never less than two frames. More only delays a ping.
-        queue_bytes=int(max(options.sample_rate / 16, 3000 * len(shape.data_carriers))),
-        **{key: value for key, value in given.items() if value is not None},
+        queue_bytes=int(max(options.sample_rate / 16, 3000 * len(numerology.data_carriers))),
+        **loading,
     )
     is_reliable = options.duplex != "one-way" and not options.no_retransmit
+    frame_seconds = _native.longest_frame_samples(numerology) / rate
     history: list[payloads.Counters] = []
 
     def each_second(now: payloads.Counters) -> None:
@@ -197,19 +210,18 @@ def run(options: argparse.Namespace) -> Outcome:
             loads.append(payloads.FileSender(source, options.packet_size or 1500))
         if options.receive is not None:
             out = files.enter_context(replacing(options.receive))
-            patience = 1 + 6 * 2048 * shape.symbol_samples / rate
+            patience = 1 + 6 * frame_seconds
             loads.append(inbox := payloads.FileReceiver(out, is_reliable, patience))
         loads = loads or [payloads.udp(*options.udp) if options.udp else payloads.tun(options.tun)]
 
         graph = gr.top_block()
         if options.zmq:
-            sending, receiving = _simulated_radio(options, graph, shape, rate)
+            sending, receiving = _simulated_radio(options, graph, numerology, rate)
         else:
             sending, receiving = _real_radio(options, rate, bursts)
         graph.connect(node, *sending)
         graph.connect(*receiving, node)
-        flush = 0.0 if is_reliable else 0.5 + 2048 * shape.symbol_samples / rate
-        flush += 0 if is_reliable else options.latency or 0
+        flush = 0.0 if is_reliable else 0.5 + frame_seconds + (options.latency or 0)
         last, is_done = run_node(graph, node, loads, options.seconds, flush, each_second)
         save(lambda plots: plots.radio_figure([*history, last]))
 

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from .._native import Numerology
+from .._native import MAX_USERS, Numerology
 
 _SAMPLES = gr.io_signature(1, 1, gr.sizeof_gr_complex)
 
@@ -32,18 +32,16 @@ class transmitter(gr.hier_block2):
         peak_db: float = 12,
         **options: Any,
     ) -> None:
-        if stream not in range(65):
-            raise ValueError(f"stream is {stream!r}, outside 0..64")
+        if stream not in range(MAX_USERS + 1):
+            raise ValueError(f"stream is {stream!r}, outside 0..{MAX_USERS}")
         gr.hier_block2.__init__(self, "transmitter", _bytes(stream), _SAMPLES)
         self.framer = _native.framer(numerology, **options)
         self.encoder = _native.ldpc_encoder()
         self.mapper = _native.qam_mapper(numerology)
         self.modulator = _native.modulator(numerology, taper_samples=taper_samples, peak_db=peak_db)
-        self.connect(self.framer, self.encoder, self.mapper, self.modulator, self)
-        for user in range(stream):
-            self.connect((self, user), (self.framer, user))
-        for port in ("pdus", "allocation", "queue"):
-            _native.expose_port(self._impl, self.framer, port, is_input=port != "queue")
+        chain = [self.framer, self.encoder, self.mapper, self.modulator]
+        _native.wire_transmitter(self._impl, chain, 0)
+        _native.expose_port(self._impl, self.framer, "allocation", is_input=True)
 
 
 class receiver(gr.hier_block2):
@@ -72,15 +70,7 @@ class receiver(gr.hier_block2):
             custom_code=code, iterations=iterations, algorithm=algorithm
         )
         self.deframer = _native.deframer()
-        self.demapper = demapper = _native.qam_demapper()
-        self.connect(self, self.demodulator, self.estimator, demapper, self.decoder, self.deframer)
-        self.connect((self.estimator, 1), (demapper, 1))
-        if stream:
-            self.connect(self.deframer, self)
-        for block, port in (
-            (self.deframer, "pdus"),
-            (self.estimator, "csi"),
-            (self.deframer, "outcome"),
-            (self.estimator, "constellation"),
-        ):
-            _native.expose_port(self._impl, block, port, is_input=False)
+        self.demapper = _native.qam_demapper()
+        chain = [self.demodulator, self.estimator, self.demapper, self.decoder, self.deframer]
+        _native.wire_receiver(self._impl, chain, 0)
+        _native.expose_port(self._impl, self.estimator, "csi", is_input=False)

@@ -10,7 +10,9 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._native import Allocation, Numerology, Report, read_mark
+from .._native import (
+    MAX_USERS, Allocation, Numerology, RateLimitedLog, Report, read_mark, read_outcome,
+)
 
 GOODPUT_READINGS = 200
 
@@ -27,8 +29,8 @@ class monitor(gr.sync_block):
     """
 
     def __init__(self, numerology: Numerology = Numerology(), users: int = 1) -> None:
-        if users not in range(1, 65):
-            raise ValueError(f"users is {users}, outside 1..64")
+        if users not in range(1, MAX_USERS + 1):
+            raise ValueError(f"users is {users}, outside 1..{MAX_USERS}")
         carriers = len(numerology.data_carriers)
         sizes = (carriers, carriers, carriers, GOODPUT_READINGS)
         gr.sync_block.__init__(self, "monitor", None, [(np.float32, s) for s in sizes * users])
@@ -40,7 +42,7 @@ class monitor(gr.sync_block):
         self._deliveries = [deque(maxlen=_GOODPUT_FRAMES + 1) for _ in range(users)]
         self._heard_at = np.zeros(users)
         self._totals = dict.fromkeys(("packets_delivered", "packets_lost", "packets_dropped"), 0)
-        self._next_refresh = 0.0
+        self._next_refresh, self._skipped = 0.0, RateLimitedLog()
         self._ended = self._has_run = False
 
         self.message_port_register_out(pmt.intern("counters"))
@@ -64,8 +66,8 @@ class monitor(gr.sync_block):
         try:
             if read_mark(message) is None:
                 read()
-        except (ValueError, TypeError, LookupError, RuntimeError) as error:
-            gr.logger(self.alias()).warn(f"skipped a message: {error}")
+        except Exception as error:  # It would end this block's thread.
+            self._skipped.add(self.alias(), f"skipped a message: {error}")
 
     def _row(self, user: int) -> int:
         """With one row, it shows whichever user it is wired to."""
@@ -89,12 +91,12 @@ class monitor(gr.sync_block):
 
     def on_outcome(self, message: Any) -> None:
         def read() -> None:
-            outcome = pmt.to_python(message)
-            row = self._row(int(outcome["user"]))
-            self._deliveries[row].append((int(outcome["time"]), int(outcome["bytes"])))
+            outcome = read_outcome(message)
+            row = self._row(outcome["user"])
+            self._deliveries[row].append((outcome["time"], outcome["bytes"]))
             self._heard_at[row] = time.monotonic()
-            self._totals["packets_delivered"] += int(outcome["delivered"])
-            self._totals["packets_lost"] += int(outcome["lost"])
+            self._totals["packets_delivered"] += outcome["delivered"]
+            self._totals["packets_lost"] += outcome["lost"]
 
         self._take(message, read)
 

@@ -3,6 +3,7 @@
 
 import tempfile
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,16 @@ def run(graph, seconds=60):
         assert time.monotonic() < deadline, "the flowgraph hangs"
 
     run_watched(graph, watch)
+
+
+@contextmanager
+def running(graph):
+    graph.start()
+    try:
+        yield
+    finally:
+        graph.stop()
+        graph.wait()
 
 
 def wait_until(condition, seconds=20):

@@ -137,8 +137,8 @@ def test_each_receiver_delivers_only_its_own_packets_without_any_allocation():
         ({"weights": [1, 2, 3]}, "weights has 3 entries"),
         ({"method": "wong"}, "choose from auto"),
         ({"method": "xp"}, "by auto or fdma"),
-        ({"group": 2}, "takes none of"),
-        ({"noise": 2}, "takes none of"),
+        ({"group": 2}, "scheduler takes no group"),
+        ({"noise": 2}, "scheduler takes no noise"),
     ],
 )
 def test_bad_options(options, words):

@@ -80,6 +80,43 @@ def test_another_project_links_the_core_and_the_blocks(prefix, tmp_path):
     assert run(build / "with-blocks").stdout.endswith(": 1.5\n")
 
 
+def test_the_core_exports_only_what_the_headers_declare(prefix):
+    (library,) = prefix.rglob("libaofdm-core.so")
+    declared = set(re.findall(r"\w+", "".join(map(Path.read_text, prefix.rglob("include/**/*.h")))))
+    lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).stdout.splitlines()
+    names = [re.sub(r"\[abi:.*?\]", "", line.split(" ", 2)[2]) for line in lines]
+    assert len(names) > 15
+    for name in names:
+        path = re.search(r"gr::aofdm::([\w:~]+)", name)
+        assert path and ({*re.findall(r"\w+", path[1])} <= declared or "process_wide" in name), name
+
+
+BOTH_LIBRARIES = """
+#include <gnuradio/aofdm/framer.h>
+#include <gnuradio/aofdm/loader.h>
+#include <gnuradio/aofdm/loading/methods.h>
+using namespace gr::aofdm;
+int main(int, char** arguments)
+{
+    loading::register_method(loading::goal::max_rate, "mine", {});
+    link::loader_options options;
+    options.method = "mine";
+    loader::make(phy::numerology(), options);
+    framer::make()->set_default_allocation(phy::fixed_allocation(48, "2", arguments[1]));
+}
+"""
+
+
+def test_what_is_registered_with_the_core_reaches_the_blocks(prefix, tmp_path):
+    (tmp_path / "both.cc").write_text(BOTH_LIBRARIES)
+    (tmp_path / "mine.qc").write_text("4 2 16\n0 1 0 -1\n3 7 0 0\n")
+    folder = next(prefix.rglob("libaofdm-core.so")).parent
+    libraries = run("pkg-config", "--cflags", "--libs", "gnuradio-runtime", "fmt").stdout.split()
+    run("c++", "-std=c++17", tmp_path / "both.cc", "-o", tmp_path / "both", f"-I{prefix}/include",
+        f"-L{folder}", "-laofdm-core", "-lgnuradio-aofdm", *libraries)
+    run(tmp_path / "both", tmp_path / "mine.qc", LD_LIBRARY_PATH=str(folder))
+
+
 def test_installed_headers_include_only_installed_ones(prefix):
     headers = list((prefix / "include").rglob("*.h"))
     assert len(headers) > 20

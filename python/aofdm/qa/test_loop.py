@@ -218,7 +218,7 @@ def test_the_channel_block_has_the_snr_that_it_is_given():
         (lambda: aofdm.Allocation([2, 2], [1]), "power has 1 entries"),
         (lambda: aofdm.Allocation([2], [1], frame_symbols=0), "frame_symbols is 0"),
         (lambda: setattr(aofdm.Allocation([2], [1]), "frame_symbols", -5), "frame_symbols is -5"),
-        (lambda: aofdm.transceiver(use_outcomes=True), "takes neither"),
+        (lambda: aofdm.transceiver(use_outcomes=True), "takes no use_outcomes"),
         (lambda: aofdm.Report([1], [0]), r"noise\[0\] is 0"),
     ],
 )

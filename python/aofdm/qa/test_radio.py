@@ -6,7 +6,6 @@ import shutil
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
 from importlib import import_module
 from unittest.mock import create_autospec
 
@@ -19,16 +18,6 @@ from gnuradio.aofdm.bench.radios import counters_of, free_ports, radio, transfer
 from gnuradio.aofdm.radio import devices
 
 SAMPLE = gr.sizeof_gr_complex
-
-
-@contextmanager
-def running(graph):
-    graph.start()
-    try:
-        yield
-    finally:
-        graph.stop()
-        graph.wait()
 
 
 def facing(graph, impairments=None, **options):
@@ -47,7 +36,7 @@ def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex):
     sent, sinks = rig.packets([200_001, 90_001]), [blocks.vector_sink_b() for _ in nodes]
     for node, data, sink in zip(nodes, sent, sinks[::-1]):
         graph.connect(blocks.vector_source_b(list(data)), (node, 1), sink)
-    with running(graph):
+    with rig.running(graph):
         rig.wait_until(lambda: all(s.nitems_read(0) == len(d) for s, d in zip(sinks, sent)))
     assert [bytes(sink.data()) for sink in sinks] == sent
     assert sum(node.counters()["packets_repeated"] for node in nodes) > 0
@@ -67,7 +56,7 @@ def test_the_monitor_counts_what_crosses(watch, loaded):
     source = blocks.message_strobe(pmt.intern("not a PDU"), 20)
     graph.msg_connect(source, "strobe", nodes[0], "pdus")
     assert [nodes[0].offer(packet) for packet in sent] == [True] * 100 + [False] * 3
-    with running(graph):
+    with rig.running(graph):
         rig.wait_until(lambda: len(inbox) == 100 <= view.counters()["packets_delivered"])
         seen = len(counters)
         rig.wait_until(lambda: len(counters) > seen + 1)
@@ -82,14 +71,31 @@ def test_a_node_ignores_its_own_echo_and_is_steady_when_idle():
     graph.connect(node, blocks.throttle(SAMPLE, 1e6), sink)
     graph.connect(echo, blocks.throttle(SAMPLE, 1e6), node)
     node.offer(b"hello")
-    with running(graph):
+    with rig.running(graph):
         rig.wait_until(lambda: sink.nitems_read(0) > 50_000 and any(sink.data()))
     samples = np.array(sink.data())
     assert not samples[-5000:].any() and rig.receive(samples).packets == [b"hello"]
     echo.set_data(samples)
-    with running(graph):
+    with rig.running(graph):
         rig.wait_until(lambda: node.counters()["echoes"] > 1)
     assert node.counters()["frames_heard"] == 0
+
+
+@pytest.mark.parametrize("shaping", [{"taper_samples": 4}, {"peak_db": 3}], ids=str)
+def test_it_shapes_its_frames_and_cuts_its_stream_as_a_transmitter_does(shaping):
+    options = {"packet_bytes": 100, **shaping}
+    node, sink = aofdm.transceiver(duplex="one-way", stream_in=True, **options), blocks.vector_sink_c()
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c([0]), node, sink)
+    graph.connect(blocks.vector_source_b([7] * 300), (node, 1))
+    with rig.running(graph):
+        rig.wait_until(lambda: node.counters()["packets_sent"] == 3)
+        rig.wait_until(lambda: node.counters()["queued_bytes"] == 0)
+        rig.wait_until(lambda: sink.nitems_read(0) == node.counters()["samples_sent"])
+    samples = np.array(sink.data())
+    assert rig.receive(samples).packets == [bytes([7] * 100)] * 3
+    shaped, plain = (rig.send([b"x"], **each)[:300] for each in (shaping, {}))
+    assert np.array_equal(samples[:300], shaped) and not np.array_equal(shaped, plain)
 
 
 def test_bursts_have_the_tags_of_uhd_and_soapy_and_their_padding():
@@ -97,7 +103,7 @@ def test_bursts_have_the_tags_of_uhd_and_soapy_and_their_padding():
     graph = gr.top_block()
     graph.connect(blocks.vector_source_c([0]), node, sink)
     node.offer(bytes(600))
-    with running(graph):
+    with rig.running(graph):
         rig.wait_until(lambda: node.counters()["queued_bytes"] == 0)
         rig.wait_until(lambda: sink.nitems_read(0) == node.counters()["samples_sent"])
     lengths, starts, stops = (

@@ -6,18 +6,18 @@ from typing import Any, Callable, Optional, Sequence
 
 from gnuradio import gr
 
-from .._native import Numerology
+from .._native import MAX_FFT_SIZE, Numerology
 from .payloads import Counters, Payload
 
 _POLL_SECONDS = 0.01
 
 
-def oversampled(shape: Numerology, factor: int) -> Numerology:
+def oversampled(numerology: Numerology, factor: int) -> Numerology:
     """The same signal at `factor` times the sample rate, so no filter is needed."""
-    if shape.fft_size * factor > 8192:
-        raise ValueError(f"an FFT of {shape.fft_size} can't be oversampled {factor} times")
-    sizes = shape.fft_size * factor, shape.prefix * factor
-    return Numerology(*sizes, shape.data_carriers, shape.pilot_carriers)
+    if numerology.fft_size * factor > MAX_FFT_SIZE:
+        raise ValueError(f"an FFT of {numerology.fft_size} can't be oversampled {factor} times")
+    sizes = numerology.fft_size * factor, numerology.prefix * factor
+    return Numerology(*sizes, numerology.data_carriers, numerology.pilot_carriers)
 
 
 def run_node(

@@ -13,6 +13,7 @@ from typing import IO, Any, Callable, Optional
 import pmt
 from gnuradio import gr
 
+from .._native import MAX_PACKET_BYTES
 from ..formats.sample_files import Input
 
 Counters = dict[str, Any]
@@ -21,7 +22,6 @@ FILE_HEADER = struct.Struct(">BQQ")
 """The format's version, where the piece starts, and the file's size."""
 
 _FILE_VERSION = 1
-_LARGEST_PACKET = 65531
 _TUNSETIFF, _IFF_TUN_NO_PI = 0x400454CA, 0x1001
 
 
@@ -30,14 +30,14 @@ class Payload(gr.basic_block):
 
     def __init__(self) -> None:
         gr.basic_block.__init__(self, "payload", None, None)
-        self.error: Optional[OSError] = None
+        self.error: Optional[Exception] = None
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.on_pdu)
 
     def on_pdu(self, message: Any) -> None:
         try:
             self.take(bytes(pmt.u8vector_elements(pmt.cdr(message))))
-        except OSError as error:
+        except Exception as error:  # It would end this block's thread in silence.
             self.error = error
 
     def take(self, packet: bytes) -> None:
@@ -58,8 +58,8 @@ class FileSender(Payload):
         Payload.__init__(self)
         if source.size is None:
             raise ValueError(f"{source.name} is not a regular file, so it couldn't be sent again")
-        if not FILE_HEADER.size < packet_size <= _LARGEST_PACKET:
-            raise ValueError(f"--packet-size is outside {FILE_HEADER.size + 1}..{_LARGEST_PACKET}")
+        if not FILE_HEADER.size < packet_size <= MAX_PACKET_BYTES:
+            raise ValueError(f"--packet-size is outside {FILE_HEADER.size + 1}..{MAX_PACKET_BYTES}")
         self._source, self._size, self._piece = source, source.size, packet_size - FILE_HEADER.size
         self._offset = self._restarts = 0
 
@@ -139,7 +139,7 @@ class Datagrams(Payload):
         try:
             while True:
                 packet = self._read()
-                if not 0 < len(packet) <= _LARGEST_PACKET or not node.offer(packet):
+                if not 0 < len(packet) <= MAX_PACKET_BYTES or not node.offer(packet):
                     self._dropped += 1
         except OSError as error:
             self.error = error

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds, with hindsight, the fixed mode and frame length that deliver the most."""
 
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Callable
@@ -43,7 +44,9 @@ def best_fixed(
     def attempt(mode: str, symbols: int) -> FixedChoice:
         announce(f"{mode}, {symbols} symbols")
         options: dict[str, Any] = {**link, "fixed": mode, "frame_symbols": symbols}
-        return FixedChoice(mode, symbols, simulate(snr=snr, **options))
+        with warnings.catch_warnings():  # The loader's options are meant to have no effect.
+            warnings.filterwarnings("ignore", ".* has no effect")
+            return FixedChoice(mode, symbols, simulate(snr=snr, **options))
 
     def goodput(choice: FixedChoice) -> float:
         return choice.result.goodput

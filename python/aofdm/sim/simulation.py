@@ -1,22 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The closed loop, simulated in a flowgraph of the public blocks."""
 
-from typing import Any, Optional, Sequence, Union
+import warnings
+from contextlib import contextmanager
+from typing import Any, Iterator, Optional, Sequence, Union
 
 import numpy as np
 from gnuradio import blocks, gr
 
 from .. import _native, loading
-from .._native import Allocation, Numerology
+from .._native import MAX_USERS, NOMINAL_FRAME_SAMPLES, Allocation, Numerology
 from ..formats.csi import channel_options
 from ..hier.chains import receiver, transmitter
 from ..support.progress import Progress
 from ..support.running import run
-from ..support.user_methods import Method, resolve_method
+from ..support.user_methods import Method, lent_method
 from .capacity import Gains, gap_db
 from .results import LinkResult, Tracer, UserResult
 
-NOMINAL_FRAME_SAMPLES = 8000
+MOST_FRAMES = 10**9
 
 _INSTANTS = 1000
 
@@ -41,12 +43,17 @@ def _goal_for(loader: Method, options: dict[str, Any]) -> str:
     return "min_ber" if is_for_ber or "mode" in options else "max_rate"
 
 
-def _controller(numerology: Numerology, users: int, loader: Method, **options: Any) -> Any:
+@contextmanager
+def _controller(
+    numerology: Numerology, users: int, loader: Method, **options: Any
+) -> Iterator[Any]:
     method = options.pop("method", loader)
     options = {"use_outcomes": True, **options}
     if users > 1 or "policy" in options:
         options.setdefault("policy", "min_power" if "rate_bits" in options else "proportional_fair")
-        return _native.scheduler(numerology, users=users, method=method, **options)
+        del options["sample_rate"]
+        yield _native.scheduler(numerology, users=users, method=method, **options)
+        return
     for name in "weights", "power":
         if name in options:
             raise ValueError(f"{name} is for several users")
@@ -54,7 +61,10 @@ def _controller(numerology: Numerology, users: int, loader: Method, **options: A
     for name, goal in ("rate_bits", "min_power"), ("mode", "min_ber"):
         if name in options and options["goal"] != goal:
             raise ValueError(f"{name} is for the goal {goal}, not {options['goal']}")
-    return _native.loader(numerology, method=resolve_method(method, options["goal"]), **options)
+    if "noise" in options:
+        warnings.warn("noise has no effect on simulate, whose receivers measure it", stacklevel=4)
+    with lent_method(method, options["goal"]) as name:
+        yield _native.loader(numerology, method=name, **options)
 
 
 def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
@@ -68,10 +78,10 @@ def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
     return gains
 
 
-def _user_result(sender: transmitter, listener: receiver, tally: Any, user: int) -> UserResult:
+def _user_result(sender: transmitter, listener: receiver, counter: Any, user: int) -> UserResult:
     sent, ok = sender.framer.packets_sent_to(user), listener.deframer.packets_ok()
     goodput = 8 * listener.deframer.bytes_ok() / sender.framer.samples_sent()
-    error_rates = (sent - ok) / max(sent, 1), tally.errors() / max(tally.bits(), 1)
+    error_rates = (sent - ok) / max(sent, 1), counter.errors() / max(counter.bits(), 1)
     return UserResult(goodput, *error_rates, sent, ok)
 
 
@@ -129,12 +139,10 @@ def simulate(
         progress: Is told now and then what share of the run is done.
         options: Those of the `loader` block, such as `mask`; or of `scheduler`, such as `policy`.
     """
-    if not 1 <= frames <= 10**9:
-        raise ValueError(f"frames is {frames}, outside 1..1000000000")
-    if users not in range(1, 65):
-        raise ValueError(f"users is {users}, outside 1..64")
-    if (impairments or {}).get("drops_per_second"):
-        raise ValueError("a repeatable loop counts samples, so it can't take drops_per_second")
+    if not 1 <= frames <= MOST_FRAMES:
+        raise ValueError(f"frames is {frames}, outside 1..{MOST_FRAMES}")
+    if users not in range(1, MAX_USERS + 1):
+        raise ValueError(f"users is {users}, outside 1..{MAX_USERS}")
     samples = int(frames * NOMINAL_FRAME_SAMPLES)
     adaptive = fixed is None
     if not adaptive:
@@ -154,29 +162,26 @@ def simulate(
             _for_each("channel", channel, users), snrs, _for_each("doppler", doppler, users), radios
         )
     ]
-    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate, code=code)
-    controller = _controller(
-        numerology, users if adaptive else 1, loader, fixed=fixed or "", **options
-    )
+    if dict(impairments or {}).get("drops_per_second"):
+        raise ValueError("a repeatable loop counts samples, so it can't take drops_per_second")
+    delays, losses = _for_each("delay", delay, users), _for_each("report_loss", report_loss, users)
+    if not adaptive and (set(delays) != {2} or any(losses) or report_step or report_group != 1):
+        warnings.warn("the delay or report_... has no effect with a fixed mode", stacklevel=2)
+
     sender = transmitter(
         numerology, stream=users, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
     )
-    sender.framer.set_default_allocation(_native.standing_allocation(
-        numerology, fixed=fixed or "", code=code, mask=options.get("mask"),
-        frame_symbols=0 if adaptive else frame_symbols,
-    ))
     sender.framer.set_sample_limit(samples)
-
     graph, tracer = gr.top_block(), Tracer(samples) if trace else None
     listeners = [receiver(numerology, user=u, code=code, lockstep=adaptive) for u in range(users)]
     payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
-    delays, losses = _for_each("delay", delay, users), _for_each("report_loss", report_loss, users)
-    tallies = [_native.BitTally() for _ in listeners]
-    sender.connect(sender.framer, _native.sent_tap(tallies))
+    counters = [_native.BerCounter() for _ in listeners]
+    sender.connect(sender.framer, _native.sent_tap(counters))
+    feedback = []
     for user, listener in enumerate(listeners):
         graph.connect(blocks.vector_source_b(payload, repeat=True), (sender, user))
         graph.connect(sender, channels[user], listener)
-        listener.connect(listener.decoder, _native.decoded_tap(tallies[user]))
+        listener.connect(listener.decoder, _native.decoded_tap(counters[user]))
         for port in "csi", "outcome":
             late = _native.feedback_delay(
                 delays[user], loss=losses[user], quantise_db=report_step, group=report_group,
@@ -184,13 +189,9 @@ def simulate(
             )
             if adaptive:
                 graph.msg_connect(listener, port, late, "in")
-                graph.msg_connect(late, "out", controller, port)
+                feedback.append((late, port))
             if tracer:
                 graph.msg_connect(listener, port, tracer, "in")
-    if adaptive:
-        graph.msg_connect(controller, "allocation", sender, "allocation")
-        if tracer:
-            graph.msg_connect(controller, "allocation", tracer, "in")
 
     def watch() -> None:
         if controller.last_error():
@@ -198,10 +199,23 @@ def simulate(
         if progress:
             progress(min(sender.framer.samples_sent() / samples, 1))
 
-    run(graph, watch)
+    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate, code=code)
+    served = users if adaptive else 1
+    with _controller(numerology, served, loader, fixed=fixed or "", **options) as controller:
+        sender.framer.set_default_allocation(_native.default_allocation(
+            numerology, fixed=fixed or "", code=code, mask=options.get("mask"),
+            frame_symbols=0 if adaptive else frame_symbols,
+        ))
+        for late, port in feedback:
+            graph.msg_connect(late, "out", controller, port)
+        if adaptive:
+            graph.msg_connect(controller, "allocation", sender, "allocation")
+            if tracer:
+                graph.msg_connect(controller, "allocation", tracer, "in")
+        run(graph, watch)
 
-    each = tuple(_user_result(sender, listeners[u], tallies[u], u) for u in range(users))
-    bits = sum(tally.bits() for tally in tallies)
+    each = tuple(_user_result(sender, listeners[u], counters[u], u) for u in range(users))
+    bits = sum(counter.bits() for counter in counters)
     sent, ok = sum(user.packets_sent for user in each), sum(user.packets_ok for user in each)
     goodput = sum(user.goodput for user in each)
     gains = _best_gains(channels, snrs, sender.framer.samples_sent())
@@ -209,7 +223,7 @@ def simulate(
     return LinkResult(
         goodput=goodput,
         packet_error_rate=(sent - ok) / sent,
-        bit_error_rate=sum(tally.errors() for tally in tallies) / bits,
+        bit_error_rate=sum(counter.errors() for counter in counters) / bits,
         gap_db=gap_db(gains, snrs[0], bits_per_carrier),
         packets_sent=sent,
         packets_ok=ok,

@@ -2,28 +2,42 @@
 """Turns what a user gives as a loading method into a registered name."""
 
 import inspect
+import itertools
 import os
 import runpy
-from typing import Any, Callable, Union
+from contextlib import contextmanager
+from typing import Any, Callable, Iterator, Union
 
-from .. import loading
+from .. import _native, loading
 
 Method = Union[str, Callable[..., Any]]
 
+_counter = itertools.count()
 
-def _register(goal: str, name: str, function: Callable[..., Any]) -> str:
+
+def _goal_of(function: Callable[..., Any], goal: str) -> str:
     # One that takes bits is for the least power, and must not be handed a power.
-    if goal == "max_rate" and list(inspect.signature(function).parameters)[2:3] == ["bits"]:
-        goal = "min_power"
-    loading.register(goal, name, function)
-    return name
+    takes_bits = list(inspect.signature(function).parameters)[2:3] == ["bits"]
+    return "min_power" if goal == "max_rate" and takes_bits else goal
 
 
-def resolve_method(method: Method, goal: str) -> str:
-    """`method` is a name, a function, or FILE.py:FUNCTION."""
-    if callable(method):
-        name = f"{getattr(method, '__name__', 'function')}:{id(method):#x}"
-        return _register(goal, name, method)
+@contextmanager
+def lent_method(method: Method, goal: str) -> Iterator[str]:
+    """Like `resolve_method`, and for a function too, which is let go at the end."""
+    if not callable(method):
+        yield resolve_method(method, goal)
+        return
+    name = f"{getattr(method, '__name__', 'function')}:{next(_counter)}"
+    goal = _goal_of(method, goal)
+    loading.register(goal, name, method)
+    try:
+        yield name
+    finally:
+        _native.forget_method(goal, name)
+
+
+def resolve_method(method: str, goal: str) -> str:
+    """`method` is a name, or FILE.py:FUNCTION."""
     path, _, function_name = method.rpartition(":")
     if not path.endswith(".py"):
         return method
@@ -44,4 +58,5 @@ def resolve_method(method: Method, goal: str) -> str:
             raise ValueError(f"{method}: {type(error).__name__}: {error}") from error
 
     setattr(guarded, "__wrapped__", function)  # So that its parameters can be seen.
-    return _register(goal, method, guarded)
+    loading.register(_goal_of(function, goal), method, guarded)
+    return method

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/option.h"
+
+#include <gnuradio/aofdm/link/scheduler_options.h>
+
+namespace gr::aofdm::link {
+
+/// Those who take the loader's options.
+namespace consumer {
+inline constexpr const char *loader = "loader", *scheduler = "scheduler",
+                            *transceiver = "transceiver", *loaded = "Allocation.loaded";
+}
+
+/// Without feedback nothing adapts, as with a fixed mode.
+option_table options_of(loader_options& o, bool has_feedback = true);
+option_table options_of(scheduler_options& o);
+
+} // namespace gr::aofdm::link

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/options.h"
+
+#include "link/options.h"
+#include "mac/station.h"
+#include "phy/frame_modulator.h"
+
+namespace gr::aofdm::link {
+
+option_table options_of(transceiver_options& o)
+{
+    // clang-format off
+    return option_table{
+        option{ "duplex", &o.duplex, "on two frequencies, on one, or with no feedback" }
+            .one_of({ "full", "half", "one-way" }),
+        option{ "retransmit", &o.retransmit, "repeat lost packets, and deliver in order" }
+            .idle_if(o.duplex == "one-way", "one way, where nothing is repeated"),
+        option{ "guard_seconds", &o.guard_seconds, "in half duplex, before taking the turn" }
+            .within(0, 10).idle_if(o.duplex != "half", "unless the duplex is half"),
+        option{ "queue_bytes", &o.queue_bytes, "packets beyond so many are dropped" }
+            .within(1, 1e9),
+        option{ "continuous", &o.continuous, "zeros between frames; no bursts" },
+        option{ "padding_samples", &o.padding_samples, "zeros after each frame" }
+            .within(0, phy::max_padding_samples),
+        option{ "stream_in", &o.stream_in, "a second input, for bytes" },
+        option{ "stream_out", &o.stream_out, "a second output, for bytes" },
+        option{ "packet_bytes", &o.packet_bytes, "the size that those bytes are cut to" }
+            .within(1, mac::max_packet_bytes).idle_if(!o.stream_in, "without stream_in"),
+        option{ "watch", &o.watch, "the direction that csi, allocation and outcome show" }
+            .one_of({ "incoming", "outgoing" }),
+    } + options_of(o.shaping) + options_of(o.loading, o.duplex != "one-way");
+    // clang-format on
+}
+
+} // namespace gr::aofdm::link
