@@ -101,15 +101,15 @@ void fuzz_station(bytes input, const char* duplex)
         const phy::header head = header_from(input);
         const bytes fields = take(input, 4), data = take(input, fields[3] + 1);
         payload.clear();
-        append_fragment(head,
-                        { fields[0] & 3,
-                          fields[0] > 127,
-                          0,
-                          fields[1],
-                          fields[2],
-                          data.data(),
-                          data.size() },
-                        payload);
+        mac::append_fragment(head,
+                             { fields[0] & 3,
+                               fields[0] > 127,
+                               0,
+                               fields[1],
+                               fields[2],
+                               data.data(),
+                               data.size() },
+                             payload);
         node.hear(head, payload, now);
     }
 }

@@ -10,7 +10,7 @@ namespace gr::aofdm::design {
 namespace {
 
 constexpr int longest_cycle = 8; // In bits.
-constexpr int passes = 4;
+constexpr int pass_count = 4;
 constexpr size_t shortlist = 4;
 constexpr float four_cycle = 1e6;
 
@@ -152,11 +152,12 @@ std::optional<fec::lifted_graph> lift(const protograph& base,
     std::vector<size_t> order(work.edges.size());
     std::iota(order.begin(), order.end(), 0);
     bool is_clean = false;
-    for (int pass = 0; pass < passes || (!is_clean && pass < 4 * passes); pass++) {
+    for (int pass = 0; pass < pass_count || (!is_clean && pass < 4 * pass_count);
+         pass++) {
         shuffle(order, random);
         is_clean = true;
         for (const size_t index : order) {
-            report(std::min(static_cast<double>(pass) / passes, 1.0));
+            report(std::min(static_cast<double>(pass) / pass_count, 1.0));
             is_clean &= work.place(index, random);
         }
     }

@@ -9,11 +9,11 @@
 namespace gr::aofdm::fec {
 namespace {
 
-using row = std::vector<int>;
+using check_columns = std::vector<int>;
 
-row row_of(const std::vector<circulant>& layer, int z, int index)
+check_columns row_of(const std::vector<circulant>& layer, int z, int index)
 {
-    row columns;
+    check_columns columns;
     columns.reserve(layer.size());
     for (const auto& block : layer)
         columns.push_back(block.column * z + (index + block.shift) % z);
@@ -22,11 +22,11 @@ row row_of(const std::vector<circulant>& layer, int z, int index)
 
 /// Nothing unless every rotation of every row is a row too.
 std::optional<lifted_graph>
-lifted_by(int z, const sparse_matrix& matrix, const std::map<row, int>& numbers)
+lifted_by(int z, const sparse_matrix& matrix, const std::map<check_columns, int>& numbers)
 {
     lifted_graph graph{ z, matrix.columns / z, {} };
     std::vector<bool> covered(matrix.rows.size());
-    for (const row& first : matrix.rows) {
+    for (const check_columns& first : matrix.rows) {
         if (first.empty() || covered[numbers.at(first)])
             continue;
         auto& layer = graph.layers.emplace_back();
@@ -83,8 +83,8 @@ sparse_matrix lifted_graph::expanded() const
 
 lifted_graph find_structure(const sparse_matrix& matrix)
 {
-    std::map<row, int> numbers;
-    for (const row& columns : matrix.rows)
+    std::map<check_columns, int> numbers;
+    for (const check_columns& columns : matrix.rows)
         if (!columns.empty())
             numbers.emplace(columns, numbers.size());
     const int common = std::gcd(matrix.columns, static_cast<int>(numbers.size()));

@@ -8,7 +8,7 @@ namespace {
 
 /// Where losses are rare, each raises the margin by this; one outcome by no more than
 /// ten.
-constexpr double step_db = 0.03, most_db = 10;
+constexpr double loss_step_db = 0.03, most_db = 10;
 
 /// So many are lost at the thresholds, and to headers and maps, whatever the margin.
 constexpr double unavoidable_loss = 0.002;
@@ -28,7 +28,8 @@ void outer_loop::add(const outcome& result, double target_loss)
         (lost - target * packets) / std::max(1.0, std::max(lost, target * packets) / 10);
     // Without a target, the loader's own aim is kept unless it proves too bold.
     const double least_db = target_loss > 0 ? -most_db : -0.15 - 2 * d_expected;
-    d_db = std::clamp(d_db + step_db * excess / (1 + 20 * target), least_db, most_db);
+    d_db =
+        std::clamp(d_db + loss_step_db * excess / (1 + 20 * target), least_db, most_db);
 }
 
 } // namespace gr::aofdm::link

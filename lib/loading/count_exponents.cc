@@ -14,7 +14,7 @@ namespace gr::aofdm::loading {
 namespace {
 
 constexpr int mantissa_width = 52, bin_width = 8;
-constexpr size_t bins = 1 << bin_width;
+constexpr size_t bin_count = 1 << bin_width;
 constexpr uint64_t mantissa_mask = (uint64_t{ 1 } << mantissa_width) - 1;
 
 
@@ -32,7 +32,7 @@ struct leading_bits {
             const auto top = static_cast<uint32_t>(pattern_of(values[k]) >>
                                                    (mantissa_width - bin_width));
             exponent[k] = static_cast<int16_t>(top >> bin_width & 0x7ff);
-            bin[k] = static_cast<int16_t>(~top & (bins - 1));
+            bin[k] = static_cast<int16_t>(~top & (bin_count - 1));
         }
     }
 
@@ -156,14 +156,14 @@ solution load(const problem& channel, Weight weight, double left)
         const auto most = static_cast<int16_t>(bits[k]);
         const int16_t sure = bits_above(exponent, leading.exponent[k], most),
                       at_best = bits_above(exponent - 1, leading.exponent[k], most);
-        bin_of[k] = static_cast<int16_t>(bin_of[k] + (sure + 1 - at_best) * bins);
+        bin_of[k] = static_cast<int16_t>(bin_of[k] + (sure + 1 - at_best) * bin_count);
         bits[k] = sure;
     }
-    std::array<typename Weight::type, 2 * bins> in_bin{};
+    std::array<typename Weight::type, 2 * bin_count> in_bin{};
     for (size_t k = 0; k < bits.size(); k++)
         in_bin[bin_of[k]] += weight.of(cnr[k]);
     int16_t last = 0;
-    while (last + 1UL < bins && in_bin[last] <= left)
+    while (last + 1UL < bin_count && in_bin[last] <= left)
         left -= in_bin[last++];
     for (size_t k = 0; k < bits.size(); k++)
         bits[k] += bin_of[k] < last;

@@ -100,7 +100,7 @@ QA(a_gap_of_any_length_is_a_loss)
     // The shortest frames hold 16 bytes: a PDU, or half of one.
     for (const int frames_a_pdu : { 1, 2 }) {
         const int count = 140000 / frames_a_pdu;
-        const auto frames = record(count, 16 * frames_a_pdu, 1);
+        const auto frames = record(count, 16UL * frames_a_pdu, 1);
         CPPUNIT_ASSERT_EQUAL(size_t{ 140000 }, frames.size());
         for (const int cut : { 1, 2601 })
             for (const int gap : { 1,

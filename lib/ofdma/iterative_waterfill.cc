@@ -9,21 +9,21 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-using table = std::vector<std::vector<double>>;
+using user_rows = std::vector<std::vector<double>>;
 
 /// `gains` are the users' cnr over their gaps. It stops when a round changes the powers
 /// by less than `settled`, as a fraction of the sum of their squares.
-table iterate(const problem& users,
-              const table& gains,
-              const std::vector<double>& budgets,
-              double settled,
-              size_t most_rounds)
+user_rows iterate(const problem& users,
+                  const user_rows& gains,
+                  const std::vector<double>& budgets,
+                  double settled,
+                  size_t most_rounds)
 {
     const size_t count = users.size(), carriers = users[0].size();
-    table power(count, std::vector<double>(carriers));
+    user_rows power(count, std::vector<double>(carriers));
     // Earlier and later users are summed apart. Taking a strong user's own signal off the
     // total would lose the noise under it.
-    table later = power;
+    user_rows later = power;
     std::vector<double> earlier, seen(carriers);
     for (size_t round = 0; round < most_rounds; round++) {
         for (size_t u = count - 1; u > 0; u--)
@@ -50,11 +50,11 @@ table iterate(const problem& users,
 
 } // namespace
 
-table waterfill(const problem& users, const std::vector<double>& power)
+user_rows waterfill(const problem& users, const std::vector<double>& power)
 {
     validate_size(users.size(), users.empty() ? 0 : users[0].size());
     validate_length("power", power.size(), users.size());
-    table gains;
+    user_rows gains;
     for (size_t u = 0; u < users.size(); u++) {
         try {
             in_range(
@@ -72,13 +72,13 @@ table waterfill(const problem& users, const std::vector<double>& power)
 
 owners yu(const task& job)
 {
-    table gains;
+    user_rows gains;
     std::vector<double> budgets;
     for (int u = 0; u < job.users(); u++) {
         gains.push_back(job.gains_of(u));
         budgets.push_back(job.power_of(u));
     }
-    const table power = iterate(job.channels, gains, budgets, 1e-6, 100);
+    const user_rows power = iterate(job.channels, gains, budgets, 1e-6, 100);
     owners owner(job.carriers, nobody);
     for (size_t k = 0; k < job.carriers; k++)
         for (int u = 0; u < job.users(); u++)

@@ -10,11 +10,11 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import _native, deadline
-from .._native import Numerology, Report
+from .._native import NOMINAL_FRAME_SAMPLES, Numerology, Report
 from ..hier.chains import receiver, transmitter
 from ..papers.mahmood import WAVELENGTH_M
 from ..sim.best_fixed import best_fixed
-from ..sim.simulation import NOMINAL_FRAME_SAMPLES, simulate
+from ..sim.simulation import simulate
 from ..support.progress import Progress, reporting
 from ..support.running import run
 from .table import Table

@@ -16,8 +16,8 @@ _PLACEHOLDERS = {
     "method": "NAME", "profile": "FILE", "sizes": "N,N,...", "weights": "W,W,...", "mask": "P",
     "rate_bits": "N", "target_loss": "SHARE", "loss": "SHARE", "sample_rate": "HZ",
 }
-# The ranges of these follow the sample rate, so the core checks them.
-_UNBOUNDED = ("doppler_hz", "carrier_offset_hz")
+# The core checks these further, by the sample rate or the number of carriers.
+_RANGES = {"doppler_hz": (0, 10**7), "mask": (0, 1e100), "carrier_offset_hz": (-math.inf, math.inf)}
 
 
 def flag_for(name: str, row: Row) -> str:
@@ -42,8 +42,8 @@ def add_flag(parser: Any, name: str, row: Row, each_user: bool = False, **change
         unit = name.rpartition("_")[2]
         how["metavar"] = _PLACEHOLDERS.get(name, unit.upper() if unit in _UNITS else "N")
         if isinstance(usual, (int, float, list)):
-            is_bounded = math.isfinite(row["lowest"]) and name not in _UNBOUNDED
-            convert = ranged(kind, row["lowest"], row["highest"]) if is_bounded else kind
+            lowest, highest = _RANGES.get(name, (row["lowest"], row["highest"]))
+            convert: Any = ranged(kind, lowest, highest) if math.isfinite(lowest) else kind
             how["type"] = listed(convert) if each_user or usual == [] else convert
     parser.add_argument(flag, **{**how, **changes})
 

@@ -84,7 +84,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     }
     group = parser.add_argument_group("loader")
     for name, row in _LOADER_ROWS.items():
-        add_flag(group, name, row, **({"help": helps[name]} if name in helps else {}))
+        add_flag(group, name, row, False, **({"help": helps[name]} if name in helps else {}))
 
 
 def _describe(name: str, result: LinkResult, sample_rate: float) -> str:

@@ -99,7 +99,8 @@ def test_a_burst_of_reports_is_answered_one_by_one():
 
 
 def facing(graph, numerology, rate, **options):
-    nodes = [aofdm.transceiver(numerology, sample_rate=rate, continuous=True, **options) for _ in "ab"]
+    options.update(sample_rate=rate, continuous=True)
+    nodes = [aofdm.transceiver(numerology, **options) for _ in "ab"]
     for one, other in nodes, nodes[::-1]:
         air = aofdm.channel(numerology, snr_db=25)
         graph.connect(one, blocks.throttle(gr.sizeof_gr_complex, rate), air, other)
@@ -140,7 +141,8 @@ def test_users_take_turns_where_the_carriers_are_too_few_for_all():
     sent = rig.packets([10] * 3)
     pdus = [rig.pdu(packet, user=user) for user, packet in enumerate(sent)]
     samples = rig.send(pdus, WIDE, aofdm.Allocation(bits, bits))
-    assert [rig.receive(samples, WIDE, user=user).packets for user in range(3)] == [[p] for p in sent]
+    for user, packet in enumerate(sent):
+        assert rig.receive(samples, WIDE, user=user).packets == [packet]
 
 
 class Thief(gr.basic_block):
@@ -231,7 +233,9 @@ def script(method, body, **how):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("keep", ["", "import ctypes; ctypes.pythonapi.Py_IncRef(ctypes.py_object(graph))"])
+@pytest.mark.parametrize(
+    "keep", ["", "import ctypes; ctypes.pythonapi.Py_IncRef(ctypes.py_object(graph))"]
+)
 def test_a_script_may_end_while_its_method_runs(method, keep):
     body = f"{FLOWGRAPH}graph.start()\n{keep}\ntime.sleep(0.2)\nsys.exit(7)"
     with script(method, body, stdout=subprocess.DEVNULL) as process:
@@ -242,7 +246,9 @@ def test_a_script_may_end_while_its_method_runs(method, keep):
 
 
 @pytest.mark.parametrize("method", ["asleep", "dozing", "busy"])
-@pytest.mark.parametrize("body", ["aofdm.simulate(loader=mine)", f"{FLOWGRAPH}graph.run()"], ids=len)
+@pytest.mark.parametrize(
+    "body", ["aofdm.simulate(loader=mine)", f"{FLOWGRAPH}graph.run()"], ids=len
+)
 def test_one_interrupt_ends_a_method_that_never_returns(method, body):
     with script(method, body, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         try:

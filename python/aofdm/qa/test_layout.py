@@ -21,7 +21,8 @@ def test_includes_point_one_way():
 def test_only_the_blocks_know_gnu_radio_and_only_one_file_its_private_parts():
     for path in SOURCES:
         text = path.read_text()
-        assert path.parent.name == "blocks" or not re.search("<(pmt|gnuradio)/(?!aofdm)", text), path
+        if path.parent.name != "blocks":
+            assert not re.search("<(pmt|gnuradio)/(?!aofdm)", text), path
         assert path.name == "runtime.cc" or not re.search(r"detail\(\)|d_tpb", text), path
 
 

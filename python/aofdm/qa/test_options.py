@@ -153,6 +153,10 @@ def decoded(**options):
     return result.bits.tobytes(), result.iterations.tobytes()
 
 
+def loaded(**options):
+    return str(pmt.to_python(aofdm.Allocation.loaded(CNR[0], **options).to_pmt()))
+
+
 def simulated(**options):
     tone = {"tone_db": -15, "tone_hz": 3e6}
     return aofdm.simulate(frames=60, doppler=50, impairments=tone, **options)
@@ -161,7 +165,7 @@ def simulated(**options):
 OBSERVERS = {
     "loader": partial(allocations_of, aofdm.loader, 1),
     "scheduler": partial(allocations_of, aofdm.scheduler, 2),
-    "Allocation.loaded": lambda **o: str(pmt.to_python(aofdm.Allocation.loaded(CNR[0], **o).to_pmt())),
+    "Allocation.loaded": loaded,
     "framer": frames_of,
     "modulator": frames_of,
     "channel": through_channel,
@@ -278,7 +282,8 @@ def test_a_new_option_reaches_grc_and_the_manual(monkeypatch):
     assert "| `new_db` | 1.5 | A novelty | `--new-db` |\n\n" in texts.pop(ROOT / "docs/adapting.md")
     assert len(texts) == 3
     for entry in map(yaml.safe_load, texts.values()):
-        assert (entry["parameters"][-1]["id"], entry["parameters"][-1]["default"]) == ("new_db", "1.5")
+        field = entry["parameters"][-1]
+        assert (field["id"], field["default"]) == ("new_db", "1.5")
         assert "new_db=${new_db}," in entry["templates"]["make"]
         assert "a novelty" in entry["documentation"]
 
@@ -289,7 +294,8 @@ OTHER_IN_GRC = {("transceiver", "sample_rate"), ("loader", "rate_bits"), ("chann
 
 
 @pytest.mark.parametrize(
-    "block", ["loader", "scheduler", "transceiver", "framer", "modulator", "feedback_delay", "channel"]
+    "block",
+    ["loader", "scheduler", "transceiver", "framer", "modulator", "feedback_delay", "channel"],
 )
 def test_grc_has_each_option_with_its_default(block):
     entry = yaml.safe_load((ROOT / "grc" / f"aofdm_{block}.block.yml").read_text())
