@@ -18,7 +18,7 @@ from ..formats.files import AnyPath
 from ..formats.sample_files import Input, Recording, Samples
 from ..hier.chains import receiver, transmitter
 from ..support.progress import Progress
-from ..support.running import run
+from ..support.running import wait
 
 OPEN_LOOP_MARGIN_DB = 0.7
 """No outcomes trim the margin of a file, and one lost packet spoils it."""
@@ -76,7 +76,8 @@ def _convert(chunks: Iterator[Any], stages: gr.hier_block2, write: Callable[[byt
             output.shutdown(socket.SHUT_WR)
 
     with feed, drain, sink:
-        for arguments in (fill, feed), (lambda: run(graph), sink):
+        graph.start()  # Alone: a thread that allocates may take the address of a buffer's mirror.
+        for arguments in (fill, feed), (lambda: wait(graph), sink):
             threading.Thread(target=work, args=arguments, daemon=True).start()
         try:
             for data in _whole_items(drain.recv, size_out):

@@ -7,16 +7,20 @@ from typing import Any, Callable
 from gnuradio import gr
 
 
+def wait(graph: gr.top_block) -> None:
+    gr.top_block_wait_unlocked(graph._impl)  # The usual wait() polls, ten times a second.
+
+
 def run(graph: gr.top_block, watch: Callable[[], Any] = lambda: None, pause: float = 0.1) -> None:
     """Calls `watch` every `pause` seconds, and once more when the flowgraph has ended."""
     ended = threading.Event()
 
-    def wait() -> None:
-        gr.top_block_wait_unlocked(graph._impl)  # The usual wait() polls, ten times a second.
+    def await_end() -> None:
+        wait(graph)
         ended.set()
 
     graph.start()
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=await_end, daemon=True).start()
     try:
         while not ended.wait(pause):
             watch()
