@@ -77,6 +77,8 @@ class Profile:
                 raise ValueError(f"it needs carriers, and choices with {keys}") from None
             if not 1 <= len(choices) <= 1000:
                 raise ValueError(f"it has {len(choices)} choices, outside 1..1000")
+            if not np.isfinite([(c.precision_db, c.seconds, c.loss) for c in choices]).all():
+                raise ValueError("a choice's precision_db, seconds and loss must be finite")
             return cls(carriers, choices)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._native import Numerology, Report, channel_names
 from . import taps
-from .files import AnyPath, decode_text, naming, read_bytes, suffix_of
+from .files import NPY_SIGNATURE, AnyPath, decode_text, naming, read_bytes, suffix_of
 from .json_values import from_fields, parse_json
 from .tables import Table, is_list, load_npy, read_table
 
@@ -87,7 +87,7 @@ def read_csi(path: AnyPath) -> NDArray[np.float64]:
     """
     data = read_bytes(path)
     with naming(path):
-        if suffix_of(path) == "npy":
+        if data.startswith(NPY_SIGNATURE):
             values = _from_array(load_npy(data))
         elif _JSON_OBJECTS.match(text := decode_text(data)) or is_list(text):
             values = _from_json(parse_json(text))
@@ -134,13 +134,13 @@ def read_channel(path: AnyPath, numerology: Numerology = Numerology()) -> dict[s
     """The arguments of the `channel` block for a file of taps, or of measured CSI."""
     data = read_bytes(path)
     with naming(path):
-        if suffix_of(path) in taps.RAW_SUFFIXES:
-            return {"taps": taps.from_raw(data)}
-        if suffix_of(path) == "npy":
+        if data.startswith(NPY_SIGNATURE):
             array = load_npy(data)
             if array.ndim != 2 or min(array.shape) <= (1 if np.iscomplexobj(array) else 2):
                 return {"taps": taps.from_array(array)}
             values = _from_array(array)
+        elif suffix_of(path) in taps.RAW_SUFFIXES:
+            return {"taps": taps.from_raw(data)}
         elif _JSON_OBJECTS.match(text := decode_text(data)):
             values = _from_json(parse_json(text))
         else:

@@ -13,6 +13,7 @@ from typing import IO, Any, Iterator, Union
 AnyPath = Union[str, "os.PathLike[str]"]
 
 MAX_TEXT_BYTES, MAX_ARRAY_BYTES = 4 << 20, 64 << 20
+NPY_SIGNATURE = b"\x93NUMPY"
 
 
 def suffix_of(path: AnyPath) -> str:
@@ -22,9 +23,9 @@ def suffix_of(path: AnyPath) -> str:
 
 def read_bytes(path: AnyPath) -> bytes:
     """The whole of a small file that is not empty."""
-    limit = MAX_ARRAY_BYTES if suffix_of(path) == "npy" else MAX_TEXT_BYTES
     with open(path, "rb") as file:
-        data = file.read(limit + 1)
+        data = file.read(MAX_ARRAY_BYTES + 1)
+    limit = MAX_ARRAY_BYTES if data.startswith(NPY_SIGNATURE) else MAX_TEXT_BYTES
     if len(data) > limit:
         raise ValueError(f"{path} is larger than the limit of {limit >> 20} MiB")
     if not data.strip():

@@ -118,6 +118,13 @@ def test_the_cheapest_choice_that_is_in_time_is_used_and_reported(tmp_path):
         aofdm.loader(aofdm.Numerology(128), profile=profile)
 
 
+@pytest.mark.parametrize("numbers", [(np.nan, 0, 0), (1, np.nan, 0), (1, 0, np.inf)])
+def test_a_profile_holds_finite_numbers(numbers, tmp_path):
+    Profile(48, (Choice("auto", 1, numbers[0], "", *numbers[1:]),)).save(tmp_path / "odd.json")
+    with pytest.raises(ValueError, match="odd.json: .* must be finite"):
+        Profile.load(tmp_path / "odd.json")
+
+
 def test_the_command_measures_a_profile(command):
     measured = command("profile -o profile.json --plot profile.png")
     stored = json.loads(open("profile.json").read())

@@ -67,10 +67,8 @@ def npy(array):
 
 
 def saved(content, folder):
-    """Only an array needs a suffix."""
-    data = content if isinstance(content, bytes) else content.encode()
-    path = folder / ("file.NPY" if data.startswith(b"\x93NUMPY") else "file")
-    path.write_bytes(data)
+    path = folder / "file"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
 
 

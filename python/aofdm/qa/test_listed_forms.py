@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every form of table, CSI, taps and code that docs/formats.md has ever listed reads."""
 
+import io
 import json
+import os
 
 import numpy as np
 import pytest
@@ -91,6 +93,20 @@ def test_csi_in_json_or_an_array(name, content, rows, tmp_path):
 )
 def test_taps(name, content, taps, tmp_path):
     assert aofdm.read_channel(save(tmp_path, name, content))["taps"].tolist() == taps.tolist()
+
+
+def test_an_array_is_known_by_its_signature(tmp_path):
+    np.save(array := io.BytesIO(), CNR)
+    for name in "a.dat", "a.cf32":
+        path = save(tmp_path, name, array.getvalue())
+        assert aofdm.read_channel(path)["taps"].tolist() == list(CNR)
+    (tmp_path / "text.npy").write_text("cnr\n4\n5\n")
+    assert aofdm.read_csi(tmp_path / "text.npy").tolist() == [4, 5]
+    outlet, inlet = os.pipe()
+    with open(outlet), open(inlet, "wb") as pipe:
+        pipe.write(array.getvalue())
+        pipe.close()
+        assert aofdm.read_csi(f"/dev/fd/{outlet}").tolist() == list(CNR)
 
 
 H = [[1, 0, 0, 1, 1, 0], [0, 1, 1, 0, 0, 1]]
