@@ -19,8 +19,8 @@ from .table import Table
 SNRS_DB = (5, 10, 15, 20, 25)
 DRAWS = {"hiperlan-a": 20, "adsl-a": 1, "notched-b": 1}
 
-Trial = Callable[[str, float, int], tuple[float, float]]
-"""From a channel, an SNR and a seed to the gap and the fraction of packets lost."""
+Trial = Callable[[str, float, int, bool], tuple[float, float]]
+"""From a channel, an SNR, a seed and `quick` to the gap and the fraction of packets lost."""
 
 
 def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Table:
@@ -28,7 +28,7 @@ def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Tabl
     rows = []
     for channel, snr in reporting(cases, progress):
         seeds = range(1, 2 if quick else DRAWS[channel] + 1)
-        gaps, losses = np.transpose([trial(channel, snr, seed) for seed in seeds])
+        gaps, losses = np.transpose([trial(channel, snr, seed, quick) for seed in seeds])
         rows.append({
             "case": f"{channel}, {snr} dB",
             "mean_gap_db": gaps.mean(),
@@ -39,14 +39,14 @@ def _gap_table(name: str, trial: Trial, quick: bool, progress: Progress) -> Tabl
     return Table(name, "mean_gap_db", rows)
 
 
-def measure_gap(quick: bool, progress: Progress) -> Table:
+def loop_trial(channel: str, snr: float, seed: int, quick: bool = False) -> tuple[float, float]:
     """On the running link, with its start-up."""
+    result = simulate(channel, snr, seed=seed, frames=100 if quick else 1000)
+    return result.gap_db or np.inf, result.packet_error_rate
 
-    def trial(channel: str, snr: float, seed: int) -> tuple[float, float]:
-        result = simulate(channel, snr, seed=seed, frames=100 if quick else 1000)
-        return result.gap_db or np.inf, result.packet_error_rate
 
-    return _gap_table("gap", trial, quick, progress)
+def measure_gap(quick: bool, progress: Progress) -> Table:
+    return _gap_table("gap", loop_trial, quick, progress)
 
 
 def _still_taps(channel: str, seed: int) -> NDArray[np.complex128]:
@@ -61,38 +61,38 @@ def _in_memory(data: bytes) -> Input:
     return Input("memory", io.BytesIO(data), len(data))
 
 
-def measure_file_gap(quick: bool, progress: Progress) -> Table:
+def file_trial(channel: str, snr: float, seed: int, quick: bool = False) -> tuple[float, float]:
     """Through `tx` and `rx` twice, over a NumPy channel with an unknown delay, phase, gain
     and carrier offset. Its noise is set by the measured power of the samples."""
     numerology = Numerology()
     used = len(numerology.data_carriers) + len(numerology.pilot_carriers)
+    random = np.random.default_rng(seed)
+    taps = _still_taps(channel, seed)
+    gains = np.abs(np.fft.fft(taps, numerology.fft_size)[numerology.data_carriers]) ** 2
 
-    def trial(channel: str, snr: float, seed: int) -> tuple[float, float]:
-        random = np.random.default_rng(seed)
-        taps = _still_taps(channel, seed)
-        gains = np.abs(np.fft.fft(taps, numerology.fft_size)[numerology.data_carriers]) ** 2
+    def send(size: int, plan: Allocation) -> tuple[Any, int, int]:
+        air: list[Samples] = []
+        sent = transmit(_in_memory(random.bytes(size)), air.append, plan)
+        x = np.concatenate(air)
+        noise = np.mean(np.abs(x) ** 2) * numerology.fft_size / used * gains.mean()
+        y = np.pad(np.convolve(x, taps), random.integers(2000))
+        y += random.normal(0, np.sqrt(noise / 2 / 10 ** (snr / 10)), 2 * len(y)).view(complex)
+        phase, cfo = random.uniform(), random.uniform(-2, 2)
+        turns = phase + cfo * np.arange(len(y)) / numerology.fft_size
+        y *= 10 ** random.uniform(-2, 2) * np.exp(2j * np.pi * turns)
+        heard = Recording(_in_memory(y.astype("<c8").tobytes()), SampleType.named("cf32_le"))
+        return receive(heard, len), sent.packets, sent.samples
 
-        def send(size: int, plan: Allocation) -> tuple[Any, int, int]:
-            air: list[Samples] = []
-            sent = transmit(_in_memory(random.bytes(size)), air.append, plan)
-            x = np.concatenate(air)
-            noise = np.mean(np.abs(x) ** 2) * numerology.fft_size / used * gains.mean()
-            y = np.pad(np.convolve(x, taps), random.integers(2000))
-            y += random.normal(0, np.sqrt(noise / 2 / 10 ** (snr / 10)), 2 * len(y)).view(complex)
-            phase, cfo = random.uniform(), random.uniform(-2, 2)
-            turns = phase + cfo * np.arange(len(y)) / numerology.fft_size
-            y *= 10 ** random.uniform(-2, 2) * np.exp(2j * np.pi * turns)
-            heard = Recording(_in_memory(y.astype("<c8").tobytes()), SampleType.named("cf32_le"))
-            return receive(heard, len), sent.packets, sent.samples
+    probe, _, _ = send(3000, Allocation.fixed(len(gains)))
+    plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
+    got, packets, samples = send(30000 if quick else 450000, plan)
+    bits = 8 * got.bytes / samples * numerology.symbol_samples / len(gains)
+    gap = gap_db(gains[None] / gains.mean(), snr, bits)
+    return gap or np.inf, 1 - got.packets_ok / packets
 
-        probe, _, _ = send(3000, Allocation.fixed(len(gains)))
-        plan = Allocation.loaded(probe.report.cnr, OPEN_LOOP_MARGIN_DB)
-        got, packets, samples = send(30000 if quick else 450000, plan)
-        bits = 8 * got.bytes / samples * numerology.symbol_samples / len(gains)
-        gap = gap_db(gains[None] / gains.mean(), snr, bits)
-        return gap or np.inf, 1 - got.packets_ok / packets
 
-    return _gap_table("files", trial, quick, progress)
+def measure_file_gap(quick: bool, progress: Progress) -> Table:
+    return _gap_table("files", file_trial, quick, progress)
 
 
 def _budget(channel: str, snr: float, seed: int, frames: int) -> NDArray[np.float64]:

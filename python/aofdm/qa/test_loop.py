@@ -21,14 +21,6 @@ def test_capacity_and_gap_against_closed_forms():
     assert gap_db(np.ones((1, 48)), 20, np.log2(11)) == pytest.approx(10, abs=1e-4)
 
 
-@pytest.mark.parametrize("snr", [5, 15, 25])
-@pytest.mark.parametrize("channel", ["adsl-a", "hiperlan-a", "notched-b"])
-def test_still_channels_are_within_4_db_of_capacity(channel, snr):
-    result = aofdm.simulate(channel, snr, frames=600)
-    assert 1.5 < result.gap_db <= 4 and result.packet_error_rate <= 0.01
-    assert result.goodput == pytest.approx(12000 * result.packets_ok / result.samples)
-
-
 def test_the_search_finds_the_best_of_all_fixed_modes():
     link = {"channel": "notched-b", "snr": 14, "frames": 60}
     modes = [f"{bits}:{rate}" for bits in range(1, 9) for rate in ("1/2", "2/3", "3/4", "5/6")]

@@ -2,6 +2,7 @@
 """Transceivers in one flowgraph, and `aofdm radio` in two processes. No device is opened."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -84,7 +85,8 @@ def test_a_node_ignores_its_own_echo_and_is_steady_when_idle():
 @pytest.mark.parametrize("shaping", [{"taper_samples": 4}, {"peak_db": 3}], ids=str)
 def test_it_shapes_its_frames_and_cuts_its_stream_as_a_transmitter_does(shaping):
     options = {"packet_bytes": 100, **shaping}
-    node, sink = aofdm.transceiver(duplex="one-way", stream_in=True, **options), blocks.vector_sink_c()
+    node = aofdm.transceiver(duplex="one-way", stream_in=True, **options)
+    sink = blocks.vector_sink_c()
     graph = gr.top_block()
     graph.connect(blocks.vector_source_c([0]), node, sink)
     graph.connect(blocks.vector_source_b([7] * 300), (node, 1))
@@ -220,6 +222,24 @@ def test_a_device_gets_only_calls_that_its_class_has(monkeypatch, driver, addres
     given = [value for call in block.method_calls for value in call.args]
     assert 2e6 in given and 2.4e9 in given and (9 if driver == "iio" and sends else -9) in given
     assert ("packet_len" in [*given, *opened[0][2:]]) == (sends and driver != "iio")
+
+
+@pytest.mark.parametrize(
+    "line, idle",
+    [
+        ("--iio ip:mock --duplex half --receive a --tx-antenna A --rx-antenna B", ["tx", "rx"]),
+        ("--uhd type=mock --duplex one-way --receive a --tx-antenna A --rx-antenna B", ["tx"]),
+        ("--uhd type=mock --duplex half --receive a --tx-antenna A --rx-antenna B", []),
+    ],
+)
+@pytest.mark.filterwarnings("always")
+def test_an_antenna_without_effect_gets_a_warning(command, monkeypatch, line, idle):
+    def stand_in(driver, address, tuning, sends, bursts):
+        return blocks.null_sink(SAMPLE) if sends else blocks.vector_source_c([0])
+
+    monkeypatch.setattr("gnuradio.aofdm.cli.radio.open_device", stand_in)
+    command(f"radio --frequency 1e9 --seconds 0.1 {line}", status=1)
+    assert re.findall(r"warning: --(..)-antenna has no effect", command.errors) == idle
 
 
 @pytest.mark.parametrize(
