@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/impulse_response.h"
 
+#include "support/check.h"
 #include "support/numbers.h"
+
+#include <algorithm>
 
 namespace gr::aofdm::channels {
 
@@ -27,6 +30,42 @@ double impulse_response::power(double cycles,
     for (const auto& gain : response(cycles, frequencies))
         total += std::norm(gain);
     return total / static_cast<double>(frequencies.size());
+}
+
+replay::replay(std::vector<complex_vector> snapshots) : d_snapshots(std::move(snapshots))
+{
+    const size_t taps =
+        in_range("the number of taps", d_snapshots.at(0).size(), 1, max_taps);
+    for (const auto& snapshot : d_snapshots) {
+        if (snapshot.size() != taps)
+            refuse("snapshots have both ", taps, " and ", snapshot.size(), " taps");
+        for (const auto& tap : snapshot)
+            in_range("the size of a tap", std::abs(tap), 0, 1e100);
+    }
+}
+
+void replay::taps(double cycles, complex_vector& out) const
+{
+    const size_t last = d_snapshots.size() - 1;
+    const double place =
+        last ? std::abs(std::remainder(cycles, 2.0 * static_cast<double>(last))) : 0;
+    const auto index = static_cast<size_t>(place);
+    const auto &before = d_snapshots[index],
+               &after = d_snapshots[std::min(index + 1, last)];
+    out.resize(before.size());
+    for (size_t i = 0; i < out.size(); i++)
+        out[i] = before[i] + (place - std::floor(place)) * (after[i] - before[i]);
+}
+
+double replay::mean_power(const std::vector<double>& frequencies) const
+{
+    // Points between snapshots count too, as the power dips where neighbours differ.
+    constexpr int points = 256;
+    double total = 0;
+    for (int i = 0; i < points; i++)
+        total += power((i + 0.5) / points * static_cast<double>(d_snapshots.size() - 1),
+                       frequencies);
+    return total / points;
 }
 
 } // namespace gr::aofdm::channels

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fading.h"
+#include "channel/impulse_response.h"
 #include "channel/radio_channel.h"
-#include "channel/replay.h"
 #include "support/qa.h"
 
 #include <boost/math/special_functions/bessel.hpp>

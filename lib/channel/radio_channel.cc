@@ -2,7 +2,6 @@
 #include "channel/radio_channel.h"
 
 #include "channel/fading.h"
-#include "channel/replay.h"
 #include "support/check.h"
 #include "support/rotate.h"
 

@@ -18,24 +18,6 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
-#ifndef AOFDM_CONVOLUTIONAL_BCJR_WORD
-#define AOFDM_CONVOLUTIONAL_BCJR_WORD
-namespace gr::aofdm::convolutional {
-
-struct bcjr_word {
-    int message_bits, steps;
-    /// For each output and butterfly, all ones if its label has a 1.
-    const uint64_t* labels;
-    /// For each step and output, the weight of a 1 and of a 0.
-    const float *ones, *zeros;
-    /// Room for the states at the start, and after each message bit.
-    double* forward;
-    double* odds;
-};
-
-} // namespace gr::aofdm::convolutional
-#endif
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::convolutional::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;

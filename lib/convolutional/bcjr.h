@@ -5,6 +5,18 @@
 
 namespace gr::aofdm::convolutional {
 
+/// What the vector kernel works on.
+struct bcjr_word {
+    int message_bits, steps;
+    /// For each output and butterfly, all ones if its label has a 1.
+    const uint64_t* labels;
+    /// For each step and output, the weight of a 1 and of a 0.
+    const float *ones, *zeros;
+    /// Room for the states at the start, and after each message bit.
+    double* forward;
+    double* odds;
+};
+
 /// The decoder of Bahl, Cocke, Jelinek and Raviv, on probabilities. It sums over all
 /// paths of the whole word, with no window and no approximation.
 class bcjr

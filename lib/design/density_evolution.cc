@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/density_evolution.h"
 
-#include "design/gaussian.h"
 #include "support/check.h"
 
 #include <numeric>
@@ -89,6 +88,8 @@ ensemble ensemble_of(const std::vector<int>& degrees,
 
 double message_error_rate(const ensemble& codes, double ebn0_db, int iterations)
 {
+    in_range("ebn0_db", ebn0_db, -100, highest_ebn0_db);
+    in_range("iterations", iterations, 0, 10000);
     const double channel_mean = soft_mean(ebn0_db, codes.rate);
     double mean = 0;
     for (int iteration = 0; iteration < iterations; iteration++)

@@ -3,9 +3,11 @@
 // Gelle, section 3.2.
 #pragma once
 
-#include "design/gains.h"
+#include "design/bit_channel.h"
 
 #include <map>
+#include <optional>
+#include <string>
 
 namespace gr::aofdm::design {
 
@@ -45,5 +47,14 @@ double message_error_rate(const ensemble& codes, double ebn0_db, int iterations)
 /// The least Eb/N0 at which the checks' messages grow without bound, or infinity if that
 /// is above `highest_db`.
 double threshold_db(const ensemble& codes, double highest_db = highest_ebn0_db);
+
+/// For the hard decoders on a binary symmetric channel: Mahmood (2008), sections 4.3 and
+/// 4.4.1. The largest crossover probability at which the errors die out. `algorithm` and
+/// `votes` are as in `fec::decoder_options`. Without `votes`, gallager-b takes the best
+/// number in each iteration, and majority has order 0.
+double hard_threshold(const std::vector<int>& degrees,
+                      const std::vector<int>& check_degrees,
+                      const std::string& algorithm,
+                      std::optional<int> votes);
 
 } // namespace gr::aofdm::design

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/for_channel.h"
+#include "design/methods.h"
 
-#include "design/limits.h"
-#include "design/placement.h"
+#include "design/protograph.h"
 #include "design/simulation.h"
 #include "support/check.h"
 

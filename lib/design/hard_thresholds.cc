@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/hard_thresholds.h"
+#include "design/density_evolution.h"
 
 #include "fec/decoder.h"
 #include "fec/votes.h"
@@ -34,11 +34,13 @@ double bit_error(int others, vote_range votes, double crossover, double wrong)
 
 } // namespace
 
-double hard_threshold(const degree_distribution& bits,
-                      const degree_distribution& checks,
+double hard_threshold(const std::vector<int>& degrees,
+                      const std::vector<int>& check_degrees,
                       const std::string& algorithm,
                       std::optional<int> votes)
 {
+    const auto bits = distribution_of("a bit's degree", degrees, 1);
+    const auto checks = distribution_of("a check's degree", check_degrees, 2);
     fec::decoder_options options;
     options.algorithm = algorithm;
     options.votes = votes.value_or(0);

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/placement.h"
+#include "design/protograph.h"
 
-#include "design/gaussian.h"
 #include "design/graph.h"
-#include "design/limits.h"
 #include "support/check.h"
 
 #include <algorithm>

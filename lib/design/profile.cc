@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/profile.h"
+#include "design/methods.h"
 
 #include "design/density_evolution.h"
-#include "design/limits.h"
 #include "support/check.h"
 #include "support/draws.h"
 

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/protograph.h"
 
-#include "design/gaussian.h"
-
 #include <array>
 #include <map>
 

@@ -82,7 +82,7 @@ simulator::run(double ebn0_db, double words, double wrong_words, const progress&
 
 error_curve simulator::walk_to(double ber, double wrong_words, const progress& report)
 {
-    in_range("ber", ber, 1e-9, 0.01);
+    in_range("ber", ber, least_ber, most_ber);
     in_range("errors", wrong_words, 1, 1e6);
     const double k = d_decoder.code().k();
     // A waterfall is steeper the longer the code.

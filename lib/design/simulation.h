@@ -2,12 +2,15 @@
 // Error rates of a code on a channel that the receiver knows, by Monte Carlo.
 #pragma once
 
-#include "design/gains.h"
+#include "design/bit_channel.h"
 #include "fec/decoder.h"
 #include "support/monte_carlo.h"
 #include "support/progress.h"
 
 namespace gr::aofdm::design {
+
+/// The bit error rates that can be sought.
+inline constexpr double least_ber = 1e-9, most_ber = 0.01;
 
 struct error_point {
     double ebn0_db, ber, word_error_rate;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "design/constructions.h"
+#include "design/methods.h"
 
 #include <algorithm>
 

@@ -98,7 +98,7 @@ void wave::update(int iteration, int bit)
     }
 }
 
-double wave::spread(int bit, int check, int other_check)
+double wave::join(int bit, int check, int other_check)
 {
     double fall = error(d_settings.iterations, bit);
     add_edge(bit, check);
@@ -141,14 +141,12 @@ double wave::spread(int bit, int check, int other_check)
 
 double wave::gain(int bit, int check, int other_check)
 {
-    const double fall = spread(bit, check, other_check);
+    const double fall = join(bit, check, other_check);
     for (const auto& [place, before] : d_changes)
         *place = before;
     remove_last_edge(bit, other_check);
     remove_last_edge(bit, check);
     return fall;
 }
-
-void wave::join(int bit, int check, int other_check) { spread(bit, check, other_check); }
 
 } // namespace gr::aofdm::design

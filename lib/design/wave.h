@@ -3,7 +3,7 @@
 // and 4.5.
 #pragma once
 
-#include "design/constructions.h"
+#include "design/methods.h"
 
 namespace gr::aofdm::design {
 
@@ -27,7 +27,8 @@ public:
     /// By how much the sum of all bits' last errors would fall if `bit` joined two more
     /// checks. Only the neighbourhood that this reaches is computed.
     double gain(int bit, int check, int other_check);
-    void join(int bit, int check, int other_check);
+    /// Joins them, and returns that gain.
+    double join(int bit, int check, int other_check);
 
 private:
     struct change {
@@ -37,7 +38,6 @@ private:
     void add_edge(int bit, int check);
     void remove_last_edge(int bit, int check);
     void update(int iteration, int bit);
-    double spread(int bit, int check, int other_check);
 
     graph d_graph;
     wave_settings d_settings;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fec/lifted_graph.h"
+#include "fec/matrix.h"
 
 #include <optional>
 

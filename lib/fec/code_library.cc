@@ -2,7 +2,6 @@
 #include "fec/code_library.h"
 
 #include "fec/code_file.h"
-#include "fec/standard_codes.h"
 #include "support/check.h"
 #include "support/process_wide.h"
 

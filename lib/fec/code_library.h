@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Finds codes by name.
+// The standard codes, and finding codes by name.
 #pragma once
 
 #include "fec/ldpc_code.h"
@@ -44,5 +44,22 @@ const std::string& publish(const code_ptr& code);
 
 /// The smallest code of an NR family that holds `message_bits`, or else the largest.
 code_id smallest_nr_code(code_family family, int message_bits);
+
+struct wifi_code {
+    const char* name;
+    lifted_graph graph;
+};
+
+/// The twelve codes of IEEE 802.11n, by length and then by rate.
+const std::vector<wifi_code>& wifi_codes();
+
+/// The 51 lifting sizes of 5G NR, ascending.
+const std::vector<int>& nr_lifting_sizes();
+
+/// Base graph 1 or 2 of 3GPP TS 38.212, at one of those sizes.
+lifted_graph nr_graph(int base_graph, int z);
+
+/// The message of base graph 1 or 2 has this many blocks, of which two are never sent.
+constexpr int nr_message_blocks(int base_graph) { return base_graph == 1 ? 22 : 10; }
 
 } // namespace gr::aofdm::fec

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/ldpc_code.h"
 
-#include "fec/message_places.h"
 #include "support/check.h"
 
 #include <boost/crc.hpp>

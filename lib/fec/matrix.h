@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The parity-check matrix H, as ones and as circulants.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -15,14 +17,65 @@ inline constexpr int max_ones = 1 << 22;
 /// \throws std::invalid_argument naming the limit, if a matrix of this size is past one.
 void check_size(int64_t rows, int64_t columns, int64_t ones);
 
+/// The entries of all `lists` together.
+template <typename T>
+size_t total_size(const std::vector<std::vector<T>>& lists)
+{
+    size_t total = 0;
+    for (const auto& list : lists)
+        total += list.size();
+    return total;
+}
+
+template <typename T>
+size_t largest_size(const std::vector<std::vector<T>>& lists)
+{
+    size_t largest = 0;
+    for (const auto& list : lists)
+        largest = std::max(largest, list.size());
+    return largest;
+}
+
 /// A binary matrix.
 struct sparse_matrix {
     int columns = 0;
     /// Where each row has its ones, in ascending order.
     std::vector<std::vector<int>> rows;
 
-    size_t ones() const;
+    size_t ones() const { return total_size(rows); }
     sparse_matrix transposed() const;
 };
+
+/// A z by z block of H whose row i has its one in column (i + shift) mod z.
+struct circulant {
+    int column;
+    int shift;
+};
+
+/// H as blocks of z by z. A matrix without that structure has z = 1.
+struct lifted_graph {
+    int z = 1;
+    int columns = 0;
+    /// The block rows. A layer names a column at most once, in ascending order.
+    std::vector<std::vector<circulant>> layers;
+    /// So many of the last layers end in a leaf: a column of parity bits that no other
+    /// layer has. Only a decoder sets this.
+    int leaves = 0;
+
+    int n() const { return columns * z; }
+    bool has_leaf(size_t layer) const { return layer + leaves >= layers.size(); }
+    size_t blocks() const { return total_size(layers); }
+    size_t largest_layer() const { return largest_size(layers); }
+    std::vector<int> column_degrees() const;
+    sparse_matrix expanded() const;
+};
+
+/// The form of `matrix` with the largest z. A block's columns must be adjacent, but its
+/// rows may be anywhere. Empty rows are left out.
+lifted_graph find_structure(const sparse_matrix& matrix);
+
+/// How many of the last layers each add just one column, which no earlier layer has: the
+/// last layer the last column, and so on. A sender can drop them for a higher rate.
+int count_extensions(const lifted_graph& graph);
 
 } // namespace gr::aofdm::fec

@@ -8,12 +8,47 @@
 #define AOFDM_FEC_MIN_SUM_KERNEL_INL_H
 #endif
 
-#include "fec/min_sum_program.h"
 #include "support/bytes-inl.h"
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::aofdm::fec::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;
+
+/// Aligned, and all 0.
+inline hwy::AlignedFreeUniquePtr<int8_t[]> vector_memory(size_t size)
+{
+    auto memory = hwy::AllocateAligned<int8_t>(size);
+    if (!memory)
+        throw std::bad_alloc();
+    std::fill_n(memory.get(), size, 0);
+    return memory;
+}
+
+/// One iteration, as a list of vectors of checks. Places are offsets into the posteriors,
+/// and only they differ between the engine along blocks and the one across words.
+struct min_sum_program {
+    struct edge {
+        uint32_t read;
+        uint32_t write; ///< Aligned.
+    };
+    /// Vectors of checks that have one degree. Their edges follow each other.
+    struct run {
+        int degree, count;
+        bool is_half; ///< They use half a vector.
+        /// Unless this is 0, the last of them writes again, so much further on.
+        int repeat_at;
+        /// The first edge of each is to a leaf. It is only read, and has no message.
+        bool has_leaf;
+
+        size_t messages() const { return static_cast<size_t>(degree - has_leaf) * count; }
+    };
+    std::vector<edge> edges;
+    std::vector<run> runs;
+};
 
 /// Runs one iteration. `messages` has a vector for each edge of `steps`, but for those to
 /// leaves. `is_old` has a byte for each lane: 0 where the messages are left from an

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The numbers of 3GPP TS 38.212, tables 5.3.2-1 to 5.3.2-3.
-#include "fec/standard_codes.h"
+#include "fec/code_library.h"
 
 namespace gr::aofdm::fec {
 namespace {

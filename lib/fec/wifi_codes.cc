@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "fec/standard_codes.h"
+#include "fec/code_library.h"
 
 #include <sstream>
 

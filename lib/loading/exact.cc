@@ -8,15 +8,77 @@
 //    cancel in bits, and undoing those can't cost power. A dynamic programme over the
 //    cheapest 2 B changes of each size therefore finds it.
 #include "loading/algorithms.h"
+
 #include "loading/hull.h"
-#include "loading/repair.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
+#include <algorithm>
+#include <cstdlib>
 #include <tuple>
 
 namespace gr::aofdm::loading {
 namespace {
+
+/// A change to one carrier.
+struct change {
+    double power;
+    int carrier;
+    int bits;
+};
+
+/// The cheapest way to add each number of bits, with at most one change for a carrier.
+class repair
+{
+public:
+    /// `changes` are in order of carrier, and none is of more than `largest` bits.
+    repair(const std::vector<change>& changes, int largest)
+    {
+        for (const change& c : changes)
+            d_reach = std::min(d_reach + std::abs(c.bits), largest * (largest + 1));
+        d_best.assign(2 * d_reach + 1, { unlimited, -1 });
+        d_best[d_reach].power = 0;
+
+        std::vector<path> before;
+        for (size_t i = 0; i < changes.size(); i++) {
+            const change& c = changes[i];
+            if (i == 0 || changes[i - 1].carrier != c.carrier)
+                before = d_best;
+            const int end = 2 * d_reach + std::min(c.bits, 0);
+            for (int to = std::max(c.bits, 0); to <= end; to++) {
+                const path& from = before[to - c.bits];
+                if (from.power + c.power < d_best[to].power) {
+                    d_best[to] = { from.power + c.power,
+                                   static_cast<int>(d_trail.size()) };
+                    d_trail.emplace_back(c, from.last);
+                }
+            }
+        }
+    }
+
+    /// Unlimited if the changes can't add up to `extra`.
+    double power_for(int extra) const
+    {
+        if (extra > d_reach)
+            return unlimited;
+        return d_best[d_reach + extra].power;
+    }
+
+    void apply(int extra, std::vector<int>& bits) const
+    {
+        for (int i = d_best[d_reach + extra].last; i >= 0; i = d_trail[i].second)
+            bits[d_trail[i].first.carrier] += d_trail[i].first.bits;
+    }
+
+private:
+    struct path {
+        double power;
+        int last; ///< Its last change, in the trail.
+    };
+    int d_reach = 0; ///< Paths have -reach..reach bits.
+    std::vector<path> d_best;
+    std::vector<std::pair<change, int>> d_trail; ///< A change, and the one before it.
+};
 
 struct step {
     double price; ///< Power for each bit.

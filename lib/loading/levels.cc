@@ -15,7 +15,7 @@ double points_beyond_one(int bits) { return std::ldexp(1.0, bits) - 1; }
 
 std::vector<double> gap_levels(double gap, int max_bits)
 {
-    in_range("gap", gap, 1e-12, 1e12);
+    in_range("gap", gap, least_gap, most_gap);
     std::vector<double> levels(in_range("max_bits", max_bits, 1, largest_constellation) +
                                1);
     for (int b = 0; b <= max_bits; b++)
@@ -32,8 +32,8 @@ double snr_gap(double symbol_error_rate)
 
 std::vector<double> qam_levels(double ber, int max_bits)
 {
-    in_range("ber", ber, 1e-100, 0.2);
-    std::vector<double> levels(in_range("max_bits", max_bits, 1, 20) + 1);
+    in_range("ber", ber, least_ber, most_ber);
+    std::vector<double> levels(in_range("max_bits", max_bits, 1, largest_qam) + 1);
     for (int b = 1; b <= max_bits; b++)
         levels[b] = modulation::error_curve({ b }).snr_for(ber);
     return levels;

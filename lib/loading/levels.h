@@ -8,6 +8,11 @@
 
 namespace gr::aofdm::loading {
 
+/// The ranges of the levels' arguments.
+inline constexpr int largest_qam = 20;
+inline constexpr double least_ber = 1e-100, most_ber = 0.2;
+inline constexpr double least_gap = 1e-12, most_gap = 1e12;
+
 /// The gap whose levels are nearest to those of `channel`, in dB.
 double fitted_gap(const problem& channel);
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/algorithms.h"
-#include "loading/octaves.h"
+#include "loading/greedy.h"
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "loading/algorithms.h"
+
+#include "loading/levels.h"
 #include "modulation/error_rate.h"
 #include "support/check.h"
 
@@ -13,8 +15,10 @@ namespace {
 std::vector<std::vector<double>>
 error_rates(const problem& channel, const std::vector<double>& power, double ber)
 {
-    const int largest = in_range(
-        "for wyglinski, the largest constellation", channel.bits_at(unlimited), 0, 20);
+    const int largest = in_range("for wyglinski, the largest constellation",
+                                 channel.bits_at(unlimited),
+                                 0,
+                                 largest_qam);
     std::vector<std::vector<double>> rates(power.size(),
                                            std::vector<double>(largest + 1, unlimited));
     for (int b = 1; b <= largest; b++) {
@@ -38,8 +42,8 @@ solution wyglinski(const problem& channel, demand wanted)
     for (size_t k = 0; k < channel.size(); k++)
         result.power[k] = std::min(wanted.power / static_cast<double>(channel.size()),
                                    mask_at(channel.mask, k));
-    const auto rates =
-        error_rates(channel, result.power, in_range("ber", wanted.ber, 1e-100, 0.2));
+    const auto rates = error_rates(
+        channel, result.power, in_range("ber", wanted.ber, least_ber, most_ber));
 
     // Each carrier takes the largest size within a peak rate. Says if the mean then
     // holds.

@@ -5,6 +5,8 @@
 
 #include "ofdma/task.h"
 
+#include <vector>
+
 namespace gr::aofdm::ofdma {
 
 /// Any goal. Prices from the dual problem, rounding, and exchanges of carriers.
@@ -42,5 +44,11 @@ owners yu(const task& job);
 
 /// Compares gains that are scaled by each user's mean gain and budget. Section 4.4.4.
 owners xp(const task& job);
+
+/// The row of each column, such that row r has `counts[r]` columns and the sum of their
+/// `costs` is least. The counts add up to the columns, and costs are finite and not
+/// negative. O(rows columns^2), since the copies of a row are searched as one.
+std::vector<int> hungarian(const std::vector<std::vector<double>>& costs,
+                           const std::vector<int>& counts);
 
 } // namespace gr::aofdm::ofdma

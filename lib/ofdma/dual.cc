@@ -3,7 +3,7 @@
 // users with like channels put many edges in one place. So carriers choose softly, at a
 // temperature. Newton's method follows the minimum of that smooth function while the
 // temperature falls.
-#include "ofdma/dual.h"
+#include "ofdma/automatic.h"
 #include "ofdma/softmax_dual.h"
 #include "support/numbers.h"
 

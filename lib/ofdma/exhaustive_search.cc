@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A dynamic programme over the sets of carriers that the first users have between them.
-#include "ofdma/search.h"
+#include "ofdma/automatic.h"
 
 #include <algorithm>
 #include <bitset>

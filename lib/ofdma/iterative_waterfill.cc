@@ -52,18 +52,11 @@ user_rows iterate(const problem& users,
 
 user_rows waterfill(const problem& users, const std::vector<double>& power)
 {
-    validate_size(users.size(), users.empty() ? 0 : users[0].size());
+    validate(users, false);
     validate_length("power", power.size(), users.size());
     user_rows gains;
     for (size_t u = 0; u < users.size(); u++) {
-        try {
-            in_range(
-                "the length of cnr", users[u].size(), users[0].size(), users[0].size());
-            loading::validate_channel(users[u].cnr, users[u].mask);
-            loading::validate_budget(power[u]);
-        } catch (const std::invalid_argument& error) {
-            refuse("user ", u, ": ", error.what());
-        }
+        in_range(text("user ", u, ": power").c_str(), power[u], 0, 1e100);
         gains.push_back(users[u].cnr);
     }
     const size_t rounds = 4 * most_pairs / (users.size() * users[0].size());

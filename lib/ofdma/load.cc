@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/load.h"
 #include "loading/methods.h"
-#include "ofdma/split_power.h"
 #include "support/check.h"
 
 #include <algorithm>
 
 namespace gr::aofdm::ofdma {
-namespace {
-
-int capacity_bits(const loading::problem& channel)
-{
-    const auto most = channel.most_bits();
-    return sum_of(most);
-}
-
-} // namespace
 
 solution empty_solution(size_t carriers)
 {
@@ -42,7 +32,7 @@ std::optional<loading::solution> try_exactly(const loading::problem& channel,
                                              const user_limits& wants)
 {
     try {
-        if (wants.bits <= capacity_bits(channel))
+        if (wants.bits <= sum_of(channel.most_bits()))
             return load_exactly(channel, wants);
     } catch (const infeasible&) {
     }
@@ -51,7 +41,7 @@ std::optional<loading::solution> try_exactly(const loading::problem& channel,
 
 loading::solution load_most(const loading::problem& channel, const user_limits& wants)
 {
-    int bits = std::min(wants.bits, capacity_bits(channel));
+    int bits = std::min(wants.bits, sum_of(channel.most_bits()));
     if (bits > 0 && wants.power <= 1e100) {
         auto result = loading::solve(channel, { unlimited, wants.power });
         if (result.total_bits() <= bits)

@@ -29,4 +29,8 @@ std::optional<solution> try_load(const task& job, const owners& owner);
 /// The power, the carriers, or the weighted bits.
 double objective_value(const task& job, const solution& result);
 
+/// How many bits each user should get from a shared budget, on its `subsets`.
+std::vector<int> split_power(const task& job,
+                             const std::vector<std::vector<int>>& subsets);
+
 } // namespace gr::aofdm::ofdma

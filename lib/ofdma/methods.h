@@ -3,9 +3,68 @@
 // arguments give the same result.
 #pragma once
 
-#include "ofdma/problem.h"
+#include "loading/problem.h"
+
+#include <string>
 
 namespace gr::aofdm::ofdma {
+
+using loading::infeasible;
+using loading::unlimited;
+
+inline constexpr size_t most_users = 256;
+inline constexpr size_t most_carriers = 16384;
+inline constexpr size_t most_pairs = 1 << 20; ///< Users times carriers.
+
+/// The user of a carrier that is not used.
+inline constexpr int nobody = -1;
+
+/// Each user's channel, levels and mask. All have the same number of carriers.
+using problem = std::vector<loading::problem>;
+
+/// What the users must be given. Each list has an entry for each user.
+struct demand {
+    std::vector<int> bits;          ///< Exactly these.
+    std::vector<double> power = {}; ///< The most that each may spend; empty for any.
+};
+
+/// What the users may spend: either `power` or `total_power`. Each list is empty, or has
+/// an entry for each user.
+struct budget {
+    std::vector<double> power = {};
+    std::optional<double> total_power = {};
+    /// What a bit of each user is worth. One with weight 0 gets nothing.
+    std::vector<double> weights = {};
+    std::vector<int> most_bits = {};
+};
+
+struct solution {
+    /// For each carrier. `user` is `nobody` exactly where `bits` is 0.
+    std::vector<int> user, bits;
+    std::vector<double> power;
+    /// From "auto": no allocation has less power, fewer carriers, or more weighted bits.
+    std::optional<double> bound = {};
+    /// From "auto": how far this allocation is from `bound`, as a fraction of it.
+    std::optional<double> distance = {};
+
+    std::vector<int> bits_of_each(size_t users) const;
+    double total_power() const;
+};
+
+/// What "auto" throws for a demand that it doesn't meet.
+class unmet_demand : public infeasible
+{
+public:
+    unmet_demand(const std::string& message, bool proved, solution instead)
+        : infeasible(message), is_impossible(proved), possible(std::move(instead))
+    {
+    }
+
+    /// Whether it is proved that no allocation meets the demand.
+    bool is_impossible;
+    /// The most bits in total that were found, with no user above its demand or limits.
+    solution possible;
+};
 
 enum class goal { min_power, max_rate, min_bandwidth };
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdma/algorithms.h"
-#include "ofdma/hungarian.h"
 #include "support/check.h"
 #include "support/numbers.h"
 

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Takes steps along each carrier's convex hull, best value for power first. A small
 // knapsack over the users' totals then spends what that leaves.
-#include "ofdma/split_power.h"
 #include "loading/hull.h"
-#include "ofdma/user_power_table.h"
-
 #include "ofdma/load.h"
+#include "ofdma/user_power_table.h"
 
 #include <tuple>
 

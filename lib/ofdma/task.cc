@@ -9,22 +9,6 @@
 namespace gr::aofdm::ofdma {
 namespace {
 
-task empty_task(goal aim, const problem& users)
-{
-    validate_size(users.size(), users.empty() ? 0 : users[0].size());
-    for (size_t u = 0; u < users.size(); u++) {
-        if (users[u].size() != users[0].size())
-            refuse(
-                "user ", u, " has ", users[u].size(), " carriers, not ", users[0].size());
-        try {
-            loading::validate(users[u]);
-        } catch (const std::invalid_argument& error) {
-            refuse("user ", u, ": ", error.what());
-        }
-    }
-    return { aim, users[0].size(), users.size() };
-}
-
 template <typename T>
 T entry(const char* name, const std::vector<T>& list, size_t user, double most, T usual)
 {
@@ -109,6 +93,22 @@ void validate_size(size_t users, size_t carriers)
     in_range("users times carriers", users * carriers, 1, most_pairs);
 }
 
+void validate(const problem& users, bool with_levels)
+{
+    validate_size(users.size(), users.empty() ? 0 : users[0].size());
+    for (size_t u = 0; u < users.size(); u++) {
+        if (users[u].size() != users[0].size())
+            refuse(
+                "user ", u, " has ", users[u].size(), " carriers, not ", users[0].size());
+        try {
+            with_levels ? loading::validate(users[u])
+                        : loading::validate_channel(users[u].cnr, users[u].mask);
+        } catch (const std::invalid_argument& error) {
+            refuse("user ", u, ": ", error.what());
+        }
+    }
+}
+
 void validate_length(const char* name, size_t length, size_t users)
 {
     if (length != users)
@@ -117,7 +117,8 @@ void validate_length(const char* name, size_t length, size_t users)
 
 task task_for(goal aim, const problem& users, const demand& wanted)
 {
-    task job = empty_task(aim, users);
+    validate(users);
+    task job{ aim, users[0].size(), users.size() };
     validate_length("bits", wanted.bits.size(), users.size());
     if (!wanted.power.empty())
         validate_length("power", wanted.power.size(), users.size());
@@ -132,7 +133,8 @@ task task_for(goal aim, const problem& users, const demand& wanted)
 
 task task_for(const problem& users, const budget& limits)
 {
-    task job = empty_task(goal::max_rate, users);
+    validate(users);
+    task job{ goal::max_rate, users[0].size(), users.size() };
     if (limits.power.empty() != limits.total_power.has_value())
         refuse("give either power, for each user, or total_power");
     if (limits.total_power)

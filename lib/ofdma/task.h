@@ -59,6 +59,7 @@ struct task {
 
 /// Each \throws std::invalid_argument naming the argument at fault.
 void validate_size(size_t users, size_t carriers);
+void validate(const problem& users, bool with_levels = true);
 void validate_length(const char* name, size_t length, size_t users);
 task task_for(goal aim, const problem& users, const demand& wanted);
 task task_for(const problem& users, const budget& limits);

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from .ldpc import Bits
 from .loading import Mask, gap_levels
-from .support.arguments import Floats, floats, one_number, one_whole, require_bits, words
+from .support.arguments import Floats, floats, mask_for, one_number, one_whole, real, require_bits
 
 __all__ = ["Code", "Decoded", "Loading", "Mode", "codes", "max_rate", "min_power", "modes"]
 
@@ -55,16 +55,13 @@ class Code:
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns (..., k) zeros and ones into (..., n)."""
-        messages = words("bits", bits, self.k)
+        messages = real("bits", bits)
         require_bits(messages)
-        coded: Bits = _core.encode(self.name, messages.reshape(-1, self.k), self.n)
-        return coded.reshape(*messages.shape[:-1], self.n)
+        return _core.encode(self.name, messages, self.k, self.n)
 
     def decode(self, llr: ArrayLike) -> Decoded:
         """Decodes (..., n) log-likelihood ratios by BCJR. Positive means 1, and 0 is erased."""
-        soft = words("llr", llr, self.n)
-        results = _core.decode(self.name, soft.reshape(-1, self.n), self.k)
-        return Decoded(*(each.reshape(soft.shape[:-1] + each.shape[1:]) for each in results))
+        return Decoded(*_core.decode(self.name, real("llr", llr), self.k, self.n))
 
     def __repr__(self) -> str:
         return f"Code({self.name!r}, k={self.k}, n={self.n})"
@@ -118,16 +115,13 @@ def _load(
     cnr = floats("cnr", cnr.cnr if isinstance(cnr, _native.Report) else cnr)
     if cnr.ndim != 1:
         raise ValueError(f"cnr has shape {cnr.shape}, not an entry for each carrier")
-    limits = np.empty(0) if mask is None else floats("mask", mask)
-    if mask is not None and limits.shape not in ((), cnr.shape):
-        raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
-    allowed = np.empty(0) if sizes is None else gap_levels(max_bits=12, sizes=sizes)
+    allowed = np.empty(0) if sizes is None else gap_levels(max_bits=_native.MAX_BITS, sizes=sizes)
     options = (
         one_whole("constraint_length", constraint_length),
         one_number("margin_db", margin_db),
         one_number("most_rate", most_rate),
     )
-    return Loading(*_core.load(cnr, allowed, limits, bits, power, *options))
+    return Loading(*_core.load(cnr, allowed, mask_for(cnr, mask), bits, power, *options))
 
 
 def min_power(

@@ -114,8 +114,7 @@ class Code:
         messages = real("bits", bits)
         if messages.itemsize > 1:  # The core checks bytes itself, and faster.
             require_bits(messages)
-        coded: Bits = self._core.encode(messages)
-        return coded
+        return self._core.encode(messages)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and hash(self) == hash(other)

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._native import Infeasible, Report
-from .support.arguments import Floats, floats, one_number, one_whole, whole_numbers
+from .support.arguments import Floats, floats, mask_for, one_number, one_whole, whole_numbers
 
 __all__ = [
     "Infeasible", "Loading", "gap_levels", "max_margin", "max_rate", "methods", "min_ber",
@@ -77,12 +77,8 @@ def _load(
         raise ValueError("levels must be a list")
     stack, carriers = cnr.shape[:-1], cnr.shape[-1]
 
-    limits = np.empty((1, 0))
-    if mask is not None:
-        limits = floats("mask", mask)
-        if limits.shape not in ((), (carriers,), cnr.shape):
-            raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
-        limits = limits.reshape(-1, carriers if limits.ndim else 1)
+    limits = mask_for(cnr, mask)
+    limits = limits.reshape(-1, carriers) if limits.ndim > 1 else limits.reshape(1, -1)
     demands = np.empty((*stack, 3))
     target = np.inf if bits is _OPEN else whole_numbers("bits", bits)
     demands[..., 0] = _stretched("bits", target, stack)

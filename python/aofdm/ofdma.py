@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._native import Infeasible, Report
 from .loading import Mask
-from .support.arguments import Floats, floats, one_number, whole_numbers
+from .support.arguments import Floats, floats, mask_for, one_number, whole_numbers
 
 __all__ = [
     "Infeasible", "Sharing", "max_rate", "methods", "min_bandwidth", "min_power", "tdma",
@@ -52,14 +52,11 @@ def _channels(cnr: Any, levels: ArrayLike, mask: Mask) -> tuple[Floats, Floats, 
     users, carriers = cnr.shape
     if table.ndim == 0 or table.shape[:-1] not in ((), (users,)):
         raise ValueError(f"levels has shape {table.shape}; give a list, or one for each user")
-    limits = floats("mask", [] if mask is None else mask)
-    if mask is not None and limits.shape not in ((), (carriers,), cnr.shape):
-        raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
 
     def rows(values: Floats) -> Floats:
         return values if values.ndim == 2 else values.reshape(1, -1).repeat(users, axis=0)
 
-    return cnr, rows(table), rows(limits)
+    return cnr, rows(table), rows(mask_for(cnr, mask))
 
 
 def _each(name: str, values: Any, users: int) -> Floats:

@@ -67,6 +67,7 @@ void bind_algorithms(py::module& module)
         return modulation::mutual_information(
             { in_range("bits", bits, 0, modulation::max_bits) }, snr);
     });
+    module.attr("MAX_TAPS") = channels::max_taps;
     module.def("channel_names", &channels::profile_names);
     module.def("instruction_set", [] {
         const int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;

@@ -35,6 +35,32 @@ std::vector<T> to_vector(const array<T>& values)
     return { values.data(), values.data() + values.size() };
 }
 
+/// The shape of `words` without its last axis, which must have `length` entries.
+inline std::vector<py::ssize_t>
+batch_of(const char* name, const py::array& words, int length)
+{
+    if (words.ndim() == 0 || words.shape(words.ndim() - 1) != length)
+        refuse(name,
+               " has shape ",
+               std::string(py::str(words.attr("shape"))),
+               ", but its last axis must be ",
+               length);
+    return { words.shape(), words.shape() + words.ndim() - 1 };
+}
+
+inline std::vector<py::ssize_t> with_axis(std::vector<py::ssize_t> shape, int length)
+{
+    shape.push_back(length);
+    return shape;
+}
+
+template <typename T>
+std::vector<T> row_of(const array<T>& table, py::ssize_t row)
+{
+    const T* first = table.data() + row * table.shape(1);
+    return { first, first + table.shape(1) };
+}
+
 template <typename Function>
 auto without_gil(Function function)
 {
@@ -42,9 +68,13 @@ auto without_gil(Function function)
     return function();
 }
 
-/// Between the core and what an `ldpc.Code` is made from, and holds as `_core`.
-py::object wrap_code(const std::shared_ptr<const fec::ldpc_code>& code);
-std::shared_ptr<const fec::ldpc_code> unwrap_code(const py::object& core);
+/// What an `ldpc.Code` holds as `_core`. pybind11 can't hold a pointer to const.
+using held_code = std::shared_ptr<fec::ldpc_code>;
+
+inline held_code held(const std::shared_ptr<const fec::ldpc_code>& code)
+{
+    return std::const_pointer_cast<fec::ldpc_code>(code);
+}
 
 /// What the blocks take for a name, a path, an `ldpc.Code` or None.
 std::string code_name(const py::object& code);

@@ -15,41 +15,36 @@ namespace {
 
 namespace conv = convolutional;
 
-/// `messages` has a row for each word.
 array<uint8_t>
-encode_words(const std::string& code, const array<uint8_t>& messages, int sent_bits)
+encode_words(const std::string& code, const array<uint8_t>& bits, int k, int n)
 {
-    const std::vector<fec::codeword_format> sizes(
-        messages.shape(0), { static_cast<int>(messages.shape(1)), sent_bits });
-    array<uint8_t> sent({ messages.shape(0), py::ssize_t{ sent_bits } });
-    uint8_t* out = sent.mutable_data();
-    without_gil([&] {
+    array<uint8_t> sent(with_axis(batch_of("bits", bits, k), n));
+    const std::vector formats(bits.size() / k, fec::codeword_format{ k, n });
+    without_gil([&, out = sent.mutable_data()] {
         conv::make_word_encoder(code)->encode(
-            sizes.data(), sizes.size(), messages.data(), out);
+            formats.data(), formats.size(), bits.data(), out);
     });
     return sent;
 }
 
-py::tuple decode_words(const std::string& code, const array<float>& llr, int message_bits)
+py::tuple decode_words(const std::string& code, const array<float>& llr, int k, int n)
 {
-    const fec::codeword_format size{ message_bits, static_cast<int>(llr.shape(1)) };
-    const std::vector<py::ssize_t> shape{ llr.shape(0), message_bits };
-    array<uint8_t> bits(shape);
-    array<float> posterior(shape);
-    array<bool> ok(shape[0]);
-    {
-        const py::gil_scoped_release unlocked;
+    const auto batch = batch_of("llr", llr, n);
+    array<uint8_t> bits(with_axis(batch, k));
+    array<float> posteriors(with_axis(batch, k));
+    array<bool> ok(batch);
+    without_gil([&] {
         const auto decoder = conv::make_word_decoder(code);
         fec::received_word word;
-        for (py::ssize_t i = 0; i < shape[0]; i++, word.clear()) {
-            decoder->combine(size, llr.data(i), word);
+        for (py::ssize_t i = 0; i < ok.size(); i++, word.clear()) {
+            decoder->combine({ k, n }, llr.data() + i * n, word);
             decoder->decode_combined(&word, 1, true);
-            std::copy_n(word.message.data(), message_bits, bits.mutable_data(i));
-            std::copy_n(word.posteriors.data(), message_bits, posterior.mutable_data(i));
-            *ok.mutable_data(i) = word.status.ok;
+            std::copy_n(word.message.data(), k, bits.mutable_data() + i * k);
+            std::copy_n(word.posteriors.data(), k, posteriors.mutable_data() + i * k);
+            ok.mutable_data()[i] = word.status.ok;
         }
-    }
-    return py::make_tuple(bits, ok, posterior);
+    });
+    return py::make_tuple(bits, ok, posteriors);
 }
 
 py::list modes(int constraint_length, double most_rate)

@@ -2,9 +2,8 @@
 // The module design is the API.
 #include "bindings.h"
 
-#include "design/for_channel.h"
-#include "design/hard_thresholds.h"
-#include "design/profile.h"
+#include "design/density_evolution.h"
+#include "design/methods.h"
 #include "design/simulation.h"
 #include "design/wave.h"
 
@@ -22,7 +21,7 @@ using flags = std::vector<bool>;
 class long_work
 {
 public:
-    explicit long_work(const py::object& listener) : d_listener(listener) {}
+    explicit long_work(py::handle listener = Py_None) : d_listener(listener) {}
 
     const progress report = [this](double done) {
         const auto now = std::chrono::steady_clock::now();
@@ -37,7 +36,7 @@ public:
     };
 
 private:
-    const py::object& d_listener;
+    py::handle d_listener;
     std::chrono::steady_clock::time_point d_next;
     py::gil_scoped_release d_unlocked;
 };
@@ -47,22 +46,17 @@ template <typename... Arguments, typename Make>
 auto construction(Make make)
 {
     return [make](Arguments... arguments) {
-        const py::object nobody = py::none();
-        const auto code = [&] {
-            const long_work work(nobody);
-            return std::make_shared<fec::ldpc_code>(
-                fec::code_definition{ make(arguments..., work.report) });
-        }();
-        return wrap_code(code);
+        const long_work work;
+        return std::make_shared<fec::ldpc_code>(
+            fec::code_definition{ make(arguments..., work.report) });
     };
 }
 
-py::object for_channel(const doubles& gains,
-                       const design::request& wanted,
-                       const py::object& listener)
+held_code for_channel(const doubles& gains,
+                      const design::request& wanted,
+                      const py::object& listener)
 {
-    const auto code = design::for_channel(gains, wanted, long_work(listener).report);
-    return wrap_code(code);
+    return held(design::for_channel(gains, wanted, long_work(listener).report));
 }
 
 py::tuple optimise_profile(const doubles& gains,
@@ -84,7 +78,7 @@ array<double> wave(const fec::ldpc_code& code, const design::wave_settings& sett
     return to_array(all);
 }
 
-py::tuple measure_code(const py::object& code,
+py::tuple measure_code(const held_code& code,
                        const doubles& gains,
                        double ber,
                        double errors,
@@ -93,8 +87,7 @@ py::tuple measure_code(const py::object& code,
                        const py::object& listener,
                        const py::kwargs& decoder)
 {
-    design::simulator link(
-        unwrap_code(code), gains, decoder_options_from(decoder), interleave, seed);
+    design::simulator link(code, gains, decoder_options_from(decoder), interleave, seed);
     const auto curve = link.walk_to(ber, errors, long_work(listener).report);
     doubles rows;
     for (const auto& point : curve.points)
@@ -102,20 +95,18 @@ py::tuple measure_code(const py::object& code,
     return py::make_tuple(curve.required_db, to_array(rows));
 }
 
-double measured_ber(const py::object& code,
+double measured_ber(const held_code& code,
                     const doubles& gains,
                     double ebn0_db,
                     double words,
                     uint64_t seed,
                     const py::kwargs& decoder)
 {
-    const py::object nobody = py::none();
-    const auto own = unwrap_code(code);
     in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db);
     in_range("words", words, 1, 1e9);
-    design::simulator link(own, gains, decoder_options_from(decoder), false, seed);
-    const auto count = link.run(ebn0_db, words, HUGE_VAL, long_work(nobody).report);
-    return count.wrong_bits / (count.words * own->k());
+    design::simulator link(code, gains, decoder_options_from(decoder), false, seed);
+    const auto count = link.run(ebn0_db, words, HUGE_VAL, long_work().report);
+    return count.wrong_bits / (count.words * code->k());
 }
 
 } // namespace
@@ -140,6 +131,7 @@ void bind_design(py::module& parent)
     module.def("optimise_profile", &optimise_profile);
     module.def("wave", &wave);
     module.def("measured_ber", &measured_ber);
+    module.attr("BER_RANGE") = py::make_tuple(design::least_ber, design::most_ber);
     module.def("measure", &measure_code);
     module.def("girth", &design::girth);
     module.def("sums_of_products", [](const doubles& values) {
@@ -153,24 +145,8 @@ void bind_design(py::module& parent)
         .def("threshold_db",
              &design::threshold_db,
              "highest_db"_a = design::highest_ebn0_db)
-        .def("message_error_rate",
-             [](const design::ensemble& codes, double ebn0_db, int iterations) {
-                 return design::message_error_rate(
-                     codes,
-                     in_range("ebn0_db", ebn0_db, -100, design::highest_ebn0_db),
-                     in_range("iterations", iterations, 0, 10000));
-             });
-    module.def("hard_threshold",
-               [](const ints& degrees,
-                  const ints& checks,
-                  const std::string& algorithm,
-                  std::optional<int> votes) {
-                   return design::hard_threshold(
-                       design::distribution_of("a bit's degree", degrees, 1),
-                       design::distribution_of("a check's degree", checks, 2),
-                       algorithm,
-                       votes);
-               });
+        .def("message_error_rate", &design::message_error_rate);
+    module.def("hard_threshold", &design::hard_threshold);
 
     module.def("regular", construction<int, int, int, uint64_t>(design::regular));
     module.def("edge_growth", construction<ints, int, uint64_t>(design::edge_growth));

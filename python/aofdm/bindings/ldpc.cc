@@ -16,30 +16,6 @@ namespace gr::aofdm::bindings {
 namespace {
 
 using fec::ldpc_code;
-using held_code = std::shared_ptr<ldpc_code>; // pybind11 can't hold a pointer to const.
-
-held_code held(const fec::code_ptr& code)
-{
-    return std::const_pointer_cast<ldpc_code>(code);
-}
-
-/// The shape of `words` without its last axis, which must have `length` entries.
-std::vector<py::ssize_t> batch_of(const char* name, const py::array& words, int length)
-{
-    if (words.ndim() == 0 || words.shape(words.ndim() - 1) != length)
-        refuse(name,
-               " has shape ",
-               std::string(py::str(words.attr("shape"))),
-               ", but its last axis must be ",
-               length);
-    return { words.shape(), words.shape() + words.ndim() - 1 };
-}
-
-std::vector<py::ssize_t> with_axis(std::vector<py::ssize_t> shape, int length)
-{
-    shape.push_back(length);
-    return shape;
-}
 
 held_code from_ones(std::pair<int64_t, int64_t> shape,
                     const array<int64_t>& rows,
@@ -139,9 +115,6 @@ std::string path_of(const py::handle& path)
 
 } // namespace
 
-py::object wrap_code(const fec::code_ptr& code) { return py::cast(held(code)); }
-fec::code_ptr unwrap_code(const py::object& core) { return core.cast<held_code>(); }
-
 std::string code_name(const py::object& code)
 {
     if (code.is_none())
@@ -158,6 +131,7 @@ fec::decoder_options decoder_options_from(const py::kwargs& given)
 
 void bind_ldpc(py::module& module)
 {
+    module.attr("MAX_CODE_FILE_BYTES") = fec::max_file_bytes;
     module.def("code_names", &fec::code_names);
     module.def("algorithm_names", &fec::algorithm_names);
     module.def("check_matrix_size", &fec::check_size);

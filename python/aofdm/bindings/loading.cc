@@ -19,57 +19,22 @@ using numbers = array<double>;
 
 py::handle infeasible_class;
 
-/// Runs `solve_one(channel, its row of demands)` for each row of `cnr`, without the GIL.
-/// `mask` has one row, which may be empty, or one for each channel.
-template <typename Solve>
-py::tuple solve_stack(const numbers& cnr,
-                      const numbers& levels,
-                      const numbers& mask,
-                      const numbers& demands,
-                      Solve solve_one)
+margin_solution solve_for(const std::string& aim,
+                          const problem& channel,
+                          demand wanted,
+                          const approach& how)
 {
-    const py::ssize_t rows = cnr.shape(0), carriers = cnr.shape(1);
-    if (demands.shape(0) != rows || (mask.shape(0) != 1 && mask.shape(0) != rows))
-        refuse("the arrays don't have one row for each channel");
-    array<int> bits({ rows, carriers });
-    numbers power({ rows, carriers }), rate(rows), margin_db(rows);
-    array<int64_t> iterations(rows);
-    problem channel{ {}, to_vector(levels), {} };
-    {
-        const py::gil_scoped_release unlocked;
-        for (py::ssize_t row = 0; row < rows; row++) {
-            const double* limits =
-                mask.data() + (mask.shape(0) > 1 ? row : 0) * mask.shape(1);
-            channel.mask.assign(limits, limits + mask.shape(1));
-            channel.cnr.assign(cnr.data() + row * carriers,
-                               cnr.data() + (row + 1) * carriers);
-            const auto where = [&](const std::exception& error) {
-                return (rows > 1 ? text("channel ", row, ": ") : "") + error.what();
-            };
-            margin_solution result;
-            try {
-                result = solve_one(channel, demands.data() + row * demands.shape(1));
-            } catch (const infeasible& error) {
-                throw infeasible(where(error));
-            } catch (const std::invalid_argument& error) {
-                refuse(where(error));
-            }
-            std::copy(result.bits.begin(),
-                      result.bits.end(),
-                      bits.mutable_data() + row * carriers);
-            std::copy(result.power.begin(),
-                      result.power.end(),
-                      power.mutable_data() + row * carriers);
-            rate.mutable_data()[row] =
-                result.rate ? *result.rate : static_cast<double>(result.total_bits());
-            margin_db.mutable_data()[row] = to_db(result.margin);
-            iterations.mutable_data()[row] = result.iterations;
-        }
-    }
-    return py::make_tuple(bits, power, rate, margin_db, iterations);
+    if (aim == "waterfill")
+        return { { {}, waterfill(channel.cnr, wanted.power, channel.mask) } };
+    if (aim == "min_ber")
+        return { min_ber(channel, wanted.power, static_cast<int>(wanted.bits), how) };
+    if (aim == "max_margin")
+        return max_margin(channel, static_cast<int>(wanted.bits), wanted.power, how);
+    return { solve(channel, wanted, how) };
 }
 
-/// A row of `demands` has the bits, the power and the bit error rate.
+/// Loads each row of `cnr`. `mask` has one row, which may be empty, or one for each
+/// channel. A row of `demands` has the bits, the power and the bit error rate.
 py::tuple load(const std::string& aim,
                const numbers& cnr,
                const numbers& levels,
@@ -78,26 +43,48 @@ py::tuple load(const std::string& aim,
                const std::string& method,
                int group)
 {
-    const approach how{ method, group };
+    const py::ssize_t rows = cnr.shape(0), carriers = cnr.shape(1);
+    if (demands.shape(0) != rows || (mask.shape(0) != 1 && mask.shape(0) != rows))
+        refuse("the arrays don't have one row for each channel");
     if (demands.shape(1) != 3)
         refuse("a demand has three numbers");
-    return solve_stack(
-        cnr,
-        levels,
-        mask,
-        demands,
-        [&](const problem& channel, const double* row) -> margin_solution {
-            const demand wanted{ row[0], row[1], row[2] };
-            if (aim == "waterfill")
-                return { { {}, waterfill(channel.cnr, wanted.power, channel.mask) } };
-            if (aim == "min_ber")
-                return { min_ber(
-                    channel, wanted.power, static_cast<int>(wanted.bits), how) };
-            if (aim == "max_margin")
-                return max_margin(
-                    channel, static_cast<int>(wanted.bits), wanted.power, how);
-            return { solve(channel, wanted, how) };
-        });
+    array<int> bits({ rows, carriers });
+    numbers power({ rows, carriers }), rate(rows), margin_db(rows);
+    array<int64_t> iterations(rows);
+    const approach how{ method, group };
+    problem channel{ {}, to_vector(levels), {} };
+
+    const auto load_row = [&](py::ssize_t row) {
+        // pybind11's checked indexing would add 3% to the time of a small channel.
+        const py::ssize_t first = row * carriers;
+        const double* wanted = demands.data() + 3 * row;
+        channel.cnr.assign(cnr.data() + first, cnr.data() + first + carriers);
+        if (row < mask.shape(0))
+            channel.mask = row_of(mask, row);
+        const auto result =
+            solve_for(aim, channel, { wanted[0], wanted[1], wanted[2] }, how);
+        std::copy(result.bits.begin(), result.bits.end(), bits.mutable_data() + first);
+        std::copy(result.power.begin(), result.power.end(), power.mutable_data() + first);
+        rate.mutable_data()[row] =
+            result.rate ? *result.rate : static_cast<double>(result.total_bits());
+        margin_db.mutable_data()[row] = to_db(result.margin);
+        iterations.mutable_data()[row] = result.iterations;
+    };
+    without_gil([&] {
+        for (py::ssize_t row = 0; row < rows; row++) {
+            const auto where = [&] {
+                return rows > 1 ? text("channel ", row, ": ") : "";
+            };
+            try {
+                load_row(row);
+            } catch (const infeasible& error) {
+                throw infeasible(where() + error.what());
+            } catch (const std::invalid_argument& error) {
+                refuse(where(), error.what());
+            }
+        }
+    });
+    return py::make_tuple(bits, power, rate, margin_db, iterations);
 }
 
 /// `function(cnr, levels, mask, bits, power)` returns bits and power, either maybe empty.
@@ -145,6 +132,9 @@ void bind_loading(py::module& module)
     python_function::watch_for_exit();
     module.def("method_names",
                [](const std::string& aim) { return method_names(goal_named(aim)); });
+    module.attr("MAX_QAM_BITS") = largest_qam;
+    module.attr("BER_RANGE") = py::make_tuple(least_ber, most_ber);
+    module.attr("GAP_RANGE") = py::make_tuple(least_gap, most_gap);
     module.def("gap_levels", &gap_levels);
     module.def("qam_levels", &qam_levels);
     module.def("snr_gap", &snr_gap);

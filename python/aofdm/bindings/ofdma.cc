@@ -16,13 +16,8 @@ ofdma::problem users_of(const numbers& cnr, const numbers& levels, const numbers
     if (levels.shape(0) != cnr.shape(0) || mask.shape(0) != cnr.shape(0))
         refuse("the arrays don't have one row for each user");
     ofdma::problem users(cnr.shape(0));
-    for (size_t u = 0; u < users.size(); u++) {
-        const auto row = [u](const numbers& table) {
-            const double* first = table.data() + u * table.shape(1);
-            return std::vector<double>(first, first + table.shape(1));
-        };
-        users[u] = { row(cnr), row(levels), row(mask) };
-    }
+    for (py::ssize_t u = 0; u < cnr.shape(0); u++)
+        users[u] = { row_of(cnr, u), row_of(levels, u), row_of(mask, u) };
     return users;
 }
 

@@ -55,12 +55,12 @@ def one_whole(name: str, value: Any, most: int = _MOST) -> int:
     return int(number)
 
 
-def words(name: str, values: Any, length: int) -> NDArray[Any]:
-    """Any stack of rows of this length."""
-    array = real(name, values)
-    if array.shape[-1:] != (length,):
-        raise ValueError(f"{name} has shape {array.shape}, but its last axis must be {length}")
-    return array
+def mask_for(cnr: Floats, mask: Any) -> Floats:
+    """One number, one for each carrier, or one for each entry of `cnr`. Empty for None."""
+    limits = np.empty(0) if mask is None else floats("mask", mask)
+    if mask is not None and limits.shape not in ((), cnr.shape[-1:], cnr.shape):
+        raise ValueError(f"mask has shape {limits.shape}, which doesn't match cnr")
+    return limits
 
 
 def require_bits(array: NDArray[Any]) -> None:

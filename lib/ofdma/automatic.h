@@ -1,9 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The steps of the method "auto": the dual problem, and searches from its prices.
 #pragma once
 
 #include "ofdma/prices.h"
 
 namespace gr::aofdm::ofdma {
+
+struct relaxation {
+    std::vector<multipliers> lambdas;
+    /// Rounded from the shares that the users have at those multipliers. It may miss
+    /// limits.
+    owners owner;
+    bool is_impossible; ///< Proved by the multipliers.
+};
+
+/// Nearly the best multipliers. `typical_power` is a guess, for each user, of its power
+/// on one of its carriers; a poor one costs time.
+relaxation relax(const task& job, const std::vector<double>& typical_power);
 
 /// The best owners that exchanges and random kicks find from `start`, if any meet the
 /// demands. It stops at a cost of `enough`, or after a fixed amount of work. On a shared
