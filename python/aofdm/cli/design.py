@@ -16,10 +16,8 @@ from ..formats.files import replacing
 from ..ldpc import Code, algorithms
 from ..sim.draws import power_gains
 from ..support.arguments import Floats
-from .console import Outcome, ProgressBar, printable, say
-from .options import (
-    add_numerology, numerology as numerology_of, plot_file, ranged, require_distinct,
-)
+from .console import Outcome, ProgressBar, say
+from .options import add_numerology, numerology_of, plot_file, ranged, ranged_as, require_distinct
 
 _SAMPLE_SPACED = ("awgn", "adsl-a", "notched-b")
 
@@ -42,6 +40,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="an alist, or a .qc file")
     channels = ", ".join([*_native.channel_names(), "or taps or CSI"])
     count = ranged(int, 1, 10**6)  # The library knows the real ranges.
+    ber = ranged(float, *_native.design.BER_RANGE)
     flags: list[tuple[str, Any, str, Any, str]] = [
         ("--channel", str, "NAME|FILE", "hiperlan-a", channels),
         ("--length", count, "N", 1024, "of a codeword"),
@@ -51,9 +50,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         ("--max-degree", count, "N", 10, "the most checks on a bit"),
         ("--iterations", count, "N", 40, "of the decoder"),
         ("--effort", float, "X", 1, "scales the time that auto takes"),
-        ("--ber", ranged(float, 1e-9, 0.01), "X", 1e-5, "of the message, for the comparison"),
+        ("--ber", ber, "X", 1e-5, "of the message, for the comparison"),
         ("--algorithm", _algorithm, "NAME", "min-sum", "of the decoder, for the comparison"),
-        ("--sample-rate", ranged(float, 1, 10**10), "HZ", 20e6, "gives delays their scale"),
+        ("--sample-rate", ranged_as("channel", "sample_rate"), "HZ", 20e6, "scales the delays"),
         ("--delay-spread", ranged(float, 0.001, 10**9), "NS", 100, "of tdl and exponential"),
     ]
     for flag, kind, placeholder, default, meaning in flags:
@@ -94,12 +93,6 @@ def _finite(value: float) -> Optional[float]:
     return value if np.isfinite(value) else None
 
 
-def _figure(title: str, gains: Floats, code: Code, runs: dict[str, design.Measurement]) -> Any:
-    from .design_figure import design_figure
-
-    return design_figure(printable(title), gains, design.Profile.of(code), runs)
-
-
 def run(options: argparse.Namespace) -> Outcome:
     source = options.channel if os.path.exists(options.channel) else None
     require_distinct(source, options.numerology, options.output, options.plot)
@@ -124,7 +117,7 @@ def run(options: argparse.Namespace) -> Outcome:
                 errors=30 if code.n < 4096 else 10, progress=bar,  # A long code's fall is steep.
             )
         title = f"{options.channel}, seed {options.seed}: n {code.n}, k {code.k}, {options.method}"
-        save(lambda _: _figure(title, gains, code, runs))
+        save(lambda plots: plots.design_figure(title, gains, design.Profile.of(code), runs))
 
     girth, degrees = design.girth(code), design.Profile.of(code).counts()
     ours, regular = (each.required_db for each in runs.values())

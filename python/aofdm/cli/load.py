@@ -3,15 +3,16 @@
 
 import argparse
 import warnings
+from typing import Any
 
 import numpy as np
 
-from .. import loading
+from .. import _native, loading
 from ..bench.table import Table
 from ..formats.csi import read_csi
 from ..support.user_methods import resolve_method
 from .console import Outcome, say
-from .options import add_constraints, plot_file, ranged, require_distinct
+from .options import listed, plot_file, ranged, ranged_as, require_distinct
 
 _LISTED_CARRIERS = 64
 
@@ -21,20 +22,22 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     goal = parser.add_mutually_exclusive_group(required=True)
     goal.add_argument("--bits", type=ranged(int, 0, 10**9), metavar="N", help="with least power")
     goal.add_argument("--power", type=ranged(float, 0, 1e100), metavar="P", help="for most bits")
-    parser.add_argument(
-        "--method", default="auto", metavar="NAME", help="of docs/loading.md, or FILE.py:FUNCTION"
-    )
-    parser.add_argument("--ber", type=ranged(float, 1e-100, 0.2), metavar="X", help="default 1e-5")
-    parser.add_argument(
-        "--gap",
-        type=ranged(float, 1e-12, 1e12),
-        metavar="LINEAR",
-        help="take the levels from this gap, not from QAM's exact error rates",
-    )
-    parser.add_argument(
-        "--coding-gain", type=ranged(float, -100, 100), default=0, metavar="DB", help="default 0"
-    )
-    add_constraints(parser, most_bits=20, usual_bits=10)
+    flags: list[tuple[str, Any, str, str]] = [
+        ("--method", str, "NAME", "of docs/loading.md, or FILE.py:FUNCTION"),
+        ("--ber", ranged(float, *_native.BER_RANGE), "X", "default 1e-5"),
+        ("--gap", ranged(float, *_native.GAP_RANGE), "LINEAR",
+         "take the levels from this gap, not from QAM's exact error rates"),
+        ("--coding-gain", ranged(float, -100, 100), "DB", "default 0"),
+        ("--mask", ranged(float, 0, 1e100), "P", "the most power on a carrier"),
+        ("--max-bits", ranged(int, 1, _native.MAX_QAM_BITS), "N", "on a carrier; default 10"),
+        ("--sizes", listed(ranged(int, 0, _native.MAX_QAM_BITS)), "N,N,...",
+         "the constellations that are allowed, such as 2,4,6"),
+        ("--group", ranged(int, 1, 10**6), "N", "adjacent carriers that share one setting"),
+        ("--margin", ranged_as("loader", "margin_db"), "DB", "to hold back"),
+    ]
+    for flag, kind, placeholder, meaning in flags:
+        parser.add_argument(flag, type=kind, metavar=placeholder, help=meaning)
+    parser.set_defaults(method="auto", coding_gain=0, max_bits=10, group=1, margin=0)
 
 
 def run(options: argparse.Namespace) -> Outcome:
@@ -45,13 +48,13 @@ def run(options: argparse.Namespace) -> Outcome:
     make_levels = loading.qam_levels if options.gap is None else loading.gap_levels
     levels = make_levels(
         options.gap or ber,
-        options.max_bits or 10,
+        options.max_bits,
         coding_gain_db=options.coding_gain,
-        margin_db=options.margin_db or 0,
+        margin_db=options.margin,
         sizes=options.sizes,
     )
     method = resolve_method(options.method, "max_rate" if options.bits is None else "min_power")
-    how = {"mask": options.mask, "method": method, "group": options.group or 1}
+    how = {"mask": options.mask, "method": method, "group": options.group}
 
     with plot_file(options.plot) as save:
         cnr = read_csi(options.input)

@@ -32,6 +32,12 @@ def ranged(kind: type, lowest: float, highest: float) -> Callable[[str], Any]:
     return convert
 
 
+def ranged_as(consumer: str, name: str, kind: type = float) -> Callable[[str], Any]:
+    """The same, with the limits that the core gives this option."""
+    row = _native.options[consumer][name]
+    return ranged(kind, row["lowest"], row["highest"])
+
+
 def listed(convert: Callable[[str], Any]) -> Callable[[str], Any]:
     """An argparse type for one value, or one for each user with commas between."""
 
@@ -55,10 +61,9 @@ def add_impairments(parser: Any) -> None:
 
 
 def add_packet_size(parser: argparse.ArgumentParser) -> None:
-    row = _native.options["framer"]["packet_bytes"]
     parser.add_argument(
-        "--packet-size", type=ranged(int, row["lowest"], row["highest"]), metavar="BYTES",
-        help=f"default {row['default']}",
+        "--packet-size", type=ranged_as("framer", "packet_bytes", int), metavar="BYTES",
+        help=f"default {_native.options['framer']['packet_bytes']['default']}",
     )
 
 
@@ -76,7 +81,7 @@ def add_shaping(parser: Any, usual_taper: int) -> None:
         help=f"of each prefix, for less power outside the band; default {usual_taper}",
     )
     parser.add_argument(
-        "--peak", type=ranged(float, 3, 12), default=12, metavar="DB",
+        "--peak", type=ranged_as("modulator", "peak_db"), default=12, metavar="DB",
         help="above the mean power, where samples are clipped; default 12",
     )
 
@@ -89,24 +94,6 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 def add_code(parser: argparse.ArgumentParser, meaning: str) -> None:
     parser.add_argument("--code", metavar="NAME|FILE", help=meaning)
-
-
-def _sizes(text: str) -> list[int]:
-    return [ranged(int, 0, 32)(size) for size in text.split(",")]
-
-
-def add_constraints(parser: argparse.ArgumentParser, most_bits: int, usual_bits: int) -> None:
-    """Each is None unless it is given, and has the name of the loader's option."""
-    for flag, kind, placeholder, meaning in (
-        ("--mask", ranged(float, 0, 1e100), "P", "the most power on a carrier"),
-        ("--max-bits", ranged(int, 1, most_bits), "N", f"on a carrier; default {usual_bits}"),
-        ("--sizes", _sizes, "N,N,...", "the constellations that are allowed, such as 2,4,6"),
-        ("--group", ranged(int, 1, 10**6), "N", "adjacent carriers that share one setting"),
-    ):
-        parser.add_argument(flag, type=kind, metavar=placeholder, help=meaning)
-    parser.add_argument(
-        "--margin", dest="margin_db", type=ranged(float, -5, 30), metavar="DB", help="to hold back"
-    )
 
 
 def add_numerology(parser: argparse.ArgumentParser) -> None:
@@ -124,9 +111,6 @@ def numerology_of(options: argparse.Namespace) -> Numerology:
     if options.numerology is None:
         return Numerology(options.fft_size or 64)
     return read_value(options.numerology, Numerology)
-
-
-numerology = numerology_of
 
 
 def require_distinct(*paths: Optional[str]) -> None:

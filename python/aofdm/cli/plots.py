@@ -6,24 +6,26 @@ from typing import Any, Optional, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._native import Allocation, Numerology, Report
 from ..bench.table import Table
+from ..design import Measurement, Profile
 from ..loading import waterfill
 from ..sim.capacity import capacity
 from ..sim.results import LinkResult
+from ..support.arguments import Floats
 from .console import printable
 from .sweep_plot import sweep_figure  # noqa: F401 (`plot_file` hands out this module)
 
 
-def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(9, 0.5 + 2.4 * count), layout="constrained")
+def _panels(count: int, title: str, height: float = 2.4) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(9, 0.5 + height * count), layout="constrained")
     figure.suptitle(printable(title), parse_math=False)  # It may hold a file's name.
     return figure, list(figure.subplots(count, squeeze=False)[:, 0])
 
 
-def _db(power: ArrayLike) -> NDArray[np.float64]:
+def _db(power: ArrayLike) -> Floats:
     return 10 * np.log10(np.maximum(np.asarray(power, float), 1e-30))
 
 
@@ -120,12 +122,7 @@ def radio_figure(history: Sequence[dict[str, Any]]) -> Figure:
 
 
 def loading_figure(
-    title: str,
-    levels: NDArray[np.float64],
-    mask: Optional[float],
-    cnr: NDArray[np.float64],
-    bits: NDArray[np.int32],
-    power: NDArray[np.float64],
+    title: str, levels: Floats, mask: Optional[float], cnr: Floats, bits: ArrayLike, power: Floats
 ) -> Figure:
     """The power as water over each carrier's floor, then bits, then power alone."""
     figure, (water, sizes, powers) = _panels(3, title)
@@ -164,4 +161,30 @@ def bench_figure(tables: Sequence[Table]) -> Figure:
         axes.margins(x=0.12)
         axes.invert_yaxis()
         axes.set(xlabel=table.headline.replace("_", " "), title=table.name)
+    return figure
+
+
+def design_figure(
+    title: str, gains: Floats, profile: Profile, runs: dict[str, Measurement]
+) -> Figure:
+    """Each bit's degree over the gain that it meets, and then the error rates."""
+    from ..papers.drawing import draw_panel  # It loads SciPy, which other figures can do without.
+    from ..papers.findings import Panel
+
+    figure, (channel, rates) = _panels(2, title, 3.25)
+    bits = np.arange(len(profile.degrees))
+    gains_db = 10 * np.log10(np.maximum(gains / gains.mean(), 1e-4))
+    floor = gains_db.min() - 2
+    edges = np.linspace(0, len(bits), len(gains) + 1)
+    channel.stairs(gains_db, edges, baseline=floor, fill=True, color="0.85")
+    channel.set(xlabel="bit", ylabel="gain (dB, grey)", xlim=(0, len(bits)))
+    channel.set_ylim(floor, gains_db.max() + 0.2 * (gains_db.max() - floor))
+    degrees = channel.twinx()
+    for name, own in ("message", profile.is_message), ("parity", ~profile.is_message):
+        degrees.plot(bits[own], profile.degrees[own], ".", markersize=4, label=name)
+    degrees.set(ylabel="degree", ylim=(0, 1.25 * profile.degrees.max()))
+    degrees.yaxis.get_major_locator().set_params(integer=True)
+    degrees.legend(ncols=2, loc="upper center", markerscale=2)
+    curves: dict[str, Any] = {name: (run.ebn0_db, run.ber) for name, run in runs.items()}
+    draw_panel(rates, Panel("Eb/N0 (dB)", "BER of the message", curves, True))
     return figure

@@ -8,7 +8,7 @@ from .. import deadline
 from ..bench.table import Table
 from ..formats.files import replacing
 from .console import Outcome, ProgressBar, say
-from .options import add_numerology, numerology, plot_file, ranged, require_distinct
+from .options import add_numerology, numerology_of, plot_file, ranged, require_distinct
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> Outcome:
     require_distinct(options.output, options.numerology, options.plot)
     with plot_file(options.plot) as save, replacing(options.output) as out:
         with ProgressBar("timing") as bar:
-            profile = deadline.measure(numerology(options), options.seed, bar)
+            profile = deadline.measure(numerology_of(options), options.seed, bar)
         out.write(profile.to_json())
         rows = [
             {

@@ -14,7 +14,7 @@ from ..formats.sample_files import files_of, open_recording
 from ..radio.recordings import receive
 from .console import Outcome, ProgressBar, say
 from .options import (
-    add_code, add_format, add_numerology, numerology as numerology_of, plot_file, require_distinct,
+    add_code, add_format, add_numerology, numerology_of, plot_file, require_distinct,
 )
 
 

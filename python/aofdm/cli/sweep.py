@@ -2,17 +2,19 @@
 """Measure a link or a code over a grid of options, and write a CSV file."""
 
 import argparse
+import csv
+import io
 import os
 from functools import partial
+from typing import Any
 
 from ..bench.table import Table
 from ..formats.files import replacing
 from ..sweeps import workers
-from ..sweeps.grid import label, points_of, read_grid
+from ..sweeps.grid import Point, label, points_of, read_grid
 from ..sweeps.job import MAX_TRIALS, jobs_for
 from ..sweeps.journal import VERSION, open_journal
-from ..sweeps.kinds import KINDS
-from ..sweeps.results import row_of, to_csv
+from ..sweeps.kinds import KINDS, Figures
 from ..sweeps.schedule import Rule, Tally, complete
 from .console import Outcome, ProgressBar, say
 from .options import plot_file, ranged, require_distinct
@@ -56,6 +58,24 @@ def _rule(options: argparse.Namespace) -> Rule:
     return Rule(options.errors or 100, least, most)
 
 
+def _cell(value: Any) -> Any:
+    if type(value) in (int, float):
+        return value
+    text = label(value)
+    # A spreadsheet would take these for the start of a formula.
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _to_csv(points: list[Point], rows: list[Figures]) -> bytes:
+    """A figure that has no value is an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*points[0], *rows[0], "format_version"])
+    for point, row in zip(points, rows):
+        writer.writerow([*map(_cell, point.values()), *row.values(), VERSION])
+    return text.getvalue().encode(errors="backslashreplace")
+
+
 def run(options: argparse.Namespace) -> Outcome:
     grid, rule, output = read_grid(options.grid), _rule(options), options.output
     points = points_of(grid)
@@ -75,16 +95,16 @@ def run(options: argparse.Namespace) -> Outcome:
             if kept := sum(len(tally.trials) for tally in tallies.values()):
                 say(f"{kept} trials come from {record}; delete it to measure afresh")
             complete(list(tallies.values()), journal, start, bar)
-            rows = [row_of(tallies[job.key]) for job in jobs]
-            out.write(to_csv(points, rows))
+            rows = [tallies[job.key].figures() for job in jobs]
+            out.write(_to_csv(points, rows))
         save(lambda plots: plots.sweep_figure(options.kind, grid, rows))
 
-    shown = [
+    shown: list[dict[str, Any]] = [
         {**{name: label(value) for name, value in point.items()},
          **{name: "" if row[name] is None else row[name] for name in _FIGURES_SHOWN if name in row}}
         for point, row in zip(points[:_ROWS_SHOWN], rows)
     ]
     say(Table("sweep", "", shown).markdown())
     say(f"{len(rows)} point{'s' * (len(rows) > 1)} in {output}")
-    results = [{"options": point, **row} for point, row in zip(points, rows)]
+    results: list[dict[str, Any]] = [{"options": point, **row} for point, row in zip(points, rows)]
     return {"format_version": VERSION, "points": results, "trials_reused": kept}, 0

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..sweeps.grid import Grid, Point, describe, label, points_of
-from ..sweeps.results import Row
+from ..sweeps.kinds import Figures
 from .console import printable
 
 _PANELS = {
@@ -41,11 +41,11 @@ def _escaped(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def _column(rows: list[Row], name: str) -> Any:
+def _column(rows: list[Figures], name: str) -> Any:
     return np.array([row[name] for row in rows], float)
 
 
-def _error_bars(rows: list[Row], name: str) -> Any:
+def _error_bars(rows: list[Figures], name: str) -> Any:
     if name == "goodput":
         return np.nan_to_num(_column(rows, "goodput_error"))
     if name == "fer":
@@ -54,7 +54,7 @@ def _error_bars(rows: list[Row], name: str) -> Any:
     return None
 
 
-def sweep_figure(kind: str, grid: Grid, rows: list[Row]) -> Figure:
+def sweep_figure(kind: str, grid: Grid, rows: list[Figures]) -> Figure:
     """One option runs along x, and each combination of the others is a curve."""
     across = _across(grid)
     held: Point = {n: values[0] for n, values in grid.items() if len(values) == 1 and n != across}

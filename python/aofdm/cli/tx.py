@@ -12,8 +12,8 @@ from ..formats.sample_files import files_of, open_input, writing
 from ..radio.recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
 from .options import (
-    add_code, add_format, add_framing, add_numerology, add_shaping, numerology as numerology_of,
-    plot_file, ranged, require_distinct,
+    add_code, add_format, add_framing, add_numerology, add_shaping, numerology_of,
+    plot_file, ranged, ranged_as, require_distinct,
 )
 
 # A dropout costs the rest of a frame. In the robust mode this holds about one packet.
@@ -40,7 +40,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--margin",
-        type=ranged(float, -5, 30),
+        type=ranged_as("loader", "margin_db"),
         metavar="DB",
         help=f"with --csi, the SNR to hold back; default {OPEN_LOOP_MARGIN_DB}",
     )

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._native import MAX_TAPS
 from .tables import Table
 
-MAX_TAPS = 4096
 RAW_SUFFIXES = ("cf32", "fc32", "cfile")
 
 _REAL_NAMES = ("re", "real", "i", "tap", "taps", "h")

@@ -39,7 +39,7 @@ class live_view(gr.hier_block2):
         most_mbps = 7 * self._megasamples * carriers / numerology.symbol_samples
         for place, (title, size, low, high) in enumerate((
             ("SNR (dB)", carriers, -5, 40),
-            ("Bits", carriers, 0, 12.5),
+            ("Bits", carriers, 0, _native.MAX_BITS + 0.5),
             ("Power (flat is 1)", carriers, 0, 3),
             ("Goodput (Mb/s)", GOODPUT_READINGS, 0, most_mbps),
         )):

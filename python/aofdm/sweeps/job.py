@@ -18,7 +18,7 @@ from .kinds import KINDS, Counts
 MAX_TRIALS = 1_000_000
 
 _MAX_SEED = 10**12
-_MAX_FILE_BYTES = 128 << 20  # No reader takes more.
+_MAX_FILE_BYTES = _native.MAX_CODE_FILE_BYTES  # No reader takes more.
 _NOT_FOR_SWEEPS = ("trace", "progress")
 _BUILT_IN = {
     "channel": _native.channel_names(), "code": ldpc.codes(), "numerology": (), "profile": (),

@@ -13,7 +13,7 @@ from typing import Callable, ContextManager
 from ..support.progress import Progress
 from .job import Job
 from .journal import Journal
-from .kinds import Counts
+from .kinds import KINDS, Counts, Figures
 from .workers import Workers
 
 
@@ -39,6 +39,9 @@ class Tally:
         rule, count = self._rule, len(self.trials)
         on_errors = min(self._errors / rule.errors, count / rule.min_trials, 1)
         return max(on_errors, count / rule.max_trials)
+
+    def figures(self) -> Figures:
+        return {**KINDS[self.job.kind].figures(self.trials), "trials": len(self.trials)}
 
     def catch_up(self) -> None:
         while self.fraction_done() < 1 and len(self.trials) in self._finished:
