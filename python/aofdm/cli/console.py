@@ -21,6 +21,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else "\N{REPLACEMENT CHARACTER}" for c in text)
 
 
+class _Bar(tqdm):
+    def __del__(self) -> None:
+        """tqdm's own would print a traceback for a bar that an interrupt left half made."""
+
+
 class ProgressBar(AbstractContextManager["ProgressBar"]):
     """A context that is called with the fraction of the work that is done.
 
@@ -38,7 +43,7 @@ class ProgressBar(AbstractContextManager["ProgressBar"]):
     def __call__(self, fraction: float) -> None:
         if self._bar is None:
             layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-            self._bar = tqdm(total=1000, bar_format=layout, leave=False, disable=None)
+            self._bar = _Bar(total=1000, bar_format=layout, leave=False, disable=None)
         self._bar.set_description_str(self._name, refresh=False)
         self._bar.update(round(1000 * fraction) - self._bar.n)
 
