@@ -101,6 +101,7 @@ parameters:
     dtype: bool
     default: 'False'
     options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     category: Loader
     hide: part
 

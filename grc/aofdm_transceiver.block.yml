@@ -121,7 +121,8 @@ parameters:
     label: Goal
     dtype: string
     default: 'max_rate'
-    options: ['min_power', 'max_rate', 'min_ber']
+    options: [max_rate, min_power, min_ber]
+    option_labels: [Most rate, Least power, Least BER]
     category: Loader
     hide: part
 -   id: method
@@ -131,7 +132,7 @@ parameters:
     category: Loader
     hide: part
 -   id: rate_bits
-    label: Rate bits
+    label: Bits a symbol
     dtype: real
     default: '0.0'
     category: Loader
@@ -258,7 +259,7 @@ templates:
             code=${code})
 
 documentation: |-
-    One end of a two-way link. Reports and receipts travel in the reverse frames, and either end may start first or restart. It has never been tried on hardware. Frames are neither encrypted nor authenticated.
+    One end of a two-way link. Reports and acknowledgements travel in the reverse frames, and either end may start first or restart. It has never been tried on hardware. Frames are neither encrypted nor authenticated.
 
     Sample rate: the radio's. Time-outs go by the wall clock, so without a radio put a Throttle after tx.
 
@@ -276,9 +277,9 @@ documentation: |-
 
     Method: an algorithm for that goal.
 
-    Rate bits: for min_power, the message bits in a symbol.
+    Bits a symbol: for Least power, the message bits in a symbol.
 
-    Mode: for min_ber, the constellation and code rate.
+    Mode: for Least BER, the constellation and code rate.
 
     Group: so many adjacent carriers share one setting.
 
@@ -286,7 +287,7 @@ documentation: |-
 
     Levels: the SNRs that 0, 1, 2, ... bits need.
 
-    Target loss: the share of lost packets to hold; 0 aims at the most goodput.
+    Target loss: the fraction of lost packets to hold; 0 aims at the most goodput.
 
     Frame symbols: the longest frame; 0 follows the channel.
 
