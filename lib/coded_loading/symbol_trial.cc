@@ -2,6 +2,7 @@
 #include "coded_loading/symbol_trial.h"
 
 #include "channel/noise.h"
+#include "convolutional/codes.h"
 #include "convolutional/word_coding.h"
 #include "modulation/exact_demapper.h"
 #include "support/check.h"

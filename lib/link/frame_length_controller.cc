@@ -2,8 +2,10 @@
 #include "link/frame_length_controller.h"
 
 #include "phy/frame_geometry.h"
+#include "support/numbers.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::aofdm::link {
 
