@@ -11,6 +11,9 @@ if(SANITIZE)
     add_compile_options(-fsanitize=${SANITIZE} -fno-sanitize-recover=all -O1 -g1)
     add_link_options(-fsanitize=${SANITIZE})
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    if(NOT FUZZ) # These checks of each pointer take 40% of GCC's time, and ASan has most of them.
+        add_compile_options(-fno-sanitize=null,vptr,object-size,pointer-overflow,alignment)
+    endif()
 endif()
 
 # None of these ties the build to a CPU or changes what NaN means to a comparison.

@@ -20,6 +20,8 @@ function(build_by_folder target)
             get_filename_component(folder ${source} DIRECTORY)
             get_filename_component(folder ${folder} NAME)
             set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+        elseif(SANITIZE STREQUAL thread) # A kernel shares nothing, and would crawl under TSan.
+            set_source_files_properties(${source} PROPERTIES COMPILE_FLAGS -fno-sanitize=thread)
         endif()
     endforeach()
 endfunction()

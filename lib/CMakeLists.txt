@@ -25,7 +25,7 @@ target_link_libraries(print-thresholds PRIVATE core-objects)
 if(BUILD_TESTING)
     add_executable(qa-core ${tests})
     target_link_libraries(qa-core PRIVATE core-objects PkgConfig::CPPUNIT)
-    target_compile_options(qa-core PRIVATE -O1)
+    target_compile_options(qa-core PRIVATE $<$<CONFIG:Release>:-O1>)
     add_test(NAME core COMMAND qa-core)
 endif()
 

@@ -12,7 +12,8 @@ file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-aofdm hwy::hwy Eigen3::Eigen)
-target_compile_options(_native PRIVATE -O1) # Nothing here is hot, and it builds faster.
+# Nothing here is hot, and it builds faster.
+target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
 build_by_folder(_native)
 
 # pybind11 shares classes only between modules whose ABI tags agree, and conda-forge's
@@ -51,7 +52,7 @@ if(BUILD_TESTING)
         string(REGEX REPLACE "^(.).*" "-print-file-name=lib\\1san.so" question ${SANITIZE})
         execute_process(COMMAND ${CMAKE_CXX_COMPILER} ${question}
             OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
-        list(APPEND environment LD_PRELOAD=${runtime}:libstdc++.so.6 ASAN_OPTIONS=detect_leaks=0)
+        list(APPEND environment LD_PRELOAD=${runtime}:libstdc++.so.6 LSAN_OPTIONS=detect_leaks=0)
     endif()
     file(GLOB tests CONFIGURE_DEPENDS qa/test_*.py)
     foreach(test ${tests})

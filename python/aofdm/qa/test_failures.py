@@ -206,6 +206,7 @@ def test_simulate_lets_go_of_a_function():
     assert [reference() for reference in references] == [None] * 3
 
 
+ENDS_WHILE_RUNNING = pytest.mark.unsanitized("GNU Radio frees its block registry while it is used")
 METHODS = {
     "quick": "return loading.max_rate(cnr, levels, power)",
     "asleep": "time.sleep(10**6)",
@@ -236,6 +237,7 @@ def script(method, body, **how):
 @pytest.mark.parametrize(
     "keep", ["", "import ctypes; ctypes.pythonapi.Py_IncRef(ctypes.py_object(graph))"]
 )
+@ENDS_WHILE_RUNNING
 def test_a_script_may_end_while_its_method_runs(method, keep):
     body = f"{FLOWGRAPH}graph.start()\n{keep}\ntime.sleep(0.2)\nsys.exit(7)"
     with script(method, body, stdout=subprocess.DEVNULL) as process:
@@ -247,7 +249,12 @@ def test_a_script_may_end_while_its_method_runs(method, keep):
 
 @pytest.mark.parametrize("method", ["asleep", "dozing", "busy"])
 @pytest.mark.parametrize(
-    "body", ["aofdm.simulate(loader=mine)", f"{FLOWGRAPH}graph.run()"], ids=len
+    "body",
+    [
+        "aofdm.simulate(loader=mine)",
+        pytest.param(f"{FLOWGRAPH}graph.run()", marks=ENDS_WHILE_RUNNING),
+    ],
+    ids=len,
 )
 def test_one_interrupt_ends_a_method_that_never_returns(method, body):
     with script(method, body, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:

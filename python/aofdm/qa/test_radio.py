@@ -120,6 +120,7 @@ def test_bursts_have_the_tags_of_uhd_and_soapy_and_their_padding():
 
 
 @pytest.mark.parametrize("duplex", ["full", "half"])
+@pytest.mark.unsanitized("it must keep up with the wall clock")
 def test_a_file_crosses_between_two_plutos(duplex):
     options = "--channel notched-b --doppler 0.5 --latency 0.05 --impair sample_bits=12"
     result = transfer(400_000, f"{options} --duplex {duplex}", offset_hz=290e3, ppm=50)
@@ -127,6 +128,7 @@ def test_a_file_crosses_between_two_plutos(duplex):
     assert result["listener"]["feedback_samples"] < 0.05 * 2e6 * result["listener"]["seconds"]
 
 
+@pytest.mark.unsanitized("it must keep up with the wall clock")
 def test_one_way_between_ends_that_oversample(tmp_path):
     (tmp_path / "in").write_bytes(data := rig.packets([400_000])[0])
     ports, link = free_ports(), "--duplex one-way --oversample 2 --sample-rate 1e6".split()
@@ -140,6 +142,7 @@ def test_one_way_between_ends_that_oversample(tmp_path):
     assert out[-200_000:] == data[-200_000:]
 
 
+@pytest.mark.unsanitized("it must keep up with the wall clock")
 def test_a_file_starts_again_when_its_receiver_does(tmp_path):
     (tmp_path / "in").write_bytes(data := rig.packets([1_500_000])[0])
     ports = free_ports()
@@ -153,6 +156,7 @@ def test_a_file_starts_again_when_its_receiver_does(tmp_path):
     assert (tmp_path / "out").read_bytes() == data
 
 
+@pytest.mark.unsanitized("it must keep up with the wall clock")
 def test_either_process_may_be_killed_and_no_datagram_comes_twice():
     ports, (inlet, spare), delivered = free_ports(), free_ports(), []
     outlet = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -188,6 +192,7 @@ def test_either_process_may_be_killed_and_no_datagram_comes_twice():
 
 
 @pytest.mark.skipif(os.geteuid() or not shutil.which("ping"), reason="it takes root, and ping")
+@pytest.mark.unsanitized("it must keep up with the wall clock")
 def test_ping_through_tun():
     try:
         with tunnel("") as (here, _):

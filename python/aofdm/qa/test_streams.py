@@ -67,6 +67,7 @@ def test_pdus_offered_too_fast_meet_a_bounded_queue(capfd):
 
 
 @pytest.mark.parametrize("kind", ["noise", "zeros", "tone"])
+@pytest.mark.unsanitized("it would take minutes")
 def test_1e8_samples_of_nothing_give_no_packet_and_a_quiet_log(kind, capfd):
     chain = [blocks.null_source(gr.sizeof_gr_complex)]
     if kind == "tone":
