@@ -44,6 +44,16 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: 20e6
+    hide: ${ 'part' if doppler_hz else 'all' }
 -   id: packet_bytes
     label: Packet bytes
     dtype: int
@@ -110,6 +120,8 @@ templates:
             fixed=${fixed},
             code=${code},
             frame_symbols=${frame_symbols},
+            doppler_hz=${doppler_hz},
+            sample_rate=${sample_rate},
             packet_bytes=${packet_bytes},
             queue_bytes=${queue_bytes},
             lockstep=${lockstep},
@@ -125,6 +137,8 @@ documentation: |-
     Fixed mode: BITS:RATE, such as 4:3/4, for as long as no allocation is in force. Empty is the robust mode, 1:1/2.
 
     Frame symbols: the longest frame in that mode, up to 2048. 0 chooses.
+
+    Doppler: the most to expect in that mode. Frames then get scattered pilots, and are interleaved over time.
 
     Lockstep: for a simulated loop. Each frame waits for the feedback that is due by then, so the delay is the one that you set and one seed gives one result. Turn it on in the receiver too. Leave it off with radios.
 

@@ -148,6 +148,16 @@ parameters:
     dtype: real
     default: '1'
     hide: part
+-   id: harq
+    label: HARQ
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: max_latency
+    label: Max latency (s)
+    dtype: raw
+    default: 'None'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -177,6 +187,8 @@ templates:
     make: |-
         aofdm.loader(
             ${numerology},
+            max_latency=${max_latency},
+            harq=${harq},
             fixed=${fixed},
             goal='${goal}',
             method=${ {'max_rate': rate_method, 'min_power': power_method, 'min_ber': ber_method}[goal] },
@@ -250,5 +262,9 @@ documentation: |-
     Mask: the most power on a carrier, where flat is 1; one number, or one for each. Sizes: the constellations that are allowed, such as [2, 4, 6]. Group: adjacent carriers that share one setting. Levels: the SNRs that 0, 1, 2, ... bits need, in place of the code's thresholds.
 
     csi also takes a plain vector of gains. Gains from tags adds an input for the stock OFDM Channel Estimation block. Noise is the noise power on the scale of such gains.
+
+    HARQ: the most transmissions of a word, such as 16; 0 is off. A word that fails gets just the bits that it lacks, so no packets are lost on a moving channel. None is off. Connect outcome for it.
+
+    Max latency: the seconds after which a packet is given up.
 
 file_format: 1

@@ -2,27 +2,35 @@ id: aofdm_numerology
 label: AOFDM Numerology
 category: '[Adaptive OFDM]'
 flags: [show_id, python]
-value: ${ aofdm.Numerology(fft_size, prefix, data_carriers, pilot_carriers) }
+value: ${ aofdm.Numerology.preset(preset) if preset else aofdm.Numerology(fft_size, prefix, data_carriers, pilot_carriers) }
 
 parameters:
+-   id: preset
+    label: Preset
+    dtype: string
+    default: ''
+    options: ['', wifi-20, ax-20, lte-10, lte-20, nr-100]
+    option_labels: [None, wifi-20, ax-20, lte-10, lte-20, nr-100]
 -   id: fft_size
     label: FFT size
     dtype: int
     default: '64'
+    hide: ${ 'all' if preset else 'none' }
 -   id: prefix
     label: Prefix
     dtype: int
     default: '-1'
+    hide: ${ 'all' if preset else 'none' }
 -   id: data_carriers
     label: Data carriers
     dtype: raw
     default: '[]'
-    hide: part
+    hide: ${ 'all' if preset else 'part' }
 -   id: pilot_carriers
     label: Pilot carriers
     dtype: raw
     default: '[]'
-    hide: part
+    hide: ${ 'all' if preset else 'part' }
 
 asserts:
 - ${ 16 <= fft_size <= 8192 }
@@ -30,10 +38,12 @@ asserts:
 
 templates:
     imports: from gnuradio import aofdm
-    var_make: self.${id} = ${id} = aofdm.Numerology(${fft_size}, ${prefix}, ${data_carriers}, ${pilot_carriers})
+    var_make: self.${id} = ${id} = aofdm.Numerology.preset(${preset}) if ${preset} else aofdm.Numerology(${fft_size}, ${prefix}, ${data_carriers}, ${pilot_carriers})
 
 documentation: |-
     The shape of an OFDM symbol. Put this block's ID into the Numerology field of the other blocks, at both ends.
+
+    Preset: a standard's FFT size, prefix and band. Its sample rate is 20e6; for lte-10 15.36e6, for lte-20 30.72e6 and for nr-100 122.88e6.
 
     FFT size: 16 to 8192. Prefix: up to half of that; -1 is a quarter.
 

@@ -104,6 +104,24 @@ parameters:
     option_labels: ['No', 'Yes']
     category: Loader
     hide: part
+-   id: sample_rate
+    label: Sample rate
+    dtype: real
+    default: '20000000.0'
+    category: Loader
+    hide: part
+-   id: harq
+    label: HARQ
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
+-   id: max_latency
+    label: Max latency (s)
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
 
 inputs:
 -   domain: message
@@ -129,6 +147,9 @@ templates:
     make: |-
         aofdm.scheduler(
             ${numerology},
+            max_latency=${max_latency},
+            harq=${harq},
+            sample_rate=${sample_rate},
             reciprocal=${reciprocal},
             levels=${levels},
             code_rate=${code_rate},
@@ -179,5 +200,11 @@ documentation: |-
     Levels: the SNRs that 0, 1, 2, ... bits need.
 
     Reciprocal: the reports are of the reverse link.
+
+    Sample rate: gives Doppler and deadlines their scale.
+
+    HARQ: the most transmissions of a word, such as 16; 0 is off. A word that fails gets just the bits that it lacks, so no packets are lost on a moving channel. None is off. Connect outcome for it.
+
+    Max latency: the seconds after which a packet is given up.
 
 file_format: 1

@@ -179,6 +179,18 @@ parameters:
     default: ''
     category: Loader
     hide: part
+-   id: harq
+    label: HARQ
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
+-   id: max_latency
+    label: Max latency (s)
+    dtype: raw
+    default: 'None'
+    category: Loader
+    hide: part
 
 inputs:
 -   domain: stream
@@ -228,6 +240,8 @@ templates:
     make: |-
         aofdm.transceiver(
             ${numerology},
+            max_latency=${max_latency},
+            harq=${harq},
             profile=${profile},
             frame_symbols=${frame_symbols},
             target_loss=${target_loss},
@@ -292,5 +306,9 @@ documentation: |-
     Frame symbols: the longest frame; 0 follows the channel.
 
     Profile: a file of aofdm profile, to meet deadlines.
+
+    HARQ: the most transmissions of a word, such as 16; 0 is off. A word that fails gets just the bits that it lacks, so no packets are lost on a moving channel. None is 16, but 0 with a fixed mode, a target loss or the goal min_ber.
+
+    Max latency: the seconds after which a packet is given up.
 
 file_format: 1

@@ -21,7 +21,7 @@ def _label(name: str) -> str:
 
 
 def _field(name: str, row: Row) -> str:
-    default = row["default"]
+    default = [] if row["is_number"] else row["default"]
     keys: dict[str, Any] = {
         "label": _label(name),
         "dtype": _DTYPES.get(type(default), "raw"),

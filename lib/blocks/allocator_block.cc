@@ -15,7 +15,7 @@ constexpr long lifetime_frames = 6;
 
 bool waits_for_outcomes(const link::loader_options& options)
 {
-    return options.use_outcomes || options.target_loss > 0;
+    return options.use_outcomes || options.target_loss > 0 || options.harq > 1;
 }
 
 } // namespace
@@ -58,7 +58,8 @@ link::report allocator_block::read_report(const pmt::pmt_t& message) const
 void allocator_block::require_same_feedback(const link::loader_options& options) const
 {
     if (waits_for_outcomes(options) != d_order.waits_for_outcomes())
-        refuse("target_loss can't change to or from 0, unless use_outcomes stays on");
+        refuse("target_loss and harq can't change to or from 0, unless use_outcomes "
+               "stays on");
 }
 
 template <typename Value, typename Read>
@@ -130,15 +131,22 @@ void allocator_block::try_to_answer(int64_t due)
 
 void allocator_block::catch_up()
 {
-    d_order.take([this](const auto& result) { learn(result); },
-                 [this](auto reports, int64_t due) {
-                     for (auto& csi : reports) {
-                         const int64_t delay = std::max<int64_t>(due - csi.time, 0);
-                         learn(std::move(csi), delay);
-                     }
-                     if (!d_only_learns && !is_stopping())
-                         try_to_answer(due);
-                 });
+    d_order.take(
+        [this](const link::outcome& result) {
+            if (const size_t user = d_has_users ? result.user : 0; !result.harq.empty()) {
+                d_harq_feedback.resize(std::max(d_harq_feedback.size(), user + 1));
+                d_harq_feedback[user] = result.harq;
+            }
+            learn(result);
+        },
+        [this](auto reports, int64_t due) {
+            for (auto& csi : reports) {
+                const int64_t delay = std::max<int64_t>(due - csi.time, 0);
+                learn(std::move(csi), delay);
+            }
+            if (!d_only_learns && !is_stopping())
+                try_to_answer(due);
+        });
     if (const int64_t progress = d_order.progress(); progress != d_marked) {
         d_marked = progress;
         message_port_pub(ports::allocation, messages::make_mark(progress));
@@ -148,7 +156,8 @@ void allocator_block::catch_up()
 void allocator_block::publish(const coded_loading::coded_allocation& result, int64_t due)
 {
     d_shortfalls.add_change(*d_logger, result.shortfall);
-    auto message = messages::to_pmt(result.plan);
+    auto message =
+        messages::with_harq_feedback(messages::to_pmt(result.plan), d_harq_feedback);
     message = pmt::dict_add(message, pmt::intern("due"), pmt::from_long(due));
     message = pmt::dict_add(
         message, pmt::intern("lifetime_frames"), pmt::from_long(lifetime_frames));

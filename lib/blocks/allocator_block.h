@@ -4,6 +4,7 @@
 #include "blocks/block_tools.h"
 #include "coded_loading/coded_loader.h"
 #include "lockstep/feedback_order.h"
+#include "support/bits.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
 
@@ -59,6 +60,7 @@ private:
     const bool d_has_users;
     std::function<void(const pmt::pmt_t&)> d_take_outcome;
     lockstep::feedback_order d_order;
+    std::vector<bytes> d_harq_feedback; ///< Each user's last.
     int64_t d_marked = -1;
 
     /// When the reports that wait were last counted, and how often in a row they had

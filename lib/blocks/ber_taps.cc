@@ -31,11 +31,27 @@ private:
         for (size_t user = 0; user < d_counters.size(); user++) {
             const auto first = next;
             next += user < user_infos.size() ? user_infos[user].length : 0;
-            d_counters[user]->add_sent(frame.head.number, { first, next });
+            if (!frame.head.has_harq)
+                d_counters[user]->add_sent(frame.head.number, { first, next });
+            else if (next != first)
+                add_new_block(user,
+                              frame.head.schedules[user].parts.back(),
+                              &*first + (next - first));
         }
     }
 
+    /// A new block is a user's last part, which ends at `end`.
+    void add_new_block(size_t user, const phy::harq_part& part, const uint8_t* end)
+    {
+        if (d_newest[user] && phy::ahead(*d_newest[user], part.block) <= 0)
+            return;
+        d_newest[user] = part.block;
+        const uint8_t* words = end - part.words.size() * part.format.word_bytes();
+        d_counters[user]->add_sent(part.block, mac::payload_of(part.format, words), true);
+    }
+
     const std::vector<ber_counter_ptr> d_counters;
+    std::array<std::optional<uint16_t>, phy::max_users> d_newest;
 };
 
 class decoded_tap : public frame_sink
@@ -50,7 +66,8 @@ public:
 private:
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
-        d_counter->add_decoded(frame.head.number, payload);
+        if (!frame.head.has_harq && frame.is != decltype(frame.is)::unfinished_block)
+            d_counter->add_decoded(frame.head.number, payload);
     }
 
     const ber_counter_ptr d_counter;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block.h"
+#include "blocks/ideal_csi.h"
 #include "blocks/messages.h"
 #include "link/report_tools.h"
 #include "phy/equaliser.h"
+#include "phy/ideal_estimator.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/channel_estimator.h>
@@ -42,6 +44,14 @@ public:
     {
         message_port_register_out(ports::csi);
         message_port_register_out(ports::constellation);
+    }
+
+    void tell(const phy::numerology& numerology, const channel::sptr& truth)
+    {
+        d_equaliser.use_only(std::make_unique<phy::ideal_estimator>(
+            numerology, d_equaliser.history(), [truth](double time) {
+                return truth->response(time);
+            }));
     }
 
     std::optional<link::report> mean_report() const override
@@ -85,10 +95,11 @@ private:
 
     void end() override
     {
-        d_equaliser.end();
-        d_report.gain.assign(d_equaliser.gain(), d_equaliser.gain() + d_carriers);
-        d_report.noise.assign(d_equaliser.noise(), d_equaliser.noise() + d_carriers);
-        d_report.doppler = d_equaliser.doppler();
+        const modulation::channel_estimate last = d_equaliser.end();
+        d_report.gain.assign(last.gain, last.gain + d_carriers);
+        d_report.noise.assign(last.noise, last.noise + d_carriers);
+        d_report.doppler = d_equaliser.history().doppler.doppler().value_or(0);
+        d_report.delay_spread = d_equaliser.history().delay_spread;
         message_port_pub(ports::csi, messages::to_pmt(d_report));
         if (!d_shown.empty())
             message_port_pub(ports::constellation,
@@ -114,6 +125,13 @@ private:
 };
 
 } // namespace
+
+void use_ideal_csi(channel_estimator& estimator,
+                   const phy::numerology& numerology,
+                   const channel::sptr& truth)
+{
+    dynamic_cast<channel_estimator_impl&>(estimator).tell(numerology, truth);
+}
 
 channel_estimator::sptr channel_estimator::make(const phy::numerology& numerology)
 {

@@ -6,6 +6,8 @@
 #include <gnuradio/aofdm/deframer.h>
 
 #include <map>
+#include <mutex>
+#include <utility>
 
 namespace gr::aofdm {
 namespace {
@@ -24,6 +26,12 @@ public:
     uint64_t packets_lost() const override { return d_packets_lost; }
     bool awaits_more() const override { return d_awaits_more; }
 
+    std::map<int64_t, uint64_t> latencies() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_latencies;
+    }
+
 private:
     void pass_mark(const pmt::pmt_t& mark) override
     {
@@ -32,23 +40,56 @@ private:
 
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
-        link::outcome result{ frame.user, frame.head.number, frame.time };
+        if (!frame.head.has_harq)
+            reassemble(frame, payload);
+        if (frame.is_block())
+            return;
+        link::outcome result = std::exchange(d_outcome, {});
+        result.user = frame.user;
+        result.frame = frame.head.number;
+        result.time = frame.time;
+        if (const auto news = frame.harq()) {
+            result.harq = frame.harq_wire;
+            result.first_failed = news->first_failed;
+            result.lost_extension = news->lost_extension;
+        }
+        message_port_pub(ports::outcome, messages::to_pmt(result));
+    }
+
+    void reassemble(const tags::frame_info& frame, const bytes& payload)
+    {
         auto& reassembler = d_sources[frame.head.source];
         const auto take = [&](int type, uint16_t sequence, const bytes& pdu) {
             if (type != mac::fragment::data_type)
                 return;
-            result.delivered++;
-            result.bytes += static_cast<int64_t>(pdu.size());
+            d_outcome.delivered++;
+            d_outcome.bytes += static_cast<int64_t>(pdu.size());
+            d_packets_ok++;
+            d_bytes_ok += pdu.size();
+            record_latency(frame.time - reassembler.born());
             deliver(pdu, sequence);
         };
-        result.lost = reassembler.add(frame.head, frame.user, payload, take).lost;
-        d_packets_ok += result.delivered;
-        d_packets_lost += result.lost;
-        d_bytes_ok += result.bytes;
-        d_awaits_more = reassembler.awaits_more();
-        message_port_pub(ports::outcome, messages::to_pmt(result));
+        const int64_t lost =
+            reassembler.add(frame.head, frame.user, payload, take, frame.dates()).lost;
+        // What was still on its way is not known to be lost.
+        const bool is_unfinished = frame.is == decltype(frame.is)::unfinished_block;
+        d_outcome.lost += lost;
+        d_packets_lost += is_unfinished ? 0 : lost;
+        d_awaits_more = is_unfinished || reassembler.awaits_more();
     }
 
+    void record_latency(int64_t samples)
+    {
+        int dropped_bits = 0;
+        while (samples >> dropped_bits >= 256)
+            dropped_bits++;
+        const std::lock_guard lock(d_mutex);
+        d_latencies[std::max<int64_t>(samples, 0) >> dropped_bits << dropped_bits]++;
+    }
+
+    link::outcome d_outcome; ///< Since the last frame.
+    mutable std::mutex d_mutex;
+    std::map<int64_t, uint64_t> d_latencies;
     std::map<uint8_t, mac::reassembler> d_sources;
     std::atomic<uint64_t> d_packets_ok = 0, d_bytes_ok = 0, d_packets_lost = 0;
     std::atomic<bool> d_awaits_more = false;

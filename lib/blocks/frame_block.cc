@@ -34,7 +34,8 @@ void frame_block::tag_output(const pmt::pmt_t& key, const pmt::pmt_t& value)
 /// A plain stream that ends inside a piece is filled up with zeros.
 bool frame_block::can_flush()
 {
-    return d_tagging == tagging::absent && d_in.copied > 0 &&
+    return (d_tagging == tagging::absent ? d_in.copied > 0
+                                         : !d_piece && holds_output()) &&
            input_has_ended(*this, static_cast<int>(d_in.used));
 }
 
@@ -77,6 +78,7 @@ bool frame_block::open_frame()
         d_in.used = tag.offset - nitems_read(0);
         d_tags_from = tag.offset + 1;
         d_is_filler = true;
+        d_keeps_tag = false;
         if (pmt::eq(tag.key, tags::mark_key())) {
             pass_mark(tag.value);
         } else {
@@ -92,7 +94,7 @@ bool frame_block::open_frame()
         }
         const bool passed_on = d_tagging == tagging::passed_on;
         d_piece = d_is_filler ? piece{ 1, passed_on } : next().value();
-        if (passed_on)
+        if (passed_on && !d_keeps_tag)
             tag_output(tag.key, tag.value);
         d_is_astray = d_is_cut_short = false;
         return true;
@@ -102,7 +104,12 @@ bool frame_block::open_frame()
                       "skipping items that have no frame tag; is the block before this "
                       "one missing?");
     d_in.used = d_in.size;
-    return false;
+    if (can_flush()) {
+        flush();
+        d_is_filler = false;
+        d_piece = next();
+    }
+    return d_piece.has_value();
 }
 
 /// Points `in` at the piece's input. Returns false if some of that has yet to come.

@@ -50,7 +50,15 @@ protected:
     virtual void end() {}
     virtual void pass_mark(const pmt::pmt_t& /* mark */) {}
 
-    /// From `begin`: tags the frame's first output item.
+    /// A block that holds output back gives it up when its input ends: `flush` is called,
+    /// and then pieces are asked for.
+    virtual bool holds_output() const { return false; }
+    virtual void flush() {}
+
+    /// From `begin`: the frame's tag is not passed on.
+    void keep_tag() { d_keeps_tag = true; }
+
+    /// From `begin` or `process`: tags the next output item.
     void tag_output(const pmt::pmt_t& key, const pmt::pmt_t& value);
 
     /// As many as make a piece that stays in the cache.
@@ -96,7 +104,7 @@ private:
     uint64_t d_tags_from = 0; ///< Earlier ones have been opened.
     side d_in, d_out;
     std::optional<piece> d_piece;
-    bool d_is_filler = false, d_is_cut_short = false;
+    bool d_keeps_tag = false, d_is_filler = false, d_is_cut_short = false;
     bool d_is_astray = false; ///< Items have come outside any frame.
 };
 

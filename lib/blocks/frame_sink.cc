@@ -18,7 +18,7 @@ bool frame_sink::begin(const tags::frame_info& frame)
     d_intact.clear();
     if (d_payload.empty())
         unpack(d_frame, d_payload);
-    return !d_payload.empty();
+    return !d_payload.empty() || !d_intact.empty();
 }
 
 std::optional<frame_block::piece> frame_sink::next()
@@ -26,14 +26,14 @@ std::optional<frame_block::piece> frame_sink::next()
     constexpr size_t bytes_in_a_piece = 256;
     if (d_filled < d_payload.size())
         return piece{ 8 * std::min(d_payload.size() - d_filled, bytes_in_a_piece), 0 };
-    if (!d_intact.empty())
-        return piece{ 0, d_intact.size() };
+    if (!d_intact.empty()) // A frame without a payload has a filler item.
+        return piece{ d_payload.empty(), d_intact.size() };
     return {};
 }
 
 void frame_sink::process(piece size, inputs in, outputs out)
 {
-    if (size.in == 0) {
+    if (size.out > 0) {
         std::copy(d_intact.begin(), d_intact.end(), static_cast<uint8_t*>(out[0]));
         d_intact.clear();
         return;

@@ -15,7 +15,9 @@ protected:
     /// By default, this receiver's part.
     virtual size_t payload_bytes(const tags::frame_info& frame) const
     {
-        return frame.message_bits(frame.user) / 8;
+        if (frame.is_block())
+            return frame.head.user_infos.at(frame.user).length;
+        return frame.head.has_harq ? 0 : frame.message_bits(frame.user) / 8;
     }
 
     /// `payload` is empty if the frame had none for this receiver, or no map.

@@ -18,7 +18,7 @@ void frame_source::forecast(int /* noutput_items */, gr_vector_int& required)
 int frame_source::write_frames(void* items, int room)
 {
     int produced = 0;
-    while (produced < room) {
+    while (produced + 8 <= room) {
         try {
             if (d_unsent == 0) {
                 const auto frame = next_frame(d_payload);
@@ -29,6 +29,10 @@ int frame_source::write_frames(void* items, int room)
                              tags::frame_key(),
                              tags::to_pmt(*frame));
                 d_unsent = d_payload.size();
+                if (d_unsent == 0) { // A filler carries its tag.
+                    static_cast<uint8_t*>(items)[produced++] = 0;
+                    continue;
+                }
             }
         } catch (const std::exception& error) {
             on_failure(error.what());

@@ -7,7 +7,7 @@ namespace gr::aofdm::tags {
 namespace {
 
 /// The value is a tuple of these, which is quicker to read than a dictionary.
-enum field : size_t { header, user_infos, map, gain, noise, counts };
+enum field : size_t { header, user_infos, map, gain, noise, counts, extension, harq };
 enum count : size_t {
     carriers,
     padding,
@@ -15,6 +15,9 @@ enum count : size_t {
     time,
     training_symbols,
     noise_samples,
+    start,
+    kind,
+    max_latency,
     all_counts
 };
 
@@ -38,6 +41,12 @@ const pmt::pmt_t& length_key()
     return key;
 }
 
+std::optional<mac::harq_feedback> frame_info::harq() const
+{
+    bit_reader in(harq_wire.data(), harq_wire.size());
+    return harq_wire.empty() ? std::nullopt : std::optional(mac::read_harq_feedback(in));
+}
+
 pmt::pmt_t to_pmt(const frame_info& frame)
 {
     const bytes head = phy::encode_header(frame.head);
@@ -50,13 +59,21 @@ pmt::pmt_t to_pmt(const frame_info& frame)
                                            frame.user,
                                            frame.time,
                                            frame.training_symbols,
-                                           frame.noise_samples };
+                                           frame.noise_samples,
+                                           frame.start,
+                                           static_cast<int64_t>(frame.is),
+                                           frame.max_latency_samples };
+    const bytes fields = frame.head.version > 1 && !parts.empty()
+                             ? encode_extension_fields(frame.head)
+                             : bytes();
     return pmt::make_tuple(pmt::init_u8vector(head.size(), head),
                            pmt::init_u32vector(parts.size(), parts),
                            pmt::init_u8vector(wire.size(), wire),
                            pmt::init_c32vector(frame.gain.size(), frame.gain),
                            pmt::init_f32vector(frame.noise.size(), frame.noise),
-                           pmt::init_s64vector(numbers.size(), numbers));
+                           pmt::init_s64vector(numbers.size(), numbers),
+                           pmt::init_u8vector(fields.size(), fields),
+                           pmt::init_u8vector(frame.harq_wire.size(), frame.harq_wire));
 }
 
 frame_info frame_parser::parse(const pmt::pmt_t& value)
@@ -69,6 +86,9 @@ frame_info frame_parser::parse(const pmt::pmt_t& value)
 
     frame_info frame;
     frame.head = *head;
+    if (const bytes fields = pmt::u8vector_elements(pmt::tuple_ref(value, extension));
+        !fields.empty())
+        decode_extension_fields(fields, frame.head);
     const auto parts = pmt::u32vector_elements(pmt::tuple_ref(value, user_infos));
     frame.head.user_infos.resize(parts.size() / 2);
     for (size_t i = 0; i < frame.head.user_infos.size(); i++)
@@ -80,6 +100,10 @@ frame_info frame_parser::parse(const pmt::pmt_t& value)
     frame.time = numbers[time];
     frame.training_symbols = static_cast<int>(numbers[training_symbols]);
     frame.noise_samples = static_cast<int>(numbers[noise_samples]);
+    frame.start = numbers[start];
+    frame.is = static_cast<frame_info::kind>(numbers[kind]);
+    frame.max_latency_samples = numbers[max_latency];
+    frame.harq_wire = pmt::u8vector_elements(pmt::tuple_ref(value, harq));
     frame.gain = pmt::c32vector_elements(pmt::tuple_ref(value, gain));
     frame.noise = pmt::f32vector_elements(pmt::tuple_ref(value, noise));
 

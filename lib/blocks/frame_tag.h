@@ -2,6 +2,8 @@
 // The tags between this module's blocks. All but the length are private, and may change.
 #pragma once
 
+#include "mac/harq_feedback.h"
+#include "mac/reassembler.h"
 #include "phy/received_frame.h"
 
 #include <pmt/pmt.h>
@@ -20,6 +22,20 @@ const pmt::pmt_t& length_key();
 struct frame_info : phy::received_frame {
     size_t carriers = 0;
     int padding_samples = 0;
+
+    /// After the decoder, a frame with HARQ has no payload. Before it come the blocks
+    /// that it has released, each like a frame without a map, whose `start` is its
+    /// packets' birth.
+    enum class kind { frame, block, unfinished_block } is = kind::frame;
+    int64_t max_latency_samples = 0; ///< Of a block; 0 for none.
+    bytes harq_wire = {}; ///< Of such a frame: what the receiver has to say, if anything.
+
+    bool is_block() const { return is != kind::frame; }
+    mac::packet_dates dates() const
+    {
+        return { start, max_latency_samples ? time - max_latency_samples : INT64_MIN };
+    }
+    std::optional<mac::harq_feedback> harq() const;
 
     int64_t air_samples(const phy::numerology& numerology) const
     {

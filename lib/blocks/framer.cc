@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/options.h"
 #include "blocks/packet_cutter.h"
+#include "link/pilot_planner.h"
 #include "lockstep/plan_schedule.h"
 #include "mac/frame_builder.h"
 #include "phy/code_rates.h"
@@ -24,6 +25,12 @@ using wall_clock = std::chrono::steady_clock;
 /// A simulated loop that is silent this long is taken to be wired wrongly.
 constexpr auto feedback_patience = 10s;
 
+/// While HARQ waits for an answer and has nothing else to send, an empty frame asks for
+/// one this often, or in lockstep without a pause. At the input's end it gives up after
+/// so many.
+constexpr auto poll_period = 20ms;
+constexpr int most_polls = 250, most_lockstep_polls = 10000;
+
 class framer_impl : public framer, public frame_source
 {
 public:
@@ -35,9 +42,8 @@ public:
           d_builder(numerology,
                     options.source,
                     options.epoch < 0 ? std::random_device()() : options.epoch),
-          d_default(phy::default_allocation(
-                        numerology, options.fixed, options.code, options.frame_symbols),
-                    numerology)
+          d_default(fitted(phy::default_allocation(
+              numerology, options.fixed, options.code, options.frame_symbols)))
     {
         message_port_register_out(ports::queue);
         message_port_register_in(ports::pdus);
@@ -55,7 +61,7 @@ public:
     void set_default_allocation(const phy::allocation& plan) override
     {
         const std::lock_guard lock(d_mutex);
-        d_default = { plan, d_numerology };
+        d_default = fitted(plan);
     }
 
     void set_sample_limit(int64_t samples) override
@@ -102,12 +108,25 @@ public:
         }
         if (produced == 0 && d_is_done)
             return WORK_DONE;
-        if (produced == 0 && consumed == 0 && !d_streams.empty())
+        if (produced == 0 && d_awaits_poll) {
+            wait_for_news(*this, static_cast<int>(poll_period.count()));
+            call_again(*this);
+        } else if (produced == 0 && consumed == 0 && !d_streams.empty()) {
             wait_for_news(*this); // The scheduler would call again at once.
+        }
         return produced;
     }
 
 private:
+    mac::transmit_plan fitted(phy::allocation plan) const
+    {
+        mac::transmit_plan as_given(plan, d_numerology);
+        link::fit_to_doppler(
+            plan, d_numerology, d_options.doppler_hz / d_options.sample_rate);
+        return d_options.doppler_hz > 0 ? mac::transmit_plan(plan, d_numerology)
+                                        : as_given;
+    }
+
     void on_pdu(const pmt::pmt_t& message)
     {
         try {
@@ -118,7 +137,8 @@ private:
             if (queued > 0 &&
                 queued + pdu.size() > static_cast<size_t>(d_options.queue_bytes))
                 refuse("the queue is full");
-            d_builder.add(static_cast<int>(user), std::move(pdu));
+            d_builder.add(
+                static_cast<int>(user), std::move(pdu), mac::fragment::data_type, d_time);
         } catch (const std::exception& error) {
             d_drops.add(*d_logger, text("dropped a PDU: ", error.what()));
         }
@@ -135,7 +155,8 @@ private:
         const bool is_timed = d_options.lockstep && !d_has_given_up;
         if (!d_schedule.add({ messages::read_allocation(message), d_numerology },
                             is_timed ? messages::read_due(message).value_or(0) : 0,
-                            dictionary(message).int_or(0, "lifetime_frames")))
+                            dictionary(message).int_or(0, "lifetime_frames"),
+                            messages::read_harq_feedback(message)))
             refuse("too many allocations are waiting for their time");
         d_schedule.advance(d_time);
     }
@@ -203,11 +224,47 @@ private:
     /// The default allocation. One for a single user is dealt among all who have data.
     mac::transmit_plan default_plan() const
     {
+        mac::transmit_plan plan = d_default;
+        if (d_last_plan && d_builder.harq(0)) { // Lost feedback must not end HARQ.
+            plan.harq = d_last_plan->harq;
+            plan.max_latency_samples = d_last_plan->max_latency_samples;
+        }
         const auto waiting = d_builder.waiting_users();
-        if (d_default.map->plan().users.size() > 1 || waiting.empty() ||
-            waiting.back() == 0)
-            return d_default;
-        return mac::dealt_out(d_default, waiting, d_frames, d_numerology);
+        if (plan.map->plan().users.size() > 1 || waiting.empty() || waiting.back() == 0)
+            return plan;
+        return mac::dealt_out(plan, waiting, d_frames, d_numerology);
+    }
+
+    /// The allocation in force, once the builder has all that came with it.
+    std::optional<mac::transmit_plan> current_plan()
+    {
+        auto plan = d_schedule.advance(d_time);
+        const auto feedback = d_schedule.take_feedback();
+        for (size_t user = 0; user < feedback.size(); user++)
+            if (feedback[user])
+                d_builder.take(user, *feedback[user]);
+        if (plan)
+            d_last_plan = plan;
+        for (size_t late = d_builder.advance(d_time, plan ? *plan : default_plan());
+             late > 0;
+             late--)
+            d_drops.add(*d_logger,
+                        "dropped a PDU: it has waited for half of max_latency");
+        return plan;
+    }
+
+    /// Whether an empty frame should go now, to get an answer for HARQ.
+    bool polls()
+    {
+        const bool is_timed = d_options.lockstep && !d_has_given_up;
+        if (d_polls >= (is_timed ? most_lockstep_polls : most_polls) && input_is_over()) {
+            d_logger->warn(
+                "the input has ended, and no answer says that its last packets arrived");
+            d_builder.abandon_blocks();
+            return false;
+        }
+        d_awaits_poll = !is_timed && wall_clock::now() - d_sent_at < poll_period;
+        return !d_awaits_poll;
     }
 
     /// Nothing while input is awaited, or there is nothing to send.
@@ -217,14 +274,19 @@ private:
         const bool is_ending =
             d_frames > 0 && symbols_left < phy::short_frame_symbols(d_numerology);
         if (is_ending)
-            d_left_over += d_builder.drop(true);
+            d_left_over += d_builder.drop(!d_builder.harq(0));
+        if (d_awaits_poll = false;
+            is_ending && d_builder.harq(0)) { // The rest stays on its way.
+            d_is_done = true;
+            return {};
+        }
         const auto is_ready = [&](mac::transmit_plan& plan) {
             if (!is_ending)
                 plan.frame_symbols =
                     static_cast<int>(std::min<int64_t>(plan.frame_symbols, symbols_left));
             return is_ending || read_streams(plan);
         };
-        auto plan = d_schedule.advance(d_time);
+        auto plan = current_plan();
         if (plan && !is_ready(*plan))
             return {};
         if (plan && d_builder.can_send(*plan))
@@ -233,9 +295,9 @@ private:
         for (int pass = 0; pass < 2; pass++)
             if (plan = default_plan(); !is_ready(*plan))
                 return {};
-        if (d_builder.can_send(*plan))
+        if (d_builder.can_send(*plan) || (d_builder.awaits_feedback() && polls()))
             return plan;
-        d_is_done = is_ending || input_is_over();
+        d_is_done = is_ending || (input_is_over() && !d_builder.awaits_feedback());
         if (d_is_done)
             drop_queues("the input ended, and its user has no carriers");
         return {};
@@ -257,9 +319,9 @@ private:
         for (size_t user = 0; user < d_builder.users(); user++) {
             const bool has_more =
                 user < d_supplies.size() && d_supplies[user] == supply::plenty;
-            queue.bytes.push_back(
-                has_more ? d_options.queue_bytes
-                         : static_cast<int64_t>(d_builder.queued_bytes(user)));
+            queue.bytes.push_back(has_more
+                                      ? d_options.queue_bytes
+                                      : static_cast<int64_t>(d_builder.backlog(user)));
         }
         message_port_pub(ports::queue, messages::to_pmt(queue));
     }
@@ -278,6 +340,8 @@ private:
         d_time += frame.air_samples(d_numerology);
         d_packets = d_builder.pdus_sent();
         d_frames++;
+        d_polls = payload.empty() ? d_polls + 1 : 0;
+        d_sent_at = wall_clock::now();
         publish_queue(frame.head.number);
         return frame;
     }
@@ -288,6 +352,10 @@ private:
     mutable std::mutex d_mutex; ///< For the plans, and the builder's counts.
     mac::transmit_plan d_default;
     lockstep::plan_schedule d_schedule;
+    std::optional<mac::transmit_plan> d_last_plan; ///< Also after it has lapsed.
+    wall_clock::time_point d_sent_at;
+    int d_polls = 0; ///< In a row.
+    bool d_awaits_poll = false;
 
     std::vector<packet_cutter> d_streams; ///< One for each user.
     std::vector<supply> d_supplies;

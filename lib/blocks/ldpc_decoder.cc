@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codec_block.h"
+#include "blocks/harq_stage.h"
 #include "fec/code_library.h"
 #include "fec/votes.h"
 #include "phy/block_coding.h"
@@ -60,10 +61,19 @@ public:
 private:
     bool begin(const tags::frame_info& frame) override
     {
-        if (!frame.has_payload())
-            return false;
-        d_parts = segment(payload_block(frame, frame.user));
         const std::lock_guard lock(d_mutex);
+        if (d_has_harq = frame.head.has_harq; d_has_harq) {
+            keep_tag();
+            d_harq.begin(frame);
+        }
+        if (!frame.has_payload())
+            return d_has_harq;
+        d_parts =
+            segment(d_has_harq ? harq_word(frame.head,
+                                           frame.user,
+                                           frame.head.schedules[frame.user].parts.back(),
+                                           0)
+                               : payload_block(frame, frame.user));
         d_is_known = d_decoder.knows(d_parts);
         if (!d_is_known) {
             const std::string known = d_decoder.accepted();
@@ -80,6 +90,11 @@ private:
 
     std::optional<piece> next() override
     {
+        if (d_has_harq) {
+            const std::lock_guard lock(d_mutex);
+            const auto size = d_harq.next();
+            return size ? std::optional(piece{ size->in, size->out }) : std::nullopt;
+        }
         if (d_span.count == 0)
             return {};
         return piece{ d_span.sent_bits, d_span.message_bits };
@@ -87,28 +102,53 @@ private:
 
     void process(piece size, inputs in, outputs out) override
     {
+        const auto* llr = static_cast<const float*>(in[0]);
         auto* message = static_cast<uint8_t*>(out[0]);
-        const fec::received_word* words = nullptr;
-        if (const std::lock_guard lock(d_mutex); d_is_known)
-            words = d_decoder.decode_once(
-                d_parts, d_span, static_cast<const float*>(in[0]), message);
-        else
-            std::fill_n(message, size.out, 0);
-        for (size_t i = 0; i < d_span.count; i++) {
-            count(words ? words[i].status : fec::decode_result{});
-            if (words && !words[i].status.ok && std::exchange(d_warns_of_failure, false))
-                d_logger->warn(
-                    "a word of {} failed. A hard decoder needs more SNR than the "
-                    "loader allows for, and most on punctured words such as 5G NR's. "
-                    "A fixed mode of 802.11n serves it best; min-sum serves all",
-                    d_parts.code);
-        }
+        const std::lock_guard lock(d_mutex);
+        if (!d_has_harq)
+            decode_span(llr, message);
+        else if (size.in > 0)
+            d_harq.take(llr);
+        else if (const auto tag = d_harq.give(size.out, message))
+            tag_output(tags::frame_key(), tags::to_pmt(*tag));
+    }
+
+    void decode_span(const float* llr, uint8_t* message)
+    {
+        const auto* words =
+            d_is_known ? d_decoder.decode_once(d_parts, d_span, llr, message) : nullptr;
+        if (!words)
+            std::fill_n(message, d_span.message_bits, 0);
+        for (size_t i = 0; i < d_span.count; i++)
+            words ? observe(words[i].status) : count({});
         d_span = d_parts.span(d_span.first + d_span.count, d_batch);
+    }
+
+    void observe(fec::decode_result status)
+    {
+        count(status);
+        if (!status.ok && std::exchange(d_warns_of_failure, false))
+            d_logger->warn(
+                "a word of {} failed. A hard decoder needs more SNR than the "
+                "loader allows for, and most on punctured words such as 5G NR's. "
+                "A fixed mode of 802.11n serves it best; min-sum serves all",
+                d_parts.code);
+    }
+
+    bool holds_output() const override { return d_harq.holds_blocks(); }
+
+    void flush() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_has_harq = true;
+        d_harq.flush();
     }
 
     std::mutex d_mutex; ///< For the decoder's list of codes.
     phy::block_decoder d_decoder;
-    bool d_warns_of_failure, d_is_known = false;
+    bool d_warns_of_failure, d_is_known = false, d_has_harq = false;
+    harq_stage d_harq{ d_decoder,
+                       [this](fec::decode_result status) { observe(status); } };
     phy::segmentation d_parts;
     size_t d_batch = 1;
     phy::word_span d_span{};

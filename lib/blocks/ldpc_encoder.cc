@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codec_block.h"
 #include "phy/block_coding.h"
+#include "phy/sequences.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/ldpc_encoder.h>
@@ -21,37 +22,57 @@ public:
 private:
     bool begin(const tags::frame_info& frame) override
     {
-        d_frame = frame;
-        d_next_user = 0;
-        d_next_word = d_parts.words;
-        return next().has_value();
+        d_blocks.clear();
+        for (size_t user = 0; user < frame.head.user_infos.size(); user++)
+            if (frame.message_bits(user) > 0)
+                list_blocks(frame, user);
+        d_next_block = d_next_word = d_parts.words = 0;
+        return !d_blocks.empty();
+    }
+
+    /// Under HARQ each word is coded by itself, and a block with no message pads the
+    /// rest.
+    void list_blocks(const phy::frame& frame, size_t user)
+    {
+        if (!frame.head.has_harq)
+            return d_blocks.push_back(payload_block(frame, user));
+        int64_t offset = 0;
+        for (const phy::harq_part& part : frame.head.schedules[user].parts)
+            for (size_t i = 0; i < part.words.size(); i++, offset += part.sent_bits)
+                d_blocks.push_back(harq_word(frame.head, user, part, offset));
+        d_blocks.emplace_back().sent_bits = frame.sent_bits(user) - offset;
     }
 
     std::optional<piece> next() override
     {
-        for (; d_next_word == d_parts.words; d_next_user++) {
-            if (d_next_user == d_frame.head.user_infos.size())
+        if (d_next_word == d_parts.words) {
+            if (d_next_block == d_blocks.size())
                 return {};
-            if (d_frame.message_bits(d_next_user) > 0) {
-                d_parts = segment(payload_block(d_frame, d_next_user));
-                d_next_word = 0;
-            }
+            const phy::transport_block& coded = d_blocks[d_next_block++];
+            if (coded.message_bits == 0)
+                return piece{ 0, static_cast<size_t>(coded.sent_bits) };
+            d_parts = segment(coded);
+            d_next_word = 0;
         }
         d_span = d_parts.span(d_next_word);
         return piece{ d_span.message_bits, d_span.sent_bits };
     }
 
-    void process(piece /* size */, inputs in, outputs out) override
+    void process(piece size, inputs in, outputs out) override
     {
-        d_encoder.encode(d_parts,
-                         d_span,
-                         static_cast<const uint8_t*>(in[0]),
-                         static_cast<uint8_t*>(out[0]));
+        auto* sent = static_cast<uint8_t*>(out[0]);
+        if (size.in == 0) {
+            const uint8_t* random = phy::scrambler_bits(0);
+            for (size_t i = 0; i < size.out; i++)
+                sent[i] = random[i % phy::scrambler_period];
+            return;
+        }
+        d_encoder.encode(d_parts, d_span, static_cast<const uint8_t*>(in[0]), sent);
         d_next_word += d_span.count;
     }
 
-    phy::frame d_frame;
-    size_t d_next_user = 0, d_next_word = 0;
+    std::vector<phy::transport_block> d_blocks;
+    size_t d_next_block = 0, d_next_word = 0;
     phy::segmentation d_parts;
     phy::word_span d_span{};
     phy::block_encoder d_encoder;

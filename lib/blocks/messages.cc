@@ -24,6 +24,18 @@ pmt::pmt_t numbers(const std::vector<double>& values)
     return pmt::init_f64vector(values.size(), values);
 }
 
+pmt::pmt_t with(const pmt::pmt_t& message, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::dict_add(message, pmt::intern(key), value);
+}
+
+std::vector<uint8_t> bytes_of(const pmt::pmt_t& value)
+{
+    if (!pmt::is_u8vector(value))
+        refuse("HARQ's feedback is not a vector of bytes");
+    return pmt::u8vector_elements(value);
+}
+
 phy::user_coding read_coding(const dictionary& entry)
 {
     return { entry.symbol("code"),
@@ -84,7 +96,8 @@ pmt::pmt_t to_pmt(const link::report& csi)
                              { "gain", pmt::init_c64vector(csi.gain.size(), csi.gain) },
                              { "noise", numbers(csi.noise) },
                              { "doppler", pmt::from_double(csi.doppler) },
-                             { "error", pmt::from_double(csi.error) } });
+                             { "error", pmt::from_double(csi.error) },
+                             { "delay_spread", pmt::from_double(csi.delay_spread) } });
 }
 
 link::report read_report(const pmt::pmt_t& message)
@@ -96,7 +109,8 @@ link::report read_report(const pmt::pmt_t& message)
                       fields.complex_numbers("gain"),
                       fields.numbers("noise"),
                       fields.number_or(0, "doppler", 0, 1),
-                      fields.number_or(0, "error", 0, 1) };
+                      fields.number_or(0, "error", 0, 1),
+                      fields.number_or(0, "delay_spread", 0, 1e6) };
     link::validate(csi, csi.gain.size());
     return csi;
 }
@@ -130,23 +144,37 @@ bool is_report(const pmt::pmt_t& message)
 
 pmt::pmt_t to_pmt(const link::outcome& result)
 {
-    return make_dictionary({ { "user", pmt::from_long(result.user) },
-                             { "frame", pmt::from_long(result.frame) },
-                             { "time", pmt::from_long(result.time) },
-                             { "delivered", pmt::from_long(result.delivered) },
-                             { "lost", pmt::from_long(result.lost) },
-                             { "bytes", pmt::from_long(result.bytes) } });
+    auto message = make_dictionary({ { "user", pmt::from_long(result.user) },
+                                     { "frame", pmt::from_long(result.frame) },
+                                     { "time", pmt::from_long(result.time) },
+                                     { "delivered", pmt::from_long(result.delivered) },
+                                     { "lost", pmt::from_long(result.lost) },
+                                     { "bytes", pmt::from_long(result.bytes) } });
+    if (!result.harq.empty())
+        message =
+            with(message, "harq", pmt::init_u8vector(result.harq.size(), result.harq));
+    if (result.first_failed)
+        message = with(message, "first_failed", pmt::from_double(*result.first_failed));
+    if (result.lost_extension)
+        message = with(message, "lost_extension", pmt::from_long(1));
+    return message;
 }
 
 link::outcome read_outcome(const pmt::pmt_t& message)
 {
     const dictionary fields(message);
-    return { fields.int_or(0, "user"),
-             fields.int_or(0, "frame"),
-             fields.whole_or(0, "time", 0, latest),
-             fields.whole("delivered", 0, 1e9),
-             fields.whole("lost", 0, 1e9),
-             fields.int_or(0, "bytes") };
+    link::outcome result{ fields.int_or(0, "user"),
+                          fields.int_or(0, "frame"),
+                          fields.whole_or(0, "time", 0, latest),
+                          fields.whole("delivered", 0, 1e9),
+                          fields.whole("lost", 0, 1e9),
+                          fields.int_or(0, "bytes") };
+    if (fields.has("harq"))
+        result.harq = bytes_of(fields.value("harq"));
+    if (fields.has("first_failed"))
+        result.first_failed = fields.number_or(0, "first_failed", 0, 1);
+    result.lost_extension = fields.whole_or(0, "lost_extension", 0, 1);
+    return result;
 }
 
 pmt::pmt_t to_pmt(const phy::allocation& plan)
@@ -170,10 +198,20 @@ pmt::pmt_t to_pmt(const phy::allocation& plan)
                           { "training_period", pmt::from_long(plan.training_period) },
                           { "map_protection", pmt::from_long(plan.map_protection) } });
     if (!plan.user.empty())
-        message = pmt::dict_add(message, pmt::intern("user"), ints(plan.user));
+        message = with(message, "user", ints(plan.user));
     if (!plan.inner_code.empty())
-        message =
-            pmt::dict_add(message, pmt::intern("inner_code"), ints(plan.inner_code));
+        message = with(message, "inner_code", ints(plan.inner_code));
+    if (plan.pilot_period > 0) {
+        message = with(message, "pilot_period", pmt::from_long(plan.pilot_period));
+        message = with(message, "pilot_spacing", pmt::from_long(plan.pilot_spacing));
+    }
+    if (plan.interleaved)
+        message = with(message, "interleaved", pmt::from_long(1));
+    if (plan.harq > 0) {
+        message = with(message, "harq", pmt::from_long(plan.harq));
+        message = with(
+            message, "max_latency_samples", pmt::from_long(plan.max_latency_samples));
+    }
     return message;
 }
 
@@ -193,7 +231,39 @@ phy::allocation read_allocation(const pmt::pmt_t& message)
     plan.frame_symbols = fields.int_or(plan.frame_symbols, "frame_symbols");
     plan.training_period = fields.int_or(plan.training_period, "training_period");
     plan.map_protection = fields.int_or(plan.map_protection, "map_protection");
+    plan.pilot_period = fields.int_or(plan.pilot_period, "pilot_period");
+    plan.pilot_spacing = fields.int_or(plan.pilot_spacing, "pilot_spacing");
+    plan.interleaved = fields.whole_or(0, "interleaved", 0, 1);
+    plan.harq = fields.int_or(0, "harq");
+    plan.max_latency_samples = fields.whole_or(0, "max_latency_samples", 0, latest);
     return plan;
+}
+
+pmt::pmt_t with_harq_feedback(const pmt::pmt_t& allocation,
+                              const std::vector<std::vector<uint8_t>>& by_user)
+{
+    auto list = pmt::make_vector(by_user.size(), pmt::PMT_NIL);
+    for (size_t user = 0; user < by_user.size(); user++)
+        pmt::vector_set(
+            list, user, pmt::init_u8vector(by_user[user].size(), by_user[user]));
+    return by_user.empty() ? allocation : with(allocation, "harq_feedback", list);
+}
+
+std::vector<std::optional<mac::harq_feedback>>
+read_harq_feedback(const pmt::pmt_t& allocation)
+{
+    const dictionary fields(allocation);
+    std::vector<std::optional<mac::harq_feedback>> by_user;
+    if (!fields.has("harq_feedback"))
+        return by_user;
+    for (const auto& entry : fields.list("harq_feedback")) {
+        const auto wire = bytes_of(entry);
+        bit_reader in(wire.data(), wire.size());
+        by_user.push_back(wire.empty() ? std::nullopt
+                                       : std::optional(mac::read_harq_feedback(in)));
+    }
+    in_range("the length of harq_feedback", by_user.size(), 0, phy::max_users);
+    return by_user;
 }
 
 pmt::pmt_t make_mark(int64_t time, int user)

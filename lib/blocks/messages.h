@@ -4,6 +4,7 @@
 #pragma once
 
 #include "link/outer_loop.h"
+#include "mac/harq_feedback.h"
 
 #include <gnuradio/aofdm/link/report.h>
 #include <gnuradio/aofdm/phy/allocation.h>
@@ -34,6 +35,12 @@ backlog read_backlog(const pmt::pmt_t& message);
 link::report read_report(const pmt::pmt_t& message);
 link::outcome read_outcome(const pmt::pmt_t& message);
 phy::allocation read_allocation(const pmt::pmt_t& message);
+
+/// An allocation brings the transmitter what each user's HARQ receiver said last.
+pmt::pmt_t with_harq_feedback(const pmt::pmt_t& allocation,
+                              const std::vector<std::vector<uint8_t>>& by_user);
+std::vector<std::optional<mac::harq_feedback>>
+read_harq_feedback(const pmt::pmt_t& allocation);
 
 bool is_report(const pmt::pmt_t& message);
 

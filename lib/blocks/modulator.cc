@@ -33,9 +33,9 @@ private:
     std::optional<piece> next() override
     {
         if (d_lead_is_due)
-            return piece{
-                0, static_cast<size_t>(phy::lead_samples(d_numerology, d_frame.head))
-            };
+            return piece{ d_symbols_left == 0, // A frame without payload has a filler.
+                          static_cast<size_t>(
+                              phy::lead_samples(d_numerology, d_frame.head)) };
         const size_t symbols =
             std::min(d_symbols_left, symbols_in_a_piece(d_frame.carriers));
         if (symbols > 0)

@@ -26,6 +26,9 @@ option_table options_of(framer_options& o)
         option{ "padding_samples", &o.padding_samples, "zeros after each frame" }
             .within(0, phy::max_padding_samples),
         option{ "code", &o.code, "of the fixed or robust mode, if not 802.11n's" },
+        option{ "doppler_hz", &o.doppler_hz, "that this mode gets pilots and interleaving for" }
+            .within(0, o.sample_rate / 1000),
+        option{ "sample_rate", &o.sample_rate, "gives that Doppler its scale" }.within(1, 1e10),
     };
 }
 

@@ -2,6 +2,7 @@
 #include "blocks/frame_block.h"
 #include "modulation/exact_demapper.h"
 #include "phy/code_rates.h"
+#include "phy/user_cells.h"
 
 #include <gnuradio/aofdm/qam_demapper.h>
 
@@ -22,39 +23,54 @@ private:
     {
         if (!frame.has_payload())
             return false;
-        d_mapper = frame.map->mapper(frame.user);
+        d_cells.begin(frame, frame.user);
+        d_grid = frame.pilots();
         d_is_exact = phy::is_convolutional(frame.map->plan().users[frame.user].code);
         d_carriers = frame.carriers;
-        d_symbols_left = frame.data_symbols();
+        d_symbol = 0;
+        d_held.resize(frame.head.interleaved ? frame.sent_bits(frame.user) : 0);
         return true;
     }
 
     std::optional<piece> next() override
     {
-        const size_t symbols = std::min(d_symbols_left, symbols_in_a_piece(d_carriers));
-        if (symbols == 0)
+        d_step = std::min(d_grid.symbols - d_symbol, symbols_in_a_piece(d_carriers));
+        if (d_step == 0)
             return {};
-        return piece{ symbols * d_carriers, symbols * d_mapper.bits_per_symbol() };
+        const size_t cells = d_grid.data_symbols(d_symbol, d_step) * d_carriers;
+        if (d_held.empty())
+            return piece{ cells, d_cells.bits(d_symbol, d_step) };
+        return piece{ cells, d_symbol + d_step == d_grid.symbols ? d_held.size() : 0 };
     }
 
     void process(piece size, inputs in, outputs out) override
     {
         const auto* points = static_cast<const sample*>(in[0]);
         const auto* snr = static_cast<const float*>(in[1]);
-        auto* llr = static_cast<float*>(out[0]);
-        for (size_t cell = 0; cell < size.in; cell += d_carriers, d_symbols_left--) {
-            if (d_is_exact)
-                demap_exactly(d_mapper, points + cell, snr + cell, llr);
-            else
-                d_mapper.demap(points + cell, snr + cell, llr);
-            llr += d_mapper.bits_per_symbol();
+        auto* llr = d_held.empty() ? static_cast<float*>(out[0])
+                                   : d_held.data() + d_cells.bits(0, d_symbol);
+        for (const int end = d_symbol + d_step; d_symbol < end; d_symbol++) {
+            if (!d_grid.has_data(d_symbol))
+                continue;
+            const auto& mapper = d_cells.mapper(d_symbol);
+            d_is_exact ? demap_exactly(mapper, points, snr, llr)
+                       : mapper.demap(points, snr, llr);
+            llr += mapper.bits_per_symbol();
+            points += d_carriers;
+            snr += d_carriers;
         }
+        if (!d_held.empty() && size.out > 0)
+            d_cells.interleaver().deinterleave(d_held.data(),
+                                               static_cast<float*>(out[0]));
     }
 
-    modulation::symbol_mapper d_mapper;
+    phy::user_cells d_cells;
+    phy::pilot_grid d_grid;
     bool d_is_exact = false;
     size_t d_carriers = 0;
-    int d_symbols_left = 0;
+    int d_symbol = 0, d_step = 0;
+    /// The soft bits of an interleaved frame, as they were sent.
+    std::vector<float> d_held;
 };
 
 } // namespace

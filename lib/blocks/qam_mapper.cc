@@ -23,9 +23,10 @@ private:
     {
         d_mapper.begin(frame);
         // Users come one after another, but share symbols, so all must have arrived.
-        d_step =
-            frame.head.users > 1 ? frame.head.symbols : symbols_in_a_piece(d_carriers);
-        return frame.map != nullptr;
+        d_step = frame.head.users > 1 || frame.head.interleaved
+                     ? frame.head.symbols
+                     : symbols_in_a_piece(d_carriers);
+        return frame.map && frame.head.symbols > 0;
     }
 
     std::optional<piece> next() override

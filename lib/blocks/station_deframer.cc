@@ -40,11 +40,16 @@ private:
 
     void unpack(const tags::frame_info& frame, const bytes& payload) override
     {
+        if (frame.is_block()) {
+            const std::lock_guard lock(d_shared->mutex);
+            return d_shared->station.hear_block(frame.head, payload, frame.dates());
+        }
         // The frame's report should go in the same message as its acknowledgement.
         while (const auto message = delete_head_nowait(ports::in))
             d_take_csi(message);
         std::unique_lock lock(d_shared->mutex);
-        const auto news = d_shared->station.hear(frame.head, payload, d_shared->now());
+        const auto news =
+            d_shared->station.hear(frame.head, payload, d_shared->now(), frame.harq());
         lock.unlock();
         for (const bytes& packet : news.packets)
             deliver(packet, d_delivered++);

@@ -124,12 +124,13 @@ private:
             message_port_pub(ports::allocation, messages::to_pmt(frame.map->plan()));
         if (has_listener(*this, ports::queue)) {
             const auto counters = shared.station.counters();
-            message_port_pub(ports::queue,
-                             messages::to_pmt(messages::backlog{
-                                 frame.head.number,
-                                 { static_cast<int64_t>(counters.queued_bytes) },
-                                 static_cast<int64_t>(shared.drops.count() +
-                                                      counters.packets_abandoned) }));
+            message_port_pub(
+                ports::queue,
+                messages::to_pmt(messages::backlog{
+                    frame.head.number,
+                    { static_cast<int64_t>(counters.queued_bytes) },
+                    static_cast<int64_t>(shared.drops.count() + counters.packets_dropped +
+                                         counters.packets_abandoned) }));
         }
         return frame;
     }

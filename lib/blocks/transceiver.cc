@@ -73,7 +73,7 @@ public:
     {
         const std::lock_guard lock(d_shared->mutex);
         auto result = d_shared->station.counters();
-        result.packets_dropped = d_shared->drops.count();
+        result.packets_dropped += d_shared->drops.count();
         result.echoes = d_demodulator->frames_ignored();
         return result;
     }

@@ -21,7 +21,8 @@ fading::fading(const std::vector<path>& paths, uint64_t seed)
     });
     random_source random(seed);
     for (const path& p : paths) {
-        ray r{ std::sqrt(p.direct_power), {}, {}, static_cast<size_t>(p.delay), { 1 } };
+        ray r{ std::sqrt(p.direct_power),    p.direct_shift, {}, {},
+               static_cast<size_t>(p.delay), { 1 } };
         if (interpolated) {
             const double centre = pulse_length / 2.0 - 1 + p.delay - std::floor(p.delay);
             r.pulse.resize(pulse_length);
@@ -55,7 +56,7 @@ void fading::taps(double cycles, complex_vector& out) const
 {
     out.assign(d_length, 0);
     for (const ray& r : d_rays) {
-        std::complex<double> gain = r.direct;
+        auto gain = r.direct * std::complex<double>(phasor(cycles * r.direct_shift));
         for (size_t i = 0; i < r.waves.size(); i++) {
             const double turns = cycles * r.shifts[i];
             const auto angle = static_cast<float>(two_pi * (turns - std::round(turns)));

@@ -25,7 +25,7 @@ public:
 
 private:
     struct ray {
-        std::complex<double> direct;
+        double direct, direct_shift;
         complex_vector waves;
         std::vector<double> shifts; ///< Of each wave, as a fraction of the largest.
         size_t first_tap;

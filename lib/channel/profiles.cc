@@ -46,6 +46,7 @@ recipe scalable(const numbers& delays, const numbers& powers_db, double direct_p
     return [=](const settings& options) {
         auto paths = scattered(delays, powers_db, spread_in_samples(options));
         paths[0].direct_power = direct_power;
+        paths[0].direct_shift = 0.7; // TR 38.901, section 7.7.2.
         return paths;
     };
 }

@@ -17,6 +17,7 @@ struct path {
     double direct_power = 0; ///< Of a line of sight, which doesn't fade.
     /// The gain at time 0, where it isn't drawn at random.
     std::optional<std::complex<double>> first_gain = {};
+    double direct_shift = 0; ///< Its Doppler shift, as a fraction of the largest.
 };
 
 std::vector<std::string> profile_names();

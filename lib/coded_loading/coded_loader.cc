@@ -6,10 +6,12 @@
 #include "coded_loading/thresholds.h"
 #include "loading/groups.h"
 #include "phy/code_rates.h"
+#include "phy/header.h"
 #include "support/check.h"
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::aofdm::coded_loading {
 namespace {
@@ -38,15 +40,37 @@ void validate_modes(const link::loader_options& options, const loading::problem&
 
 int map_protection_for(const csi_prediction& channel, double margin_db)
 {
-    // The sum is close to the mutual information of QPSK, here 3.5 dB below the truth.
-    const double scale = 0.325 * from_db(-3.5 - std::max(margin_db, 0.0));
-    double information = 0;
-    for (const double ratio : channel.cnr) {
-        const double x = std::min(ratio * scale, 1e3), root = 1 + x * (1 + x / 2);
-        information += 2 - 2 / (root * root);
-    }
-    information /= static_cast<double>(channel.cnr.size());
-    return information > 1.1 ? 0 : information > 0.75 ? 1 : information > 0.55 ? 2 : 3;
+    // The mean is close to the mutual information of a bit of QPSK.
+    const auto information_at = [&](double db) {
+        const double scale = 0.325 * from_db(db - std::max(margin_db, 0.0));
+        double sum = 0;
+        for (const double ratio : channel.cnr) {
+            const double x = std::min(ratio * scale, 1e3), root = 1 + x * (1 + x / 2);
+            sum += 1 - 1 / (root * root);
+        }
+        return sum / static_cast<double>(channel.cnr.size());
+    };
+    // The code's rate is 1/2. It must hold 3.5 dB below; but decibels are no margin where
+    // carriers are dead, so without them it must have bits to spare.
+    const auto least_for = [&](double db) {
+        const double weak = information_at(db - 3.5),
+                     usual = weak > 0.75 ? 1 : information_at(db);
+        int protection = 0;
+        const auto repeated = [&](double information) {
+            return 1 - std::pow(1 - information, phy::map_repeats[protection]);
+        };
+        while (usual < 1 && protection < phy::max_map_protection &&
+               (repeated(weak) < 0.55 || repeated(usual) < 0.8))
+            protection++;
+        return protection;
+    };
+    // It should also outlast a fade, as far as the header does.
+    constexpr int as_the_header = 3;
+    const double snr = mean_of(channel.cnr) + 1e-9;
+    const double fade =
+        std::max(1 - 2 * std::sqrt(channel.instant_variance(snr) / snr), 0.3);
+    const int in_a_fade = least_for(2 * to_db(fade));
+    return in_a_fade <= as_the_header ? in_a_fade : std::max(least_for(0), as_the_header);
 }
 
 coded_loader::coded_loader(link::loader_options options,
@@ -92,13 +116,21 @@ coded_loader::coded_loader(link::loader_options options,
         d_information.emplace(o, tuning);
 }
 
+void coded_loader::set_transmissions(int count)
+{
+    // A rate that was asked for must arrive, and not just be sent.
+    if (d_options.rate_bits == 0 && std::exchange(d_transmissions, count) != count)
+        d_backoffs = backoffs_for(d_options.target_loss, count);
+}
+
 coded_loader::margin coded_loader::margin_for(const csi_prediction& channel,
                                               double trim_db) const
 {
     const double snr = mean_of(channel.cnr) + 1e-9;
     const double deviation_db = 8.686 * std::sqrt(channel.common_variance(snr) / snr);
     const auto worth = [&](const backoff& b) {
-        return std::log1p(snr * from_db(-4 - b.deviations * deviation_db)) * (1 - b.loss);
+        return std::log1p(snr * from_db(-4 - b.charged_deviations * deviation_db)) *
+               (1 - b.cost);
     };
     const backoff chosen = *std::max_element(
         d_backoffs.begin(), d_backoffs.end(), [&](const auto& a, const auto& b) {
@@ -197,8 +229,11 @@ coded_allocation coded_loader::load_under(const std::vector<double>& mask,
                                  result.shortfall.empty();
         fit_to_air(*plan, mask, !saves_power);
     } else if (auto best = d_information
-                               ? d_information->load(
-                                     channel, mask, margin_db + receiver_loss_db, symbols)
+                               ? d_information->load(channel,
+                                                     mask,
+                                                     d_backoffs,
+                                                     margin_db + receiver_loss_db,
+                                                     symbols)
                                : std::nullopt) {
         plan = std::move(best->plan);
         result.expected_loss = best->expected_loss;

@@ -39,6 +39,9 @@ public:
                  size_t carriers,
                  const link::loader_tuning& tuning = {});
 
+    /// Under HARQ, a word may have more than 1. The code rate is then that of the first.
+    void set_transmissions(int count);
+
     /// `trim_db` adds to the options' margin. `symbols` is what a frame has for its map
     /// and payload.
     coded_allocation load(const csi_prediction& channel,
@@ -72,6 +75,7 @@ private:
 
     link::loader_options d_options;
     std::vector<double> d_mask;
+    int d_transmissions = 1;
     std::vector<backoff> d_backoffs;
     std::vector<code_rate_entry> d_code_rates;
     std::optional<information_loader> d_information;

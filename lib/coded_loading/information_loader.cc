@@ -42,8 +42,7 @@ information_loader::information_loader(const link::loader_options& options,
                                        const link::loader_tuning& tuning)
     : d_group(options.group),
       d_bin_db(static_cast<float>(tuning.precision_db)),
-      d_decibels(decibels_on(tuning.instruction_set)),
-      d_backoffs(backoffs_for(options.target_loss))
+      d_decibels(decibels_on(tuning.instruction_set))
 {
     for (int bits = 1; bits <= options.max_bits; bits++)
         if (options.sizes.empty() ||
@@ -197,20 +196,40 @@ information_loader::estimate_goodput(const std::vector<bin>& bins,
         return std::inner_product(
             counts.begin(), counts.end(), entries[step].required_mi.begin(), 0.0F);
     };
-    goodput_estimate best;
+    // The highest rate that so much information allows; 0 if none does. `step` is a rate
+    // of the table, which needs `below`, and the next needs `above`.
     size_t step = entries.size() - 1;
-    float below = required_mi_at(step), above = below;
-    for (const auto& [deviations, loss] : d_backoffs) {
-        const double safe = mean - deviations * deviation;
+    float below = required_mi_at(step), above = HUGE_VALF;
+    const auto rate_for = [&](double safe) {
         while (step > 0 && below > safe)
             above = std::exchange(below, required_mi_at(--step));
-        if (below > safe || coded_bits == 0)
+        while (above <= safe)
+            below = std::exchange(above,
+                                  ++step + 1 < entries.size() ? required_mi_at(step + 1)
+                                                              : HUGE_VALF);
+        if (below > safe)
+            return 0.0;
+        const double next = entries[std::min(step + 1, entries.size() - 1)].rate;
+        return entries[step].rate +
+               (next - entries[step].rate) * (safe - below) / (above - below);
+    };
+
+    goodput_estimate best;
+    for (const backoff& b : *d_backoffs) {
+        const double rate =
+            coded_bits > 0 ? rate_for(mean - b.deviations * deviation) : 0;
+        if (rate == 0)
             break;
-        double rate = entries[step].rate;
-        if (above > below)
-            rate += (entries[step + 1].rate - rate) * (safe - below) / (above - below);
-        if (const double goodput = rate * coded_bits * (1 - loss); goodput > best.goodput)
-            best = { goodput, rate, loss };
+        double delivered = rate;
+        if (const double charged = mean - b.charged_deviations * deviation;
+            b.charged_deviations != b.deviations) {
+            delivered = std::min(rate_for(charged), rate);
+            if (delivered == 0) // Increments reach below the lowest rate.
+                delivered = entries[0].rate * std::max(charged, mean / 4) / below;
+        }
+        if (const double goodput = delivered * coded_bits * (1 - b.cost);
+            goodput > best.goodput)
+            best = { goodput, rate, b.loss };
     }
     return best;
 }
@@ -228,9 +247,11 @@ void information_loader::keep_if_better(double common_fraction, double payload_f
 std::optional<information_loader::result>
 information_loader::load(const csi_prediction& channel,
                          const std::vector<double>& mask,
+                         const std::vector<backoff>& backoffs,
                          double margin_db,
                          int symbols)
 {
+    d_backoffs = &backoffs;
     const size_t carriers = channel.cnr.size();
     const auto count = static_cast<double>(carriers);
     fill_bins(channel, mask, static_cast<float>(margin_db));

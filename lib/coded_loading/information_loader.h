@@ -21,7 +21,7 @@ namespace gr::aofdm::coded_loading {
 class information_loader
 {
 public:
-    /// Of the options it reads the sizes, `group` and `target_loss`.
+    /// Of the options it reads the sizes and `group`.
     information_loader(const link::loader_options& options,
                        const link::loader_tuning& tuning);
 
@@ -34,6 +34,7 @@ public:
     /// for its map and payload. Nothing if even the lowest rate doesn't fit.
     std::optional<result> load(const csi_prediction& channel,
                                const std::vector<double>& mask,
+                               const std::vector<backoff>& backoffs,
                                double margin_db,
                                int symbols);
 
@@ -70,7 +71,7 @@ private:
     size_t d_group;
     float d_bin_db;
     decibel_kernel d_decibels;
-    std::vector<backoff> d_backoffs;
+    const std::vector<backoff>* d_backoffs = nullptr; ///< During `load`.
     /// By the SNR, and by the SNR that the water level would give, in half decibels.
     std::vector<int> d_bits_by_snr;
     std::vector<setting> d_settings;

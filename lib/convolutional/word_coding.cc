@@ -87,14 +87,21 @@ private:
     std::vector<std::pair<fec::codeword_format, std::vector<uint32_t>>> d_known;
 };
 
-/// Calls `visit(index, place)` for each sent bit.
+/// Calls `visit(index, place)` for each sent bit. Under HARQ the ring is the whole word.
 template <typename Visit>
-void for_each_sent(const std::vector<uint32_t>& places, size_t sent_bits, Visit visit)
+void for_each_sent(bit_order& order, fec::codeword_format format, Visit visit)
 {
-    const uint32_t* list = places.data();
-    for (size_t first = 0; first < sent_bits; first += places.size())
-        for (size_t i = 0, end = std::min(places.size(), sent_bits - first); i < end; i++)
+    const auto& places = order.places(
+        format.start ? fec::codeword_format{ format.message_bits, INT32_MAX } : format);
+    const size_t sent_bits = format.sent_bits;
+    size_t turn = format.start.value_or(0) % places.size();
+    for (size_t first = 0; first < sent_bits; turn = 0) {
+        const uint32_t* list = &places[turn];
+        const size_t count = std::min(places.size() - turn, sent_bits - first);
+        for (size_t i = 0; i < count; i++)
             visit(first + i, list[i]);
+        first += count;
+    }
 }
 
 class word_encoder : public fec::word_encoder
@@ -114,9 +121,8 @@ public:
                 uint8_t* sent) override
     {
         for (const auto* format = formats; format < formats + count; format++) {
-            const auto& places = d_order.places(*format);
             const uint8_t* word = convolve(messages, format->message_bits);
-            for_each_sent(places, format->sent_bits, [=](size_t i, uint32_t place) {
+            for_each_sent(d_order, *format, [=](size_t i, uint32_t place) {
                 sent[i] = word[place];
             });
             messages += format->message_bits;
@@ -155,12 +161,12 @@ public:
                  const float* llr,
                  fec::received_word& word) override
     {
-        const auto& places = d_order.places(format);
         const size_t steps = d_code.steps(format.message_bits);
         word.message_bits = format.message_bits;
+        word.filler_bits = 0;
         word.soft_buffer.resize(steps * d_code.outputs);
         float* sums = word.soft_buffer.data();
-        for_each_sent(places, format.sent_bits, [=](size_t i, uint32_t place) {
+        for_each_sent(d_order, format, [=](size_t i, uint32_t place) {
             constexpr float largest = 1e6F; // Opposite infinities must cancel.
             sums[place] += std::isnan(llr[i]) ? 0 : std::clamp(llr[i], -largest, largest);
         });

@@ -106,9 +106,28 @@ void rate_matcher::list_places(codeword_format format)
             int{ d_rank[place] < message_bits } | int{ d_rank[place] - k < parity_bits };
     }
     d_places.resize(count);
-    d_reach =
-        count ? static_cast<int>(*std::max_element(d_places.begin(), d_places.end())) + 1
-              : 0;
+}
+
+/// The ring has the message in the order of sending, and then the parity by rank.
+void rate_matcher::list_arc(codeword_format format)
+{
+    const uint32_t k = d_code->k(), message_bits = format.message_bits;
+    uint32_t heard = 0, ring = 0;
+    for (const uint32_t rank : d_rank) {
+        heard += rank < message_bits;
+        ring += rank < message_bits || (rank >= k && rank != never);
+    }
+    d_places.clear();
+    uint32_t met = 0;
+    for (const uint32_t place : d_order) {
+        const uint32_t rank = d_rank[place];
+        if (rank == never || (rank >= message_bits && rank < k))
+            continue;
+        const uint32_t turn = rank < k ? met++ : heard + rank - k;
+        if ((turn + ring - *format.start % ring) % ring <
+            static_cast<uint32_t>(format.sent_bits))
+            d_places.push_back(place);
+    }
 }
 
 /// The filler cuts the buffer in two, and the start cuts it again.
@@ -117,9 +136,14 @@ void rate_matcher::read_circular_buffer(codeword_format format)
     const int skipped = d_options.with_punctured ? 0 : d_code->n() - d_code->sent_bits();
     const int whole = d_code->n() - skipped,
               buffer = d_options.buffer_bits.value_or(whole);
-    const int start = skipped + d_start_blocks[format.redundancy_version] * buffer /
-                                    whole * d_code->graph().z;
+    int start = skipped + d_start_blocks[format.redundancy_version] * buffer / whole *
+                              d_code->graph().z;
     const int parity = std::max(d_code->k(), skipped), end = skipped + buffer;
+    if (format.start) {
+        const int heard = std::max(format.message_bits - skipped, 0);
+        const int turn = *format.start % (heard + end - parity);
+        start = turn < heard ? skipped + turn : parity + turn - heard;
+    }
     int left = format.sent_bits;
     d_reach = parity;
     const auto take = [&](int first, int limit) {
@@ -150,10 +174,13 @@ void rate_matcher::prepare(codeword_format format)
                format.sent_bits,
                ", not a multiple of ",
                d_options.modulation_bits);
-    if (d_order.empty())
+    if (d_order.empty()) {
         read_circular_buffer(format);
-    else
-        list_places(format);
+    } else {
+        format.start ? list_arc(format) : list_places(format);
+        const auto last = std::max_element(d_places.begin(), d_places.end());
+        d_reach = d_places.empty() ? 0 : static_cast<int>(*last) + 1;
+    }
     d_format = format;
 }
 

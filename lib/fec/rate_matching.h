@@ -18,11 +18,14 @@ struct codeword_format {
     int sent_bits = 0;
     /// 0..3 for 5G NR in order: where its circular buffer starts. Otherwise 0.
     int redundancy_version = 0;
+    /// For HARQ, with any code: the bits that the word can send form a ring, message
+    /// first, and this transmission starts so many bits into it.
+    std::optional<int> start = {};
 
     bool operator==(const codeword_format& other) const
     {
         return message_bits == other.message_bits && sent_bits == other.sent_bits &&
-               redundancy_version == other.redundancy_version;
+               redundancy_version == other.redundancy_version && start == other.start;
     }
 };
 
@@ -74,6 +77,7 @@ private:
     };
     void check(const char* name, int value, int lowest, int highest) const;
     void prepare(codeword_format format);
+    void list_arc(codeword_format format);
     void read_circular_buffer(codeword_format format);
     void list_places(codeword_format format);
     template <typename T>

@@ -70,6 +70,7 @@ public:
         const int length = d_decoder.length_for(d_matcher.reach(format));
         d_matcher.rate_dematch(format, llr, word.soft_buffer, length);
         word.message_bits = format.message_bits;
+        word.filler_bits = d_decoder.code().k() - format.message_bits;
     }
 
     void decode_combined(received_word* words, size_t count, bool soft_output) override

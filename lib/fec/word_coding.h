@@ -18,6 +18,7 @@ struct received_word {
     /// The sum of its transmissions, in the order of the codeword.
     std::vector<float> soft_buffer;
     int message_bits = 0;
+    int filler_bits = 0; ///< In the soft buffer, where they are certain.
 
     /// What its last decoding gave. The posteriors are those of the message bits, and
     /// are empty unless they were asked for.

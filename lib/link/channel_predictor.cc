@@ -169,11 +169,18 @@ coded_loading::csi_prediction channel_predictor::predict(double start, double en
 {
     snapshot first = wiener_predict(start), last = wiener_predict(end);
     coded_loading::csi_prediction result{ std::vector<double>(d_mean.size()) };
+    const double unknown = (first.variance + last.variance) / 2;
+    // A fade can't be foreseen to be deeper than the prediction's error, but a dead
+    // carrier
+    // stays dead.
+    const float* earlier = d_history.back().values.data();
+    const auto least = static_cast<float>(std::sqrt(unknown));
     float drift = 0, drift_squares = 0;
 #pragma omp simd reduction(+ : drift, drift_squares)
     for (size_t k = 0; k < d_mean.size(); k++) {
         const float change = last.values[k] - first.values[k];
-        const float magnitude = std::max(first.values[k] + change / 2, 0.0F);
+        const float magnitude =
+            std::max(first.values[k] + change / 2, std::min(least, earlier[k]));
         result.cnr[k] = magnitude * magnitude;
         drift += change;
         drift_squares += change * change;
@@ -181,8 +188,6 @@ coded_loading::csi_prediction channel_predictor::predict(double start, double en
 
     // What is foreseen to change during the frame counts like an error too.
     const auto count = static_cast<double>(d_mean.size());
-    const double unknown = (first.variance + last.variance) / 2;
-
     const double common =
         std::min(d_seen_common, d_seen) * unknown + drift * drift / (count * count * 12);
     result.absolute = d_seen * unknown + drift_squares / (count * 12);

@@ -23,6 +23,9 @@ public:
     /// In cycles for each sample; nothing until it can tell.
     std::optional<double> doppler() const { return d_doppler; }
 
+    /// Over the carriers and the recent fades.
+    double mean_snr() const { return d_power; }
+
     /// For a frame that is on air from `start` to `end` samples after the last report.
     coded_loading::csi_prediction predict(double start, double end);
 

@@ -2,7 +2,9 @@
 #include "link/link_adapter.h"
 
 #include "link/deadline.h"
+#include "phy/code_rates.h"
 #include "support/check.h"
+#include "support/numbers.h"
 
 #include <memory>
 
@@ -45,6 +47,7 @@ void link_adapter::set_options(const loader_options& options)
     d_loaders = std::move(loaders);
     d_widths = std::move(widths);
     d_options = options;
+    d_kept.reset();
 }
 
 void link_adapter::learn(report csi, int64_t delay)
@@ -53,6 +56,28 @@ void link_adapter::learn(report csi, int64_t delay)
     d_user.learn(std::move(csi), d_options);
     d_delay = delay;
     d_learning_time = clock::now() - began;
+}
+
+/// A map that stays the same is seldom sent. That saves its symbols, and on a fast
+/// channel a short extension is safer than a protected one. HARQ makes up for a rate that
+/// is a little off. The constants are tuned on `aofdm bench envelope`.
+void link_adapter::keep_map(phy::allocation& plan, bool are_reports_stale)
+{
+    const double lost = d_user.trim.extensions_lost();
+    if (d_options.goal != "max_rate" || !(are_reports_stale || lost > 0.1))
+        return d_kept.reset();
+    const double tolerance =
+        d_frame_length.extension_fraction() + (lost > 0.02 ? 0.15 + 2 * lost : 0);
+    const auto rate = [](const phy::allocation& p) {
+        return sum_of(p.bits) * phy::rate_of(p.users[0]);
+    };
+    if (d_kept && std::abs(std::log(rate(plan) / rate(*d_kept))) < tolerance) {
+        plan.bits = d_kept->bits;
+        plan.power = d_kept->power;
+        plan.users = d_kept->users;
+    } else {
+        d_kept = plan;
+    }
 }
 
 coded_loading::coded_allocation
@@ -72,13 +97,16 @@ link_adapter::allocate_at(std::optional<double> age, std::unique_lock<std::mutex
 
     const double delay =
         age.value_or(d_delay) + status.choice.seconds * d_options.sample_rate;
-    const frame_timing next =
-        d_frame_length.next(doppler, delay, d_options.frame_symbols);
+    const frame_timing next = d_frame_length.next(d_user.spreads(), delay, d_options);
     const auto channel = d_user.predict(next, age.value_or(next.start(delay)));
     const double trim_db = d_user.trim.db();
+    d_loaders[index].set_transmissions(next.transmissions);
     auto result = unlocked(
         held, [&] { return d_loaders[index].load(channel, trim_db, next.open_symbols); });
-    next.apply_to(result.plan);
+    if (next.transmissions > 1)
+        keep_map(result.plan, channel.time_diversity > 2);
+    next.apply_to(result.plan, d_options);
+    d_frame_length.learn(result.plan);
     d_user.trim.expect(result.expected_loss);
 
     if (!has_profile)

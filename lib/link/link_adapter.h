@@ -37,6 +37,9 @@ public:
     const loader_status& status() const { return d_status; }
 
 private:
+    void keep_map(phy::allocation& plan, bool are_reports_stale);
+
+    std::optional<phy::allocation> d_kept;
     using clock = std::chrono::steady_clock;
 
     size_t d_carriers;

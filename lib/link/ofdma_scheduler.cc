@@ -123,7 +123,8 @@ ofdma_scheduler::requests_for(const std::vector<size_t>& users, const frame_timi
 std::optional<coded_loading::coded_allocation> ofdma_scheduler::allocate()
 {
     std::vector<size_t> users;
-    std::optional<double> fastest;
+    std::optional<channel_spreads> fastest;
+    double longest = 0;
     int64_t delay = 0;
     for (size_t user = 0; user < d_users.size(); user++) {
         const char* reason = why_not_schedulable(user);
@@ -132,20 +133,26 @@ std::optional<coded_loading::coded_allocation> ofdma_scheduler::allocate()
         if (reason)
             continue;
         users.push_back(user);
-        if (const auto doppler = d_users[user].predictor.doppler(); doppler > fastest) {
-            fastest = doppler;
+        const auto channel = d_users[user].spreads();
+        if (channel && (!fastest || channel->doppler > fastest->doppler)) {
+            fastest = channel;
             delay = d_users[user].delay;
         }
+        longest = std::max(longest, d_users[user].delay_spread);
     }
+    if (fastest)
+        fastest->delay = longest;
     if (users.empty())
         return {};
 
-    const frame_timing next = d_frame_length.next(
-        fastest, static_cast<double>(delay), d_options.loading.frame_symbols);
+    const frame_timing next =
+        d_frame_length.next(fastest, static_cast<double>(delay), d_options.loading);
+    d_loader->set_transmissions(next.transmissions);
     auto result = coded_loading::load_users(
         requests_for(users, next), d_options, *d_loader, next.open_symbols);
     auto& plan = result.plan;
-    next.apply_to(plan);
+    next.apply_to(plan, d_options.loading);
+    d_frame_length.learn(plan);
     for (size_t k = 0; k < plan.bits.size(); k++)
         d_status.rates[plan.user[k]] += plan.bits[k];
     bool is_empty = true;

@@ -3,8 +3,17 @@
 
 #include "coded_loading/multiuser_loader.h"
 #include "modulation/qam.h"
+#include "phy/harq_part.h"
 
 namespace gr::aofdm::link {
+
+int usual_harq(const loader_options& o)
+{
+    // So no word is lost on any channel of `aofdm bench moving`.
+    constexpr int enough = 16;
+    return o.harq.value_or(
+        o.fixed.empty() && o.target_loss == 0 && o.goal != "min_ber" ? enough : 0);
+}
 
 option_table options_of(loader_options& o, bool has_feedback)
 {
@@ -56,7 +65,12 @@ option_table options_of(loader_options& o, bool has_feedback)
         adaptive({ "reciprocal", &o.reciprocal, "the reports are of the reverse link" })
             .flagged(nullptr).ignored_by({ transceiver, loaded }),
         option{ "sample_rate", &o.sample_rate, "gives Doppler and deadlines their scale" }
-            .within(1, 1e10).flagged(nullptr).ignored_by({ scheduler, loaded }),
+            .within(1, 1e10).flagged(nullptr).ignored_by({ loaded }),
+        option{ "harq", &o.harq, "the most transmissions of a word; 0 is off" }
+            .within(0, phy::max_transmissions).refused_by({ loaded })
+            .idle_if(!has_feedback && o.harq > 1, "without feedback"),
+        option{ "max_latency", &o.max_latency, "the seconds after which a packet is given up" }
+            .within(1e-6, 1e6).refused_by({ loaded }),
         adaptive({ "profile", !o.profile.empty(), "a file of aofdm profile, to meet deadlines" })
             .refused_by({ scheduler }).ignored_by({ loaded }),
     };

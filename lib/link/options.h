@@ -13,6 +13,10 @@ inline constexpr const char *loader = "loader", *scheduler = "scheduler",
                             *transceiver = "transceiver", *loaded = "Allocation.loaded";
 }
 
+/// The `harq` of a link whose ends are both ours, unless it is given. It is off where the
+/// options are about errors or losses, and for a fixed mode.
+int usual_harq(const loader_options& o);
+
 /// Without feedback nothing adapts, as with a fixed mode.
 option_table options_of(loader_options& o, bool has_feedback = true);
 option_table options_of(scheduler_options& o);

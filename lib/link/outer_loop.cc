@@ -17,6 +17,14 @@ constexpr double unavoidable_loss = 0.002;
 
 void outer_loop::expect(double loss) { d_expected += (loss - d_expected) / 16; }
 
+void outer_loop::add_first_transmission(double failed)
+{
+    // Where failures are rare they cost little, and where they are the rule, the
+    // channel's changes are wide. The constants are tuned on `aofdm bench moving`.
+    const double least_db = -0.1 - 3 * std::max(d_expected - 0.3, 0.0);
+    d_db = std::clamp(d_db + 0.1 * (failed - d_expected), least_db, most_db);
+}
+
 void outer_loop::add(const outcome& result, double target_loss)
 {
     const double target = target_loss > 0 ? target_loss : d_expected + unavoidable_loss;

@@ -25,6 +25,7 @@ void validate(const report& csi, size_t carriers)
                " data carriers");
     in_range("doppler", csi.doppler, 0, 1);
     in_range("error", csi.error, 0, 1);
+    in_range("delay_spread", csi.delay_spread, 0, 1e6);
     for (size_t k = 0; k < carriers; k++) {
         if (!(std::abs(csi.gain[k]) < 1e20))
             refuse("gain[", k, "] is ", csi.gain[k], ", not a finite gain");

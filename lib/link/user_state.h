@@ -14,24 +14,48 @@ namespace gr::aofdm::link {
 struct user_state {
     channel_predictor predictor;
     outer_loop trim;
+    double delay_spread = 0;
+
+    /// Nothing until the Doppler is known.
+    std::optional<channel_spreads> spreads() const
+    {
+        if (!predictor.doppler())
+            return {};
+        constexpr double usual_gap = 2.5; // As a ratio: 4 dB.
+        return channel_spreads{ *predictor.doppler(),
+                                delay_spread,
+                                std::log2(1 + predictor.mean_snr() / usual_gap) };
+    }
 
     void learn(report csi, const loader_options& options)
     {
         if (options.reciprocal)
             forget_interference(csi);
         predictor.add(csi);
+        delay_spread = csi.delay_spread;
     }
 
     void learn(const outcome& result, const loader_options& options)
     {
-        if (options.fixed.empty())
+        trim.add_extension(result.lost_extension);
+        if (!options.fixed.empty())
+            return;
+        if (options.target_loss > 0 || options.harq.value_or(0) <= 1)
             trim.add(result, options.target_loss);
+        else if (result.first_failed)
+            trim.add_first_transmission(*result.first_failed);
     }
 
     /// For a frame that starts `start` samples after the last report.
     coded_loading::csi_prediction predict(const frame_timing& next, double start)
     {
-        return predictor.predict(start, start + next.samples);
+        auto channel = predictor.predict(start, start + next.samples);
+        // An interleaved word meets some 2.5 independent states in a cycle of the
+        // Doppler.
+        if (next.pilots.period > 0)
+            channel.time_diversity =
+                std::hypot(1, 2.5 * next.samples * predictor.doppler().value_or(0));
+        return channel;
     }
 };
 

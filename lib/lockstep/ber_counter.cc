@@ -7,11 +7,12 @@
 
 namespace gr::aofdm::lockstep {
 
-void ber_counter::add_sent(uint16_t frame, bytes message)
+void ber_counter::add_sent(uint16_t frame, bytes message, bool is_block)
 {
     // No buffers hold so much, so the oldest will never arrive. Numbers have 16 bits.
     constexpr size_t most_frames = 30000, most_bytes = 16 << 20;
     const std::lock_guard lock(d_mutex);
+    d_has_blocks = is_block;
     d_bits += 8 * static_cast<int64_t>(message.size());
     d_bytes_held += message.size();
     d_sent.emplace_back(frame, std::move(message));
@@ -57,13 +58,13 @@ void ber_counter::compare()
 int64_t ber_counter::bits() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_bits;
+    return counted_bits();
 }
 
 double ber_counter::errors() const
 {
     const std::lock_guard lock(d_mutex);
-    return static_cast<double>(d_bits + d_wrong - d_right) / 2;
+    return static_cast<double>(counted_bits() + d_wrong - d_right) / 2;
 }
 
 } // namespace gr::aofdm::lockstep

@@ -13,8 +13,9 @@ namespace gr::aofdm::lockstep {
 class ber_counter
 {
 public:
-    /// For every frame, also one that has nothing for this user.
-    void add_sent(uint16_t frame, bytes message);
+    /// For every frame, also one that has nothing for this user. HARQ's blocks stand in
+    /// for frames, and don't count while they are on their way.
+    void add_sent(uint16_t frame, bytes message, bool is_block = false);
     void add_decoded(uint16_t frame, bytes message);
 
     int64_t bits() const;
@@ -24,11 +25,17 @@ public:
 private:
     using line = std::deque<std::pair<uint16_t, bytes>>;
 
+    int64_t counted_bits() const
+    {
+        return d_bits -
+               (d_has_blocks && d_right > 0 ? 8 * static_cast<int64_t>(d_bytes_held) : 0);
+    }
     void compare();
     void drop_sent();
 
     mutable std::mutex d_mutex;
     line d_sent, d_decoded;
+    bool d_has_blocks = false;
     size_t d_bytes_held = 0; ///< In `d_sent`.
     int64_t d_bits = 0, d_right = 0, d_wrong = 0;
 };

@@ -2,7 +2,10 @@
 #pragma once
 
 #include "lockstep/timeline.h"
+#include "mac/harq_feedback.h"
 #include "mac/transmit_plan.h"
+
+#include <utility>
 
 namespace gr::aofdm::lockstep {
 
@@ -10,12 +13,17 @@ namespace gr::aofdm::lockstep {
 class plan_schedule
 {
 public:
+    using feedback = std::vector<std::optional<mac::harq_feedback>>; ///< By user.
+
     /// `plan` applies from sample `due`, for `lifetime_frames`, or with 0 for ever.
     /// Returns false if too many are waiting.
-    bool add(mac::transmit_plan plan, int64_t due, int lifetime_frames)
+    bool
+    add(mac::transmit_plan plan, int64_t due, int lifetime_frames, feedback harq = {})
     {
-        return d_waiting.add(
-            due, { std::move(plan), lifetime_frames ? lifetime_frames : INT64_MAX });
+        return d_waiting.add(due,
+                             { std::move(plan),
+                               lifetime_frames ? lifetime_frames : INT64_MAX,
+                               std::move(harq) });
     }
 
     /// Every allocation that is due before `time` has been added.
@@ -31,6 +39,12 @@ public:
         return d_current ? std::optional(d_current->plan) : std::nullopt;
     }
 
+    /// What came with that plan. It is given once.
+    feedback take_feedback()
+    {
+        return d_current ? std::exchange(d_current->harq, {}) : feedback();
+    }
+
     /// For a transmitter whose count of samples starts again.
     void restart() { d_waiting = {}; }
 
@@ -44,6 +58,7 @@ private:
     struct lease {
         mac::transmit_plan plan;
         int64_t frames_left;
+        feedback harq;
     };
 
     timeline<lease> d_waiting;

@@ -2,6 +2,7 @@
 #include "mac/feedback_message.h"
 
 #include "link/report_tools.h"
+#include "phy/frame_geometry.h"
 #include "support/check.h"
 #include "support/numbers.h"
 
@@ -76,6 +77,16 @@ bytes encode_feedback(const feedback_message& message)
         out.put(heard->csi.has_value(), 1);
         if (heard->csi)
             write_report(*heard->csi, out);
+        // Version 1 ends here, and is filled up with zeros.
+        const bool has_spread = heard->csi && heard->csi->delay_spread > 0;
+        if (!has_spread && !heard->harq)
+            return out.data();
+        out.put(1, 1);
+        out.put(to_octaves(has_spread ? heard->csi->delay_spread / phy::max_fft_size : 0),
+                8);
+        out.put(heard->harq.has_value(), 1);
+        if (heard->harq)
+            write_harq_feedback(*heard->harq, out);
     }
     return out.data();
 }
@@ -100,6 +111,12 @@ feedback_message decode_feedback(const bytes& wire, size_t carriers)
         run = in_range("a run", in.get_unsigned() + 1, 1, longest_run);
     if (in.get(1))
         heard.csi = read_report(in, carriers);
+    if (in.bits_left() == 0 || !in.get(1))
+        return message;
+    if (const double spread = from_octaves(in.get(8)) * phy::max_fft_size; heard.csi)
+        heard.csi->delay_spread = spread;
+    if (in.get(1))
+        heard.harq = read_harq_feedback(in);
     return message;
 }
 

@@ -2,6 +2,7 @@
 // What a transceiver tells the other end; see docs/air-format.md.
 #pragma once
 
+#include "mac/harq_feedback.h"
 #include "support/bits.h"
 
 #include <gnuradio/aofdm/link/report.h>
@@ -29,6 +30,7 @@ struct rx_status {
     uint32_t bytes = 0;
     selective_ack packets;
     std::optional<link::report> csi;
+    std::optional<harq_feedback> harq = {};
 };
 
 struct feedback_message {
@@ -38,8 +40,8 @@ struct feedback_message {
     std::optional<rx_status> heard;
 };
 
-/// A report keeps its frame number, its Doppler, and its SNRs to a decibel. Those of more
-/// than 192 carriers are grouped.
+/// A report keeps its frame number, its Doppler, its delay spread, and its SNRs to a
+/// decibel. Those of more than 192 carriers are grouped.
 bytes encode_feedback(const feedback_message& message);
 
 /// \throws std::invalid_argument if `wire` is no such message for so many data carriers.

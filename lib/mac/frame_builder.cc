@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/frame_builder.h"
+#include "phy/transport_block.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::aofdm::mac {
 namespace {
@@ -22,11 +24,66 @@ frame_builder::frame_builder(phy::numerology numerology, uint8_t source, uint16_
     d_head.epoch = epoch;
 }
 
-void frame_builder::add(int user, bytes pdu, int type)
+void frame_builder::add(int user, bytes pdu, int type, std::optional<int64_t> arrival)
 {
     d_queues[user].size += pdu.size() + fragment_overhead;
-    d_queues[user].pdus.emplace_back(type, std::move(pdu));
+    d_queues[user].pdus.push_back({ std::move(pdu), type, arrival });
     d_users = std::max<size_t>(d_users, user + 1);
+}
+
+size_t frame_builder::advance(int64_t now, const transmit_plan& plan)
+{
+    d_now = now;
+    // To a reassembler, blocks go on where frames left off.
+    if (plan.harq > 0 && d_harq.empty())
+        d_harq.assign(phy::max_users, harq_sender(d_frames));
+    size_t dropped = 0;
+    for (size_t user = 0; user < d_users && !d_harq.empty(); user++) {
+        d_harq[user].expire(grant_for(plan, user, 0));
+        const auto is_late = [&](const queued_pdu& pdu) {
+            return has_waited_too_long(now - pdu.arrival.value_or(now), plan);
+        };
+        queue& q = d_queues[user];
+        for (const size_t first = q.offset > 0;
+             first < q.pdus.size() && is_late(q.pdus[first]);
+             dropped++) {
+            q.size -= q.pdus[first].data.size() + fragment_overhead;
+            q.pdus.erase(q.pdus.begin() + static_cast<ptrdiff_t>(first));
+        }
+    }
+    return dropped;
+}
+
+void frame_builder::take(size_t user, const harq_feedback& news)
+{
+    const uint16_t back = d_frames - 1 - news.frame;
+    if (!d_harq.empty() && news.run == d_head.run() && back < d_frames)
+        d_harq[user].take(news, d_frames - 1 - back);
+}
+
+void frame_builder::abandon_blocks()
+{
+    for (harq_sender& sender : d_harq)
+        sender.abandon();
+}
+
+bool frame_builder::awaits_feedback() const
+{
+    return !std::all_of(
+        d_harq.begin(), d_harq.end(), std::mem_fn(&harq_sender::is_settled));
+}
+
+size_t frame_builder::backlog(size_t user) const
+{
+    return d_queues[user].size + (d_harq.empty() ? 0 : d_harq[user].lacking_bytes());
+}
+
+bool frame_builder::wants_to_send(size_t user) const
+{
+    const bool has_data = d_queues[user].size > 0;
+    return d_harq.empty()
+               ? has_data
+               : d_harq[user].has_increments() || (has_data && d_harq[user].has_room());
 }
 
 size_t frame_builder::queued_bytes() const
@@ -41,7 +98,7 @@ std::vector<int> frame_builder::waiting_users() const
 {
     std::vector<int> users;
     for (size_t user = 0; user < d_users; user++)
-        if (d_queues[user].size > 0)
+        if (wants_to_send(user))
             users.push_back(static_cast<int>(user));
     return users;
 }
@@ -54,7 +111,7 @@ size_t frame_builder::drop(bool unbegun_only)
         dropped += q.pdus.size() - kept;
         q.pdus.resize(kept);
         q.offset *= kept;
-        q.size = kept ? q.pdus[0].second.size() - q.offset + fragment_overhead : 0;
+        q.size = kept ? q.pdus[0].data.size() - q.offset + fragment_overhead : 0;
     }
     return dropped;
 }
@@ -62,7 +119,7 @@ size_t frame_builder::drop(bool unbegun_only)
 bool frame_builder::can_send(const transmit_plan& plan) const
 {
     for (size_t user = 0; user < plan.map->plan().users.size(); user++)
-        if (d_queues[user].size > 0 && plan.map->bits_per_symbol(user) > 0)
+        if (wants_to_send(user) && plan.map->bits_per_symbol(user) > 0)
             return true;
     return false;
 }
@@ -76,17 +133,66 @@ phy::header frame_builder::next_header(const transmit_plan& plan) const
     head.map_bytes = with_map ? static_cast<int>(plan.map->wire().size()) : 0;
     head.map_protection = plan.map_protection;
     head.users = static_cast<int>(plan.map->plan().users.size());
+    head.user_infos.resize(head.users);
+    head.pilot_period = plan.pilot_period;
+    head.pilot_spacing = plan.pilot_spacing;
+    head.interleaved = plan.interleaved;
+    head.has_harq = !d_harq.empty();
+    if (plan.max_latency_samples > 0)
+        head.latency_steps = static_cast<int>(std::clamp<int64_t>(
+            plan.max_latency_samples / phy::age_step_samples, 1, phy::most_age_steps));
+    if (head.has_harq || head.interleaved || head.pilot_period > 0 ||
+        head.map_protection > 3)
+        head.version = 2;
     return head;
+}
+
+/// The payload symbols that the plan's length leaves.
+int frame_builder::open_symbols(const transmit_plan& plan, phy::header head) const
+{
+    size_extension(head);
+    for (int user = 0; user < head.users && head.has_harq; user++)
+        head.extension_size += d_harq[user].description_bits() / 8;
+    const int64_t symbol = d_numerology.symbol_samples();
+    int64_t symbols = plan.frame_symbols;
+    const int64_t lead = divide_up(lead_samples(d_numerology, head), symbol);
+    if (head.has_harq) // Or the increments' descriptions could crowd the increments out.
+        symbols =
+            std::max(symbols,
+                     std::min<int64_t>(lead + 3L * extension_symbols(d_numerology, head),
+                                       phy::max_frame_symbols));
+    if (plan.max_latency_samples > 0) // A packet may span two frames.
+        symbols = std::min(symbols,
+                           (plan.max_latency_samples - 2L * phy::age_step_samples) /
+                               (2 * symbol));
+    return static_cast<int>(symbols - lead);
+}
+
+harq_grant
+frame_builder::grant_for(const transmit_plan& plan, size_t user, int symbols) const
+{
+    const auto& users = plan.map->plan().users;
+    harq_grant grant{ d_frames,
+                      d_now,
+                      int64_t{ plan.frame_symbols } * d_numerology.symbol_samples(),
+                      0,
+                      {},
+                      std::max(plan.harq, 1),
+                      plan.max_latency_samples };
+    if (grant.max_latency > 0)
+        grant.samples = std::min(grant.samples, grant.max_latency / 2);
+    if (symbols > 0 && user < users.size()) {
+        grant.bits = plan.map->bits_in(user, plan.pilots(symbols));
+        grant.coding = users[user];
+    }
+    return grant;
 }
 
 size_t frame_builder::capacity(const transmit_plan& plan, size_t user) const
 {
-    const phy::carrier_map& map = *plan.map;
-    if (user >= map.plan().users.size() || map.bits_per_symbol(user) == 0)
+    if (user >= plan.map->plan().users.size() || plan.map->bits_per_symbol(user) == 0)
         return 0;
-    const auto lead = static_cast<int>(divide_up<int64_t>(
-        lead_samples(d_numerology, next_header(plan)), d_numerology.symbol_samples()));
-    return bytes_in(map, user, plan.frame_symbols - lead);
+    return bytes_in(plan, user, open_symbols(plan, next_header(plan)));
 }
 
 void frame_builder::fill(const phy::header& head, size_t user, size_t room)
@@ -95,7 +201,7 @@ void frame_builder::fill(const phy::header& head, size_t user, size_t room)
     for (int count = 0; count < most_pdus_in_a_frame && !q.pdus.empty() &&
                         d_user_payload.size() + fragment_overhead < room;
          count++) {
-        const auto& [type, pdu] = q.pdus.front();
+        const auto& [pdu, type, arrival] = q.pdus.front();
         q.begun += q.offset == 0;
         fragment part;
         part.type = type;
@@ -120,14 +226,12 @@ void frame_builder::fill(const phy::header& head, size_t user, size_t room)
     }
 }
 
-phy::frame
-frame_builder::build(const transmit_plan& plan, bytes& payload, const bytes& feedback)
+void frame_builder::fill_plain(const transmit_plan& plan,
+                               phy::header& head,
+                               bytes& payload,
+                               const bytes& feedback)
 {
-    phy::frame next{ next_header(plan), plan.map };
-    phy::header& head = next.head;
-    head.user_infos.resize(head.users);
-    payload.clear();
-    int data_symbols = 1;
+    head.symbols = 1;
     for (size_t user = 0; user < head.user_infos.size(); user++) {
         d_user_payload.clear();
         if (user == 0 && !feedback.empty())
@@ -144,22 +248,88 @@ frame_builder::build(const transmit_plan& plan, bytes& payload, const bytes& fee
         // Feedback lengthens the frame rather than keep the data from making headway.
         if (const size_t both = d_user_payload.size() + least_capacity;
             room > 0 && room < both)
-            room = std::min(both, bytes_in(*plan.map, user));
+            room = std::min(both, bytes_in(plan, user));
         fill(head, user, room);
         payload.insert(payload.end(), d_user_payload.begin(), d_user_payload.end());
-        const size_t length = d_user_payload.size();
-        head.user_infos[user] = { static_cast<uint32_t>(length), d_queues[user].begun };
+        const auto length = static_cast<uint32_t>(d_user_payload.size());
+        head.user_infos[user] = { length, d_queues[user].begun };
         if (length > 0)
-            data_symbols =
-                std::max(data_symbols, data_symbols_for(*plan.map, user, length));
+            head.symbols =
+                std::max(head.symbols,
+                         symbols_for(plan,
+                                     user,
+                                     sent_bits_for(plan.map->plan().users[user],
+                                                   int64_t{ 8 } * length)));
     }
-    head.symbols = phy::symbols_holding(data_symbols, plan.map->plan().training_period);
+}
+
+void frame_builder::fill_harq(const transmit_plan& plan,
+                              phy::header& head,
+                              bytes& payload)
+{
+    const int open = open_symbols(plan, head);
+    for (size_t user = 0; user < head.user_infos.size(); user++) {
+        harq_sender& sender = d_harq[user];
+        const bool is_served = plan.map->bits_per_symbol(user) > 0;
+        const harq_grant grant = grant_for(
+            plan,
+            user,
+            is_served ? std::max(open, symbols_for(plan, user, 8 * least_capacity)) : 0);
+        phy::harq_schedule& schedule =
+            head.schedules.emplace_back(sender.send_increments(grant, payload));
+
+        queue& q = d_queues[user];
+        if (is_served && q.size > 0 && sender.has_room()) {
+            // The rest of a PDU is as old as the block in which that began.
+            const size_t oldest = q.offset > 0;
+            const int64_t born =
+                oldest < q.pdus.size() ? q.pdus[oldest].arrival.value_or(d_now) : d_now;
+            phy::header place = d_head;
+            place.number = sender.next_block();
+            d_user_payload.clear();
+            fill(place, user, harq_sender::room(grant, schedule));
+            phy::harq_part first;
+            first.sequence = q.begun;
+            first.more = q.size > 0;
+            if (!d_user_payload.empty())
+                sender.send_block(grant, d_user_payload, first, born, schedule, payload);
+        }
+        head.user_infos[user].length = schedule.message_bytes();
+        if (!schedule.parts.empty())
+            head.symbols =
+                std::max(head.symbols, symbols_for(plan, user, schedule.sent_bits()));
+    }
+    // The last part of each user takes the bits that would be left empty.
+    for (size_t user = 0; user < head.schedules.size(); user++)
+        if (auto& schedule = head.schedules[user]; !schedule.parts.empty()) {
+            phy::harq_part& last = schedule.parts.back();
+            const int64_t spare =
+                plan.map->bits_in(user, plan.pilots(head.symbols)) - schedule.sent_bits();
+            last.sent_bits = static_cast<int>(std::min<int64_t>(
+                last.sent_bits + spare / static_cast<int64_t>(last.words.size()),
+                phy::harq_part::most_bits));
+        }
+}
+
+phy::frame
+frame_builder::build(const transmit_plan& plan, bytes& payload, const bytes& feedback)
+{
+    phy::frame next{ next_header(plan), plan.map };
+    phy::header& head = next.head;
+    payload.clear();
+    if (head.has_harq) {
+        head.feedback = feedback;
+        fill_harq(plan, head, payload);
+    } else {
+        fill_plain(plan, head, payload, feedback);
+    }
+    size_extension(head);
     head.more = queued_bytes() > 0;
 
     d_frames_with_this_map =
         head.map_hash == d_head.map_hash ? d_frames_with_this_map + 1 : 1;
     d_head.map_hash = head.map_hash;
-    d_head.number++;
+    d_head.number = ++d_frames;
     return next;
 }
 

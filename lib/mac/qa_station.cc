@@ -2,6 +2,7 @@
 // Two stations that exchange whole frames, on a clock of their own.
 #include "loading/methods.h"
 #include "mac/options.h"
+#include "mac/qa_harq_air.h"
 #include "mac/station.h"
 #include "support/names.h"
 #include "support/qa.h"
@@ -29,10 +30,12 @@ public:
     station_pair(const char* duplex,
                  double loss,
                  double latency_seconds,
+                 int harq = 0,
                  const char* method = "auto")
         : d_loss(loss), d_latency(latency_seconds * pair_rate)
     {
         d_options.duplex = duplex;
+        d_options.loading.harq = harq;
         d_options.loading.method = method;
         d_options.loading.sample_rate = pair_rate;
         restart(0);
@@ -54,6 +57,7 @@ public:
 
     struct end {
         std::optional<station> node;
+        std::optional<harq_air> air;
         uint32_t offered = 0, to_offer = 0;
         std::vector<uint32_t> delivered;
         std::vector<std::pair<double, double>> on_air;
@@ -64,6 +68,7 @@ public:
     void restart(int side)
     {
         ends[side].node.emplace(phy::numerology(), d_options, d_random.next());
+        ends[side].air.emplace();
     }
 
     /// Until `is_done`, or for so many seconds.
@@ -88,8 +93,7 @@ public:
     }
 
 private:
-    struct flight {
-        phy::header head;
+    struct flight : phy::frame {
         bytes payload;
         double start, end;
     };
@@ -116,8 +120,7 @@ private:
                                " ",
                                e.node->counters().queued_bytes,
                                "\n");
-            d_flights[side].push_back(
-                { f->head, payload, start, e.on_air.back().second });
+            d_flights[side].push_back({ *f, payload, start, e.on_air.back().second });
         }
     }
 
@@ -131,12 +134,19 @@ private:
             });
         if (is_deaf || d_random.uniform() < d_loss)
             return;
+        std::optional<harq_feedback> answer;
+        if (f.head.has_harq) {
+            const double snr = d_random.uniform() < d_loss ? 0.3 : HUGE_VAL;
+            answer = e.air->carry(f, std::exchange(f.payload, {}), snr);
+        }
+        for (auto& blocks = e.air->receiver.released; !blocks.empty(); blocks.pop_front())
+            e.node->hear_block(blocks[0].head, blocks[0].payload, {});
         for (size_t i = 0; i < f.payload.size(); i += 1000)
             f.payload[i +
                       d_random.next() % std::min<size_t>(1000, f.payload.size() - i)] ^=
                 d_random.uniform() < d_loss / 4;
         e.node->measure({ 0, f.head.number, 0, d_gain, std::vector<double>(48, 1e-3) });
-        for (const bytes& packet : e.node->hear(f.head, f.payload, now).packets) {
+        for (const bytes& packet : e.node->hear(f.head, f.payload, now, answer).packets) {
             uint32_t number = 0;
             std::memcpy(&number, packet.data(), 4);
             CPPUNIT_ASSERT(packet == numbered_packet(number));
@@ -160,8 +170,9 @@ bool ascends(const std::vector<uint32_t>& numbers)
 QA(packets_cross_both_ways_whole_and_in_order_despite_losses)
 {
     for (const char* duplex : { "full", "half" })
-        for (const double loss : { 0.0, 0.3 }) {
-            station_pair link(duplex, loss, 0.05);
+        for (const auto& [loss, harq] :
+             { std::pair(0.0, 0), { 0.3, 0 }, { 0.3, 1 }, { 0.3, 16 } }) {
+            station_pair link(duplex, loss, 0.05, harq);
             link.ends[0].to_offer = 1000;
             link.ends[1].to_offer = 300;
             link.run(600, [&] { return link.is_all_there(); });
@@ -170,7 +181,7 @@ QA(packets_cross_both_ways_whole_and_in_order_despite_losses)
                            ascends(link.ends[1].delivered));
             const auto repeats = link.ends[0].node->counters().packets_repeated;
             CPPUNIT_ASSERT_MESSAGE(text(duplex, " ", loss, " ", repeats),
-                                   loss > 0 ? repeats > 100 : repeats == 0);
+                                   loss > 0 && harq <= 1 ? repeats > 100 : repeats == 0);
 
             link.run(20); // Once all is acknowledged, both fall silent.
             const size_t frames = link.ends[0].on_air.size() + link.ends[1].on_air.size();
@@ -202,8 +213,9 @@ QA(feedback_is_small_and_half_duplex_loses_little)
 
 QA(either_end_may_restart_and_no_packet_comes_twice)
 {
-    for (const char* duplex : { "full", "half" }) {
-        station_pair link(duplex, 0.1, 0.02);
+    for (const auto& [duplex, harq] :
+         { std::pair("full", 0), { "half", 0 }, { "full", 16 }, { "half", 16 } }) {
+        station_pair link(duplex, 0.1, 0.02, harq);
         for (auto& e : link.ends)
             e.to_offer = UINT32_MAX;
         for (const int side : { 1, 0, 0, 1, 1, 0 }) {
@@ -227,7 +239,9 @@ QA(a_stranger_on_the_channel_does_not_wedge_the_link)
     station_pair link("full", 0, 0.01);
     link.ends[0].to_offer = link.ends[1].to_offer = UINT32_MAX;
     link.run(1);
-    station stranger(phy::numerology(), {}, 77);
+    link::transceiver_options plain;
+    plain.loading.harq = 0;
+    station stranger(phy::numerology(), plain, 77);
     stranger.add({ 1 });
     bytes payload;
     const auto hello = stranger.next_frame(1e9, payload).value();
@@ -248,7 +262,7 @@ QA(a_method_that_always_fails_leaves_the_link_in_the_robust_mode)
         loading::goal::max_rate,
         "test:fails",
         [](const auto&, auto) -> loading::solution { throw std::runtime_error("no"); });
-    station_pair pair("full", 0, 0.001, "test:fails");
+    station_pair pair("full", 0, 0.001, 16, "test:fails");
     pair.ends[0].to_offer = pair.ends[1].to_offer = 100;
     int failures = 0;
     for (; failures < 5000 && !pair.is_all_there() && pair.now < 20 * pair_rate;
@@ -291,6 +305,10 @@ link::transceiver_options probed(const std::string& name, bool is_set)
             } else if constexpr (std::is_arithmetic_v<type>) {
                 *member = static_cast<type>(std::min(
                     *member > 10 ? *member / 64.0 + 2 : *member + 3, row.highest));
+            } else if constexpr (std::is_same_v<type, std::optional<int>>) {
+                *member = 0;
+            } else if constexpr (std::is_same_v<type, std::optional<double>>) {
+                *member = 0.02;
             } else if constexpr (std::is_same_v<type, std::string>) {
                 *member = words.at(name);
             } else if constexpr (std::is_same_v<type, std::vector<int>>) {

@@ -44,7 +44,8 @@ reassembler::continuity reassembler::place(const phy::header& head,
 packet_count reassembler::add(const phy::header& head,
                               int user,
                               const bytes& payload,
-                              const delivery& deliver)
+                              const delivery& deliver,
+                              packet_dates dates)
 {
     size_t position = 0;
     auto part = next_fragment(head, user, payload, position);
@@ -89,13 +90,16 @@ packet_count reassembler::add(const phy::header& head,
         if (part->type != fragment::data_type && part->type != fragment::numbered_type)
             continue;
         take(*part);
+        d_born = part->offset == 0 ? dates.born : d_born;
         if (!part->more && !d_pdu.empty()) {
             settle_up_to(d_sequence);
-            deliver(part->type, d_sequence, d_pdu);
+            const bool is_in_time = d_born >= dates.oldest_allowed;
+            if (is_in_time)
+                deliver(part->type, d_sequence, d_pdu);
             d_pdu.clear();
             d_stream->settled++;
             d_stream->is_intact = true;
-            count.delivered++;
+            (is_in_time ? count.delivered : count.lost)++;
         }
     }
 

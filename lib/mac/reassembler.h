@@ -15,6 +15,12 @@ struct packet_count {
     int64_t lost = 0;
 };
 
+/// By the receiver's count of samples.
+struct packet_dates {
+    int64_t born = 0;                   ///< Of the PDUs that begin in a frame.
+    int64_t oldest_allowed = INT64_MIN; ///< An older PDU is too late, and counts as lost.
+};
+
 /// Recovers one user's PDUs from one source's frames, and counts those that don't.
 class reassembler
 {
@@ -24,8 +30,14 @@ public:
     /// Calls `deliver` for each feedback message, and each PDU that this frame completes,
     /// and counts those lost since the last frame. `payload` may be damaged, or empty if
     /// it was unreadable.
-    packet_count
-    add(const phy::header& head, int user, const bytes& payload, const delivery& deliver);
+    packet_count add(const phy::header& head,
+                     int user,
+                     const bytes& payload,
+                     const delivery& deliver,
+                     packet_dates dates = {});
+
+    /// During a delivery: the date of the frame in which the PDU began.
+    int64_t born() const { return d_born; }
 
     /// Whether a further PDU is lost if no more frames come.
     bool awaits_more() const { return !d_pdu.empty() || (d_stream && d_stream->more); }
@@ -54,6 +66,7 @@ private:
     std::optional<stream> d_stream;
     bytes d_pdu; ///< What has come of the PDU in progress.
     uint16_t d_sequence = 0;
+    int64_t d_born = 0;
 };
 
 } // namespace gr::aofdm::mac

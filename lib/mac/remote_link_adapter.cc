@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/remote_link_adapter.h"
 
-#include "coded_loading/power_rounding.h"
 
 #include <algorithm>
 
@@ -11,7 +10,7 @@ remote_link_adapter::remote_link_adapter(const phy::numerology& numerology,
                                          const link::loader_options& options)
     : d_numerology(numerology),
       d_controller(numerology, options),
-      d_default(coded_loading::default_allocation(numerology, options), numerology)
+      d_default(link::default_allocation(numerology, options), numerology)
 {
 }
 
@@ -38,12 +37,16 @@ link::outcome remote_link_adapter::take(const rx_status& news, double now)
         return d_ends[d_ends.size() - (d_frames - frame)];
     };
     const rx_status& before = d_told ? *d_told : news;
-    const link::outcome result{ 0,
-                                news.frame,
-                                std::llround(now),
-                                static_cast<uint16_t>(news.delivered - before.delivered),
-                                static_cast<uint16_t>(news.lost - before.lost),
-                                news.bytes - before.bytes };
+    link::outcome result{ 0,
+                          news.frame,
+                          std::llround(now),
+                          static_cast<uint16_t>(news.delivered - before.delivered),
+                          static_cast<uint16_t>(news.lost - before.lost),
+                          news.bytes - before.bytes };
+    if (news.harq && news.frame != before.frame) {
+        result.first_failed = news.harq->first_failed;
+        result.lost_extension = news.harq->lost_extension;
+    }
     d_told = news;
     d_controller.learn(result);
 
@@ -67,7 +70,7 @@ transmit_plan remote_link_adapter::plan(double start,
 {
     if (!d_reported ||
         start - d_unanswered_since.value_or(start) > 2 * d_delay + patience ||
-        !d_controller.options().fixed.empty())
+        !(d_controller.options().fixed.empty() || d_default.harq > 1))
         return d_default;
     try {
         auto result = d_controller.allocate_at(start - *d_reported, held);

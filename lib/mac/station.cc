@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/station.h"
 
-#include "coded_loading/power_rounding.h"
+#include "link/options.h"
 #include "support/check.h"
 
 #include <algorithm>
@@ -26,18 +26,44 @@ double mean_db(const link::report& csi)
     return to_db(mean_of(cnr) + 1e-30);
 }
 
+link::transceiver_options with_usual_harq(link::transceiver_options options)
+{
+    options.loading.harq =
+        options.duplex == "one-way" ? 0 : link::usual_harq(options.loading);
+    return options;
+}
+
 transmit_plan feedback_plan(const phy::numerology& numerology,
                             const link::loader_options& options)
 {
     link::loader_options plain;
     plain.mask = options.mask;
-    return { coded_loading::default_allocation(numerology, plain), numerology };
+    plain.harq = options.harq;
+    plain.max_latency = options.max_latency;
+    plain.sample_rate = options.sample_rate;
+    return { link::default_allocation(numerology, plain), numerology };
+}
+
+/// The part of a frame's `samples` that a feedback message of `size` bytes takes.
+double feedback_samples(const phy::numerology& numerology,
+                        const phy::header& head,
+                        size_t size,
+                        double samples)
+{
+    if (!head.has_harq)
+        return samples * static_cast<double>(size + fragment_overhead) /
+               head.user_infos[0].length;
+    const double extension =
+        1.0 * extension_symbols(numerology, head) * numerology.symbol_samples();
+    return head.symbols > 0 ? extension * static_cast<double>(size) /
+                                  static_cast<double>(head.extension_size)
+                            : samples;
 }
 
 bool holds_feedback(const transmit_plan& plan)
 {
     static const size_t shortest = encode_feedback({ 0, false, rx_status{} }).size();
-    return bytes_in(*plan.map, 0) >= shortest + fragment_overhead;
+    return plan.harq > 0 || bytes_in(plan, 0) >= shortest + fragment_overhead;
 }
 
 } // namespace
@@ -46,13 +72,13 @@ station::station(const phy::numerology& numerology,
                  const link::transceiver_options& options,
                  uint32_t run)
     : d_numerology(numerology),
-      d_options(options),
+      d_options(with_usual_harq(options)),
       d_is_two_way(options.duplex != "one-way"),
-      d_is_numbered(d_is_two_way && options.retransmit),
+      d_is_numbered(d_is_two_way && options.retransmit && !options.loading.max_latency),
       d_identity(run << 8),
       d_builder(numerology, source(), epoch()),
-      d_loader(numerology, options.loading),
-      d_feedback_plan(feedback_plan(numerology, options.loading))
+      d_loader(numerology, d_options.loading),
+      d_feedback_plan(feedback_plan(numerology, d_options.loading))
 {
     if (d_is_two_way && !holds_feedback(d_feedback_plan))
         refuse("the mask leaves too few carriers for any frame to hold feedback");
@@ -74,19 +100,34 @@ bool station::has_room(size_t size) const
 void station::add(bytes packet)
 {
     d_queued_bytes += packet.size();
-    d_queue.push_back(std::move(packet));
+    d_queue.emplace_back(std::move(packet), d_now);
 }
 
 bool station::has_data() const
 {
     const bool may_add = !d_is_numbered || (is_connected() && d_window.has_room());
+    const harq_sender* harq = d_builder.harq(0);
+    if (harq && (harq->has_increments() || !harq->has_room()))
+        return harq->has_increments();
     return d_builder.queued_bytes() > 0 || d_window.has_losses() ||
            (may_add && !d_queue.empty());
 }
 
 bool station::needs_answer() const
 {
-    return !d_window.is_empty() || (!is_connected() && !d_queue.empty());
+    return !d_window.is_empty() || d_builder.awaits_feedback() ||
+           (!is_connected() && !d_queue.empty());
+}
+
+void station::drop_late_packets()
+{
+    d_counters.packets_dropped += d_builder.advance(d_now, d_feedback_plan);
+    for (; !d_queue.empty() &&
+           has_waited_too_long(d_now - d_queue.front().second, d_feedback_plan);
+         d_queue.pop_front()) {
+        d_queued_bytes -= d_queue.front().first.size();
+        d_counters.packets_dropped++;
+    }
 }
 
 void station::fill_builder(size_t room)
@@ -100,11 +141,12 @@ void station::fill_builder(size_t room)
         if (d_queue.empty() ||
             (d_is_numbered && !(is_connected() && d_window.has_room())))
             return;
-        d_queued_bytes -= d_queue.front().size();
+        auto& [packet, arrival] = d_queue.front();
+        d_queued_bytes -= packet.size();
         if (d_is_numbered)
-            d_builder.add(0, d_window.add(d_queue.front()), fragment::numbered_type);
+            d_builder.add(0, d_window.add(packet), fragment::numbered_type);
         else
-            d_builder.add(0, std::move(d_queue.front()));
+            d_builder.add(0, std::move(packet), fragment::data_type, arrival);
         d_queue.pop_front();
         d_counters.packets_sent++;
     }
@@ -137,6 +179,8 @@ station::next_frame(double now, bytes& payload, std::unique_lock<std::mutex>* he
     const double patience =
         3.0 * static_cast<double>(phy::longest_frame_samples(d_numerology)) +
         2 * d_feedback_period + (d_arbiter ? 3 * d_arbiter->turn_length() : 0);
+    d_now = std::max<int64_t>(d_now, std::llround(start));
+    drop_late_packets();
     std::optional<transmit_plan> loaded;
     if (!must_wait() && has_data())
         loaded = d_loader.plan(start, patience, held); // Frames may be heard meanwhile.
@@ -164,10 +208,9 @@ station::next_frame(double now, bytes& payload, std::unique_lock<std::mutex>* he
                            : d_feedback_plan;
     const bool wants_answer = with_data || needs_answer();
     const size_t spoken_for = fragment_overhead + (with_data ? least_capacity : 0);
-    const bytes wire =
-        with_feedback
-            ? make_feedback(std::max(bytes_in(*plan.map, 0), spoken_for) - spoken_for)
-            : bytes();
+    const size_t room =
+        plan.harq > 0 ? SIZE_MAX : std::max(bytes_in(plan, 0), spoken_for) - spoken_for;
+    const bytes wire = with_feedback ? make_feedback(room) : bytes();
     if (with_data) {
         fill_builder(d_builder.capacity(plan, 0));
         d_idle_turns = 0;
@@ -180,13 +223,14 @@ station::next_frame(double now, bytes& payload, std::unique_lock<std::mutex>* he
     // The radio's clock may run ahead of ours, but no radio holds seconds of samples.
     d_air_end = std::min(start, now + 5 * rate) + length;
     d_loader.record_frame(d_air_end, with_data);
-    d_window.mark_sent(d_builder.pdus_sent() - finished, d_loader.last_frame());
+    const harq_sender* harq = d_builder.harq(0); // Its blocks stand in for frames.
+    d_window.mark_sent(d_builder.pdus_sent() - finished,
+                       harq ? harq->next_block() - 1 : d_loader.last_frame());
     if (d_arbiter)
         next.head.turn = d_arbiter->send(start, d_air_end, has_data(), wants_answer);
     if (with_feedback) {
-        const double cost = length *
-                            static_cast<double>(wire.size() + fragment_overhead) /
-                            static_cast<double>(payload.size());
+        const double cost =
+            feedback_samples(d_numerology, next.head, wire.size(), length);
         d_next_feedback = start + cost / feedback_fraction;
         d_feedback_period = std::max(0.9 * d_feedback_period, cost / feedback_fraction);
         d_counters.feedback_samples += std::llround(cost);
@@ -217,19 +261,25 @@ void station::associate(uint32_t identity)
         d_identity = (d_identity & ~0xffU) | static_cast<uint8_t>(d_identity + 1);
         d_former_peers.clear();
     }
-    d_peer = { {}, arq_receiver(first_number(identity, d_identity)) };
+    d_peer.emplace(first_number(identity, d_identity));
     d_peer->heard.peer = identity;
     // Its former run may have delivered them, so to send them again could repeat them.
     d_counters.packets_abandoned += d_window.open(first_number(d_identity, identity));
     d_loader.forget();
+    if (d_counters.peer_restarts > 0)
+        d_builder.abandon_blocks();
     d_owes_answer = true;
 }
 
-void station::take_feedback(const feedback_message& message,
-                            const phy::header& head,
-                            double now,
-                            news& result)
+/// Returns false if `wire` is as good as lost.
+bool station::take_feedback(const bytes& wire, const phy::header& head, double now)
 {
+    feedback_message message;
+    try {
+        message = decode_feedback(wire, d_numerology.data_carriers().size());
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
     const uint32_t identity = head.run() << 8 | message.generation;
     if (!d_peer || d_peer->heard.peer != identity)
         associate(identity);
@@ -239,58 +289,81 @@ void station::take_feedback(const feedback_message& message,
                            ? d_loader.frame_for(heard->frame)
                            : std::nullopt;
     if (!frame)
-        return;
+        return true;
     d_peer->knows_us = true;
-    d_counters.packets_acknowledged += d_window.take(heard->packets, *frame);
-    result.outgoing = d_loader.take(*heard, now);
-    if ((result.far_csi = heard->csi))
+    int64_t passed_on = *frame;
+    if (const harq_sender* harq = d_builder.harq(0)) {
+        passed_on = heard->harq
+                        ? harq->next_block() -
+                              phy::ahead(heard->harq->next, harq->next_block()) - 1
+                        : -1;
+        if (heard->harq)
+            d_builder.take(0, *heard->harq);
+    }
+    d_counters.packets_acknowledged += d_window.take(heard->packets, passed_on);
+    d_news.outgoing = d_loader.take(*heard, now);
+    if ((d_news.far_csi = heard->csi))
         d_counters.peer_snr_db = mean_db(*heard->csi);
     if (d_arbiter && *frame == d_loader.last_frame())
         d_arbiter->confirm(now,
                            static_cast<double>(phy::frame_samples(d_numerology, head)));
+    return true;
 }
 
-station::news station::hear(const phy::header& head, const bytes& payload, double now)
+/// Returns whether the payload had a feedback message.
+bool station::unpack(const phy::header& head,
+                     const bytes& payload,
+                     double now,
+                     packet_dates dates)
 {
-    news result;
-    const auto is_from_peer = [&] {
-        return d_peer && d_peer->heard.peer >> 8 == head.run();
-    };
     bool has_feedback = false;
-    int64_t size = 0;
-    auto count =
-        d_reassembler.add(head, 0, payload, [&](int type, uint16_t, const bytes& pdu) {
-            if (type == fragment::feedback_type) {
-                try {
-                    if (d_is_two_way && !std::exchange(has_feedback, true))
-                        take_feedback(
-                            decode_feedback(pdu, d_numerology.data_carriers().size()),
-                            head,
-                            now,
-                            result);
-                } catch (const std::invalid_argument&) { // It is as good as lost.
-                }
-                return;
-            }
-            size += static_cast<int64_t>(pdu.size());
-            if (type == fragment::data_type)
-                result.packets.push_back(pdu);
-            else if (is_from_peer())
-                d_peer->window.add(pdu, result.packets);
-        });
-    if (std::exchange(d_last_run, head.run()) != head.run())
-        count.lost = 0; // They went before this end listened.
+    const auto take = [&](int type, uint16_t, const bytes& pdu) {
+        if (type == fragment::feedback_type) {
+            has_feedback =
+                has_feedback || (d_is_two_way && take_feedback(pdu, head, now));
+            return;
+        }
+        d_news.incoming.bytes += static_cast<int64_t>(pdu.size());
+        if (type == fragment::data_type)
+            d_news.packets.push_back(pdu);
+        else if (is_from_peer(head))
+            d_peer->window.add(pdu, d_news.packets);
+    };
+    const packet_count count = d_reassembler.add(head, 0, payload, take, dates);
+    d_news.incoming.delivered += count.delivered;
+    // Otherwise they went before this end listened.
+    if (std::exchange(d_last_run, head.run()) == head.run())
+        d_news.incoming.lost += count.lost;
+    return has_feedback;
+}
 
+void station::hear_block(const phy::header& head,
+                         const bytes& payload,
+                         packet_dates dates)
+{
+    unpack(head, payload, static_cast<double>(d_now), dates);
+}
+
+station::news station::hear(const phy::header& head,
+                            const bytes& payload,
+                            double now,
+                            std::optional<harq_feedback> harq)
+{
+    const link::outcome& count = d_news.incoming;
     // A frame that is nothing but feedback needs no answer, or the two would never rest.
     const bool is_bare_feedback =
-        has_feedback && count.delivered + count.lost == 0 && !d_reassembler.awaits_more();
+        head.has_harq
+            ? d_is_two_way && take_feedback(head.feedback, head, now) && head.symbols == 0
+            : unpack(head, payload, now, {}) && count.delivered + count.lost == 0 &&
+                  !d_reassembler.awaits_more();
     d_owes_answer = d_owes_answer || !is_bare_feedback;
-    if (is_from_peer()) {
+    if (is_from_peer(head)) {
         rx_status& heard = d_peer->heard;
         heard.frame = head.number;
         heard.delivered += count.delivered;
         heard.lost += count.lost;
-        heard.bytes += size;
+        heard.bytes += count.bytes;
+        heard.harq = std::move(harq);
         d_has_news = true;
     }
     if (d_arbiter) {
@@ -302,10 +375,11 @@ station::news station::hear(const phy::header& head, const bytes& payload, doubl
         d_owes_answer = d_owes_answer || d_idle_turns <= turns_kept_moving;
     }
 
-    result.incoming = { 0,          head.number, std::llround(now), count.delivered,
-                        count.lost, size };
+    news result = std::exchange(d_news, {});
+    result.incoming.frame = head.number;
+    result.incoming.time = std::llround(now);
     d_counters.frames_heard++;
-    d_counters.packets_lost += count.lost;
+    d_counters.packets_lost += result.incoming.lost;
     d_counters.packets_delivered += result.packets.size();
     for (const bytes& packet : result.packets)
         d_counters.bytes_delivered += packet.size();

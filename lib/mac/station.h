@@ -50,14 +50,20 @@ public:
         std::optional<link::outcome> outgoing;
         std::optional<link::report> far_csi;
     };
-    /// `payload` may be damaged, or empty.
-    news hear(const phy::header& head, const bytes& payload, double now);
+    /// `payload` may be damaged, or empty. A frame with HARQ has none. It comes after the
+    /// blocks that it released, with what this end's HARQ receiver has to say.
+    news hear(const phy::header& head,
+              const bytes& payload,
+              double now,
+              std::optional<harq_feedback> harq = {});
+    void hear_block(const phy::header& head, const bytes& payload, packet_dates dates);
 
     link::transceiver_counters counters() const;
 
 private:
     /// One run of the other end.
     struct peer {
+        explicit peer(uint32_t first_number) : window(first_number) {}
         rx_status heard; ///< For the next feedback message.
         arq_receiver window;
         bool knows_us = false;
@@ -69,10 +75,14 @@ private:
     void fill_builder(size_t room);
     bytes make_feedback(size_t room);
     void associate(uint32_t identity);
-    void take_feedback(const feedback_message& message,
-                       const phy::header& head,
-                       double now,
-                       news& result);
+    void drop_late_packets();
+    bool take_feedback(const bytes& wire, const phy::header& head, double now);
+    bool
+    unpack(const phy::header& head, const bytes& payload, double now, packet_dates dates);
+    bool is_from_peer(const phy::header& head) const
+    {
+        return d_peer && d_peer->heard.peer >> 8 == head.run();
+    }
 
     const phy::numerology d_numerology;
     const link::transceiver_options d_options;
@@ -84,12 +94,15 @@ private:
     const transmit_plan d_feedback_plan;
     std::optional<half_duplex_arbiter> d_arbiter;
 
-    std::deque<bytes> d_queue;
+    std::deque<std::pair<bytes, int64_t>> d_queue; ///< With their arrivals.
+    int64_t d_now = 0;
     size_t d_queued_bytes = 0;
     arq_sender d_window;
     std::optional<peer> d_peer;
     std::deque<uint32_t> d_former_peers;
     std::optional<uint32_t> d_last_run;
+
+    news d_news; ///< Since the last frame.
 
     bool d_owes_answer = false, d_has_news = false;
     int64_t d_idle_turns = 0;   ///< Of the other end, since the last data.

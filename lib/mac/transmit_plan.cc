@@ -1,49 +1,82 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/transmit_plan.h"
 
+#include "phy/code_rates.h"
 #include "phy/transport_block.h"
 #include "support/check.h"
+#include "support/search.h"
 
 #include <algorithm>
 
 namespace gr::aofdm::mac {
 
-int data_symbols_for(const phy::carrier_map& map, size_t user, size_t length)
+int symbols_for(const transmit_plan& plan, size_t user, int64_t bits)
 {
-    const int64_t bits =
-        sent_bits_for(map.plan().users[user], 8 * static_cast<int64_t>(length));
-    return static_cast<int>(divide_up<int64_t>(bits, map.bits_per_symbol(user)));
+    const auto least = static_cast<int>(
+        std::min<int64_t>(bits / plan.map->bits_per_symbol(user), UINT16_MAX));
+    const int most = plan.pilots().symbols;
+    return first_that(std::min(least, most), most + 1, [&](int symbols) {
+        return plan.map->bits_in(user, plan.pilots(symbols)) >= bits;
+    });
 }
 
-size_t bytes_in(const phy::carrier_map& map, size_t user, int symbols)
+size_t bytes_in(const phy::user_coding& coding, int64_t bits)
 {
-    const int data_symbols = phy::data_symbols_in(
-        std::clamp(symbols, 0, phy::most_payload_symbols(map.plan().bits.size())),
-        map.plan().training_period);
-    size_t fits = least_capacity;
-    size_t too_long =
-        static_cast<size_t>(data_symbols) * map.bits_per_symbol(user) / 8 + 1;
+    int64_t fits = least_capacity, too_long = bits / 8 + 1;
     while (fits + 1 < too_long) {
-        const size_t middle = (fits + too_long) / 2;
-        (data_symbols_for(map, user, middle) <= data_symbols ? fits : too_long) = middle;
+        const int64_t middle = (fits + too_long) / 2;
+        (sent_bits_for(coding, 8 * middle) <= bits ? fits : too_long) = middle;
     }
     return fits;
 }
 
+size_t bytes_in(const transmit_plan& plan, size_t user, int symbols)
+{
+    return bytes_in(plan.map->plan().users[user],
+                    plan.map->bits_in(user, plan.pilots(symbols)));
+}
+
 transmit_plan::transmit_plan(const phy::allocation& asked,
                              const phy::numerology& numerology)
-    : frame_symbols(
-          in_range("frame_symbols", asked.frame_symbols, 1, phy::max_frame_symbols)),
-      map_protection(in_range("map_protection", asked.map_protection, 0, 3))
+    : frame_symbols(asked.frame_symbols),
+      map_protection(asked.map_protection),
+      pilot_period(asked.pilot_period),
+      pilot_spacing(asked.pilot_spacing),
+      interleaved(asked.interleaved),
+      harq(asked.harq),
+      max_latency_samples(asked.max_latency_samples)
 {
+    phy::validate_framing(asked);
     const size_t carriers = numerology.data_carriers().size();
     map = std::make_shared<phy::carrier_map>(encode_map(asked, carriers), carriers);
-    for (size_t user = 0; user < asked.users.size(); user++)
+    for (size_t user = 0; user < asked.users.size(); user++) {
+        const int64_t least =
+            8 * (least_capacity + (harq ? phy::block_format::crc_bytes : 0));
         if (map->bits_per_symbol(user) > 0 &&
-            phy::symbols_holding(data_symbols_for(*map, user, least_capacity),
-                                 asked.training_period) >
-                phy::most_payload_symbols(carriers))
+            map->bits_in(user, pilots()) < sent_bits_for(map->plan().users[user], least))
             refuse("user ", user, " has too few bits for any frame to hold a fragment");
+    }
+}
+
+phy::allocation transmit_plan::allocation() const
+{
+    phy::allocation plan = map->plan();
+    plan.frame_symbols = frame_symbols;
+    plan.map_protection = map_protection;
+    plan.pilot_period = pilot_period;
+    plan.pilot_spacing = pilot_spacing;
+    plan.interleaved = interleaved;
+    plan.harq = harq;
+    plan.max_latency_samples = max_latency_samples;
+    return plan;
+}
+
+phy::pilot_grid transmit_plan::pilots(int symbols) const
+{
+    return map->pilots(
+        std::clamp(symbols, 0, phy::most_payload_symbols(map->plan().bits.size())),
+        pilot_period,
+        pilot_spacing);
 }
 
 transmit_plan dealt_out(const transmit_plan& single,
@@ -51,9 +84,7 @@ transmit_plan dealt_out(const transmit_plan& single,
                         size_t turn,
                         const phy::numerology& numerology)
 {
-    for (phy::allocation plan = single.map->plan();;) {
-        plan.frame_symbols = single.frame_symbols;
-        plan.map_protection = single.map_protection;
+    for (phy::allocation plan = single.allocation();;) {
         plan.users.assign(users.back() + 1, single.map->plan().users[0]);
         for (size_t k = 0, dealt = 0; k < plan.bits.size(); k++)
             if (plan.bits[k] > 0)

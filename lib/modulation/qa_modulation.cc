@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "modulation/combiner.h"
 #include "modulation/exact_demapper.h"
 #include "modulation/information.h"
 #include "modulation/soft_decisions.h"
+#include "modulation/soft_information.h"
 #include "modulation/symbol_mapper.h"
 #include "support/qa.h"
 
@@ -257,6 +259,54 @@ QA(exact_demapper_stays_finite)
                     CPPUNIT_ASSERT(quality > 0 && !std::isnan(x) ? std::isfinite(soft)
                                                                  : std::abs(soft) < 1e-6);
             }
+    });
+}
+
+QA(the_combiner_follows_its_formula)
+{
+    random_source random(1);
+    constexpr size_t count = 37;
+    std::vector<sample> cells, gain, points(count);
+    std::vector<float> variance, noise, amplitude, snr(count);
+    for (size_t k = 0; k < count; k++) {
+        cells.push_back(qa::gaussian(random));
+        gain.push_back(qa::gaussian(random));
+        variance.push_back(std::norm(qa::gaussian(random, 0.05)));
+        noise.push_back(std::norm(qa::gaussian(random, 0.1)));
+        amplitude.push_back(static_cast<float>(k % 3));
+    }
+    qa::on_every_instruction_set([&] {
+        combine(cells.data(),
+                { gain.data(), variance.data(), noise.data() },
+                amplitude.data(),
+                count,
+                points.data(),
+                snr.data());
+        for (size_t k = 0; k < count; k++) {
+            const float a = amplitude[k];
+            const sample point = a > 0 ? cells[k] / (gain[k] * a) : 0;
+            const float ratio = std::norm(gain[k] * a) / (noise[k] + variance[k] * a * a);
+            CPPUNIT_ASSERT_LESSEQUAL(1e-3F * std::abs(point),
+                                     std::abs(points[k] - point));
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(ratio, snr[k], 1e-3 * ratio);
+        }
+    });
+}
+
+QA(a_soft_bit_holds_one_bit_less_its_entropy)
+{
+    qa::on_every_instruction_set([] {
+        for (int step = -300; step <= 300; step++) {
+            std::vector<float> llr(21, 0.1F * static_cast<float>(step));
+            llr[4] = 0;
+            const double p = 1 / (1 + std::exp(0.1 * std::abs(step)));
+            const soft_information found = information_in(llr.data(), llr.size());
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(1 + p * std::log2(p) +
+                                             (1 - p) * std::log2(1 - p),
+                                         found.bits / 20,
+                                         0.002);
+            CPPUNIT_ASSERT_EQUAL(step ? 20.0F : 0.0F, found.heard);
+        }
     });
 }
 

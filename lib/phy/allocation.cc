@@ -44,6 +44,24 @@ fixed_allocation(size_t carriers, const std::string& mode, const std::string& co
     return flat;
 }
 
+void validate_framing(const allocation& plan)
+{
+    in_range("frame_symbols", plan.frame_symbols, 1, max_frame_symbols);
+    in_range("map_protection", plan.map_protection, 0, max_map_protection);
+    in_range("pilot_period", plan.pilot_period, 0, max_pilot_period);
+    in_range("pilot_spacing", plan.pilot_spacing, 1, max_pilot_spacing);
+    in_range("harq", plan.harq, 0, max_transmissions);
+    in_range("max_latency_samples", plan.max_latency_samples, 0, 9e15);
+    if (plan.pilot_period > 0 && plan.training_period > 0)
+        refuse("pilot_period and training_period rule each other out");
+    if (plan.max_latency_samples > 0 && plan.harq == 0)
+        refuse("max_latency_samples needs a harq of 1 or more");
+    for (const user_coding& coding : plan.users)
+        if (coding.placement == bit_placement::by_carrier && plan.pilot_period > 0 &&
+            plan.pilot_spacing > 1 && plan.harq == 0)
+            refuse("a placement by carrier needs a pilot_spacing of 1");
+}
+
 allocation default_allocation(const numerology& numerology,
                               const std::string& fixed,
                               const std::string& code,

@@ -111,15 +111,19 @@ bool block_decoder::knows(const segmentation& parts) const
                : parts.block.coding.message_bits <= custom->second->k();
 }
 
-fec::word_decoder& block_decoder::decoder_for(const segmentation& parts)
+fec::word_decoder& block_decoder::decoder_for(const segmentation& parts, bool is_patient)
 {
-    return coder_for(d_decoders, parts, [&](auto matching) {
-        if (is_convolutional(parts.code))
-            return convolutional::make_word_decoder(parts.code);
-        const auto code = fec::is_custom(parts.code) ? d_custom_codes.at(parts.code)
-                                                     : fec::load_code(parts.code);
-        return make_word_decoder(code, matching, d_options);
-    });
+    return coder_for(
+        is_patient ? d_patient_decoders : d_decoders, parts, [&](auto matching) {
+            if (is_convolutional(parts.code))
+                return convolutional::make_word_decoder(parts.code);
+            const auto code = fec::is_custom(parts.code) ? d_custom_codes.at(parts.code)
+                                                         : fec::load_code(parts.code);
+            fec::decoder_options options = d_options;
+            if (is_patient)
+                options.iterations = std::min(5 * options.iterations, 10000);
+            return make_word_decoder(code, matching, options);
+        });
 }
 
 size_t block_decoder::best_batch(const segmentation& parts)
@@ -163,6 +167,13 @@ void block_decoder::decode(const segmentation& parts,
                            bool soft_output)
 {
     decoder_for(parts).decode_combined(words, count, soft_output);
+}
+
+void block_decoder::decode_patiently(const segmentation& parts,
+                                     fec::received_word* words,
+                                     size_t count)
+{
+    decoder_for(parts, true).decode_combined(words, count, false);
 }
 
 const fec::received_word* block_decoder::decode_once(const segmentation& parts,

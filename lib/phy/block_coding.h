@@ -68,6 +68,10 @@ public:
                 size_t count,
                 bool soft_output = false);
 
+    /// For words that get no other chance: with five times the iterations.
+    void
+    decode_patiently(const segmentation& parts, fec::received_word* words, size_t count);
+
     /// All steps, for a span that is sent once. Returns its words, which last until the
     /// next call.
     const fec::received_word* decode_once(const segmentation& parts,
@@ -77,11 +81,11 @@ public:
     void decode_once(const transport_block& block, const float* llr, uint8_t* message);
 
 private:
-    fec::word_decoder& decoder_for(const segmentation& parts);
+    fec::word_decoder& decoder_for(const segmentation& parts, bool is_patient = false);
 
     fec::decoder_options d_options;
     std::map<std::string, fec::code_ptr> d_custom_codes;
-    std::vector<cached_coder<fec::word_decoder>> d_decoders;
+    std::vector<cached_coder<fec::word_decoder>> d_decoders, d_patient_decoders;
     carrier_placement d_placement;
     std::vector<float> d_llr;
     std::vector<fec::received_word> d_words;

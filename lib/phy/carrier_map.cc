@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/carrier_map.h"
 
-#include "convolutional/codes.h"
 #include "fec/code_library.h"
 #include "phy/code_rates.h"
 #include "support/check.h"
@@ -14,7 +13,6 @@
 namespace gr::aofdm::phy {
 namespace {
 
-constexpr int convolutional_family = 4;
 constexpr double peak_steps_per_db = 64;
 constexpr double least_power = 1e-9, most_power = 1e6;
 constexpr int most_attenuation = 300; // In steps: the whole range of powers.
@@ -57,23 +55,16 @@ void check_sizes(const user_coding& coding, int k)
 void write_coding(const user_coding& asked, bit_writer& out)
 {
     const user_coding coding = completed(asked);
-    if (is_convolutional(coding.code)) {
-        out.put_unsigned(convolutional_family);
-        return out.put_unsigned(&convolutional::code_named(coding.code) -
-                                convolutional::codes().data());
-    }
+    write_code(coding.code, out);
+    if (is_convolutional(coding.code))
+        return;
     const auto code = fec::load_code(coding.code);
-    const auto id = fec::id_of(coding.code).value();
     const int shortened = code->k() - coding.message_bits;
     check_sizes(coding, code->k());
-
-    out.put_unsigned(static_cast<uint32_t>(id.family));
-    if (id.family == fec::code_family::custom) {
-        out.put(id.number, 32);
+    if (fec::is_custom(coding.code)) {
         out.put_unsigned(coding.message_bits);
         out.put_unsigned(coding.sent_bits);
     } else {
-        out.put_unsigned(id.number);
         out.put_unsigned(shortened);
         out.put_signed(coding.sent_bits - (code->sent_bits() - shortened));
     }
@@ -83,25 +74,18 @@ void write_coding(const user_coding& asked, bit_writer& out)
 /// It needs no matrix for a custom code, so only a decoder has to be given that.
 user_coding read_coding(bit_reader& in)
 {
-    const int number =
-        in_range("the code family", in.get_unsigned(), 0, convolutional_family);
-    if (const auto& all = convolutional::codes(); number == convolutional_family)
-        return completed(
-            { all[in_range("the code", in.get_unsigned(), 0, all.size() - 1)].name });
-    const fec::code_family family{ number };
-    user_coding coding;
-    int k = fec::max_columns;
-    if (family == fec::code_family::custom) {
-        coding.code = fec::custom_name(in.get(32));
+    user_coding coding{ read_code(in) };
+    if (is_convolutional(coding.code))
+        return completed(coding);
+    const int k = most_message_bits(coding.code);
+    if (fec::is_custom(coding.code)) {
         coding.message_bits = in.get_unsigned();
         coding.sent_bits = in.get_unsigned();
     } else {
-        coding.code = fec::name_of({ family, static_cast<uint32_t>(in.get_unsigned()) });
-        const auto code = fec::load_code(coding.code);
         const int shortened = in.get_unsigned();
-        k = code->k();
         coding.message_bits = k - shortened;
-        coding.sent_bits = code->sent_bits() - shortened + in.get_signed();
+        coding.sent_bits =
+            fec::load_code(coding.code)->sent_bits() - shortened + in.get_signed();
     }
     coding.placement =
         bit_placement{ in_range("the bit placement", in.get_unsigned(), 0, 2) };
@@ -243,11 +227,31 @@ carrier_map::carrier_map(bytes wire, size_t carriers) : d_wire(std::move(wire))
     }
 }
 
-modulation::symbol_mapper carrier_map::mapper(size_t user) const
+int carrier_map::bits_beside_pilots(size_t user, const pilot_grid& grid) const
+{
+    const size_t last = d_plan.bits.size() - 1;
+    const auto bits_on = [&](size_t k) {
+        return d_plan.user[k] == static_cast<int>(user) ? d_plan.bits[k] : 0;
+    };
+    int bits = d_bits_per_symbol[user] - bits_on(last);
+    for (size_t k = 0; k < last; k += grid.spacing)
+        bits -= bits_on(k);
+    return bits;
+}
+
+int64_t carrier_map::bits_in(size_t user, const pilot_grid& grid) const
+{
+    const int64_t thinned = grid.pilot_symbols(grid.symbols);
+    return (grid.symbols - thinned) * d_bits_per_symbol[user] +
+           (thinned && grid.spacing > 1 ? thinned * bits_beside_pilots(user, grid) : 0);
+}
+
+modulation::symbol_mapper carrier_map::mapper(size_t user, const pilot_grid* beside) const
 {
     std::vector<int> bits = d_plan.bits;
     for (size_t k = 0; k < bits.size(); k++)
-        if (d_plan.user[k] != static_cast<int>(user))
+        if (d_plan.user[k] != static_cast<int>(user) ||
+            (beside && beside->is_pilot_carrier(k, bits.size())))
             bits[k] = 0;
     return { bits, d_plan.power };
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modulation/symbol_mapper.h"
+#include "phy/pilot_grid.h"
 #include "support/bits.h"
 
 #include <gnuradio/aofdm/phy/allocation.h>
@@ -36,16 +37,31 @@ public:
     /// something that this version doesn't implement.
     carrier_map(bytes wire, size_t carriers);
 
-    /// Every list is filled in. `frame_symbols` and `map_protection` are not in a map.
+    /// Every list is filled in. Of the later fields, a map has only `training_period`.
     const allocation& plan() const { return d_plan; }
     const bytes& wire() const { return d_wire; }
     uint32_t hash() const { return d_hash; }
     int bits_per_symbol(size_t user) const { return d_bits_per_symbol[user]; }
 
-    /// For the carriers of one user.
-    modulation::symbol_mapper mapper(size_t user) const;
+    /// Of a payload: the scattered pilots, or with a `period` of 0 the map's own
+    /// training.
+    pilot_grid pilots(int symbols, int period, int spacing) const
+    {
+        if (period > 0)
+            return { symbols, period, spacing, true };
+        return { symbols, d_plan.training_period ? d_plan.training_period + 1 : 0 };
+    }
+
+    /// The coded bits that a whole payload has for the user.
+    int64_t bits_in(size_t user, const pilot_grid& grid) const;
+
+    /// For the carriers of one user; or for those that lie `beside` the pilots.
+    modulation::symbol_mapper mapper(size_t user,
+                                     const pilot_grid* beside = nullptr) const;
 
 private:
+    int bits_beside_pilots(size_t user, const pilot_grid& grid) const;
+
     bytes d_wire;
     uint32_t d_hash;
     allocation d_plan;

@@ -18,6 +18,40 @@ bool is_convolutional(const std::string& code)
         all.begin(), all.end(), [&](const auto& c) { return code == c.name; });
 }
 
+constexpr int convolutional_family = 4, convolutional_message_bits = 2048;
+
+void write_code(const std::string& code, bit_writer& out)
+{
+    if (is_convolutional(code)) {
+        out.put_unsigned(convolutional_family);
+        return out.put_unsigned(&convolutional::code_named(code) -
+                                convolutional::codes().data());
+    }
+    const auto id = fec::id_of(code).value();
+    out.put_unsigned(static_cast<uint32_t>(id.family));
+    id.family == fec::code_family::custom ? out.put(id.number, 32)
+                                          : out.put_unsigned(id.number);
+}
+
+std::string read_code(bit_reader& in)
+{
+    const int number =
+        in_range("the code family", in.get_unsigned(), 0, convolutional_family);
+    if (const auto& all = convolutional::codes(); number == convolutional_family)
+        return all[in_range("the code", in.get_unsigned(), 0, all.size() - 1)].name;
+    const fec::code_family family{ number };
+    return family == fec::code_family::custom
+               ? fec::custom_name(in.get(32))
+               : fec::name_of({ family, static_cast<uint32_t>(in.get_unsigned()) });
+}
+
+int most_message_bits(const std::string& code)
+{
+    if (is_convolutional(code))
+        return convolutional_message_bits;
+    return fec::is_custom(code) ? fec::max_columns : fec::load_code(code)->k();
+}
+
 user_coding coding_for(const std::string& code, double rate)
 {
     if (is_convolutional(code)) {
@@ -46,7 +80,7 @@ user_coding coding_for(const std::string& code, double rate)
 user_coding completed(user_coding coding)
 {
     if (is_convolutional(coding.code)) {
-        constexpr int message_bits = 2048;
+        constexpr int message_bits = convolutional_message_bits;
         const int sent_bits = convolutional::sent_bits_for(coding.code, message_bits);
         if ((coding.message_bits && coding.message_bits != message_bits) ||
             (coding.sent_bits && coding.sent_bits != sent_bits) ||

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/bits.h"
+
 #include <gnuradio/aofdm/phy/allocation.h>
 #include <gnuradio/aofdm/phy/numerology.h>
 
@@ -8,6 +10,14 @@ namespace gr::aofdm::phy {
 
 /// Otherwise it is an LDPC code.
 bool is_convolutional(const std::string& code);
+
+/// A code's name on air: its family, and its number or fingerprint.
+void write_code(const std::string& code, bit_writer& out);
+/// \throws std::invalid_argument if there is no such code.
+std::string read_code(bit_reader& in);
+
+/// Of one codeword. A custom code may have fewer; this needs no matrix for it.
+int most_message_bits(const std::string& code);
 
 /// `code`, which is a name or a path, matched to `rate`. With 0 it keeps its own.
 user_coding coding_for(const std::string& code, double rate = 0);
@@ -25,6 +35,10 @@ inline constexpr char robust_mcs[] = "1:1/2";
 
 /// BPSK at rate 1/2, or at the own rate of a `code` that is lower or can't be changed.
 std::string robust_mcs_for(const std::string& code);
+
+/// Checks the fields that a map doesn't hold.
+/// \throws std::invalid_argument naming the one at fault.
+void validate_framing(const allocation& plan);
 
 /// What is sent while no allocation is in force: the `fixed` mode, or if that is empty
 /// the robust one. With `frame_symbols` 0, frames are long in the first and short in the

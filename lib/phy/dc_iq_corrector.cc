@@ -77,9 +77,13 @@ void dc_iq_corrector::learn_image(std::complex<double> ratio)
 {
     d_blocks = std::min(d_blocks + 1, dc_iq_memory);
     d_ratio += (ratio - d_ratio) / d_blocks;
-    // A preamble is not quite circular, and a real signal not at all.
-    const double size = std::norm(d_ratio);
-    const bool is_image = size > std::max(40 / (d_blocks * block), 1e-4) && size < 0.1;
+    d_scatter += (std::norm(ratio - d_ratio) - d_scatter) / d_blocks;
+    // A preamble is not quite circular, and a real signal not at all. Where a few
+    // carriers have most of the power, blocks scatter far more than noise does.
+    const double size = std::norm(d_ratio),
+                 chance = std::max(2.0 / block, d_scatter) / d_blocks;
+    const bool is_image =
+        d_blocks >= 8 && size > std::max(20 * chance, 1e-4) && size < 0.1;
     d_image = is_image ? sample(d_ratio / (1 + std::sqrt(1 - size))) : 0;
 }
 

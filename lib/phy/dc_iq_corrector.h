@@ -30,7 +30,7 @@ private:
     sample d_dc = 0, d_image = 0; ///< What is taken away.
 
     std::complex<double> d_mean = 0, d_surprise = 0, d_ratio = 0;
-    double d_precision = 0, d_blocks = 0;
+    double d_precision = 0, d_blocks = 0, d_scatter = 0;
 };
 
 } // namespace gr::aofdm::phy

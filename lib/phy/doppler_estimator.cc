@@ -23,7 +23,8 @@ constexpr float largest_magnitude = 1e10F;
 
 void doppler_estimator::add(const std::vector<float>& magnitudes,
                             int64_t time,
-                            double chance)
+                            double chance,
+                            double noise)
 {
     // One broken frame must not spoil the estimate for good.
     const auto is_sane = [](float x) { return x < largest_magnitude; };
@@ -33,13 +34,18 @@ void doppler_estimator::add(const std::vector<float>& magnitudes,
     if (d_anchor.size() != magnitudes.size() || time <= d_anchor_time) {
         d_anchor = magnitudes;
         d_anchor_time = time;
+        d_anchor_noise = noise;
         return;
     }
-    float change = 0, power = 0;
+    // Fading changes both the SNRs and the gains. An AGC changes only the gains, and a
+    // step in the noise only the SNRs.
+    const auto scale = static_cast<float>(std::sqrt(noise / d_anchor_noise));
+    float change = 0, gain_change = 0, power = 0;
     const float *now = magnitudes.data(), *before = d_anchor.data();
-#pragma omp simd reduction(+ : change, power)
+#pragma omp simd reduction(+ : change, gain_change, power)
     for (size_t k = 0; k < magnitudes.size(); k++) {
         change += (now[k] - before[k]) * (now[k] - before[k]);
+        gain_change += (scale * now[k] - before[k]) * (scale * now[k] - before[k]);
         power += now[k] * before[k];
     }
     const auto count = static_cast<double>(magnitudes.size());
@@ -53,10 +59,11 @@ void doppler_estimator::add(const std::vector<float>& magnitudes,
         return std::sqrt(-2 * std::log1p(-lost)) / two_pi /
                static_cast<double>(time - d_anchor_time);
     };
-    const double real = std::max(change / count - chance, 0.0);
+    const double real = std::max(std::min(change, gain_change) / count - chance, 0.0);
     const double visible = std::max(least_change * d_power, 6 * chance);
     if (real < visible) {
-        d_doppler = has_moved() ? std::min(*d_doppler, 1.5 * doppler_for(visible))
+        // A flat channel's magnitude rests a while on each peak.
+        d_doppler = has_moved() ? std::min(*d_doppler, 4 * doppler_for(visible))
                                 : doppler_for(real + chance);
         return;
     }
@@ -68,6 +75,7 @@ void doppler_estimator::add(const std::vector<float>& magnitudes,
     d_power += weight * (std::min(power / count + chance, 30 * d_power) - d_power);
     d_anchor = magnitudes;
     d_anchor_time = time;
+    d_anchor_noise = noise;
 }
 
 } // namespace gr::aofdm::phy

@@ -13,8 +13,12 @@ class doppler_estimator
 {
 public:
     /// `magnitudes` are the square roots of the carriers' SNRs at sample `time`. Errors
-    /// alone make two such lists differ by a mean square of `chance`.
-    void add(const std::vector<float>& magnitudes, int64_t time, double chance);
+    /// alone make two such lists differ by a mean square of `chance`. `noise` is the
+    /// mean noise power behind them.
+    void add(const std::vector<float>& magnitudes,
+             int64_t time,
+             double chance,
+             double noise = 1);
 
     /// The largest Doppler shift of Jakes' model, in cycles for each sample. Until a
     /// change shows above the errors, this is the most that could have gone unseen.
@@ -29,7 +33,7 @@ public:
 private:
     std::vector<float> d_anchor; ///< What later sizes are compared with.
     int64_t d_anchor_time = 0;
-    double d_power = 0;
+    double d_anchor_noise = 1, d_power = 0;
     std::optional<double> d_doppler;
     int d_events = 0;
 };

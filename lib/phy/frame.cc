@@ -5,16 +5,17 @@
 
 namespace gr::aofdm::phy {
 
-bool frame::is_training(int symbol) const
+pilot_grid frame::pilots() const
 {
-    const int period = map->plan().training_period;
-    return period > 0 && symbol % (period + 1) == period;
+    return map->pilots(head.symbols, head.pilot_period, head.pilot_spacing);
 }
 
-int frame::data_symbols(int first, int count) const
+float frame::amplitude(size_t carrier) const
 {
-    const int period = map->plan().training_period;
-    return data_symbols_in(first + count, period) - data_symbols_in(first, period);
+    const allocation& plan = map->plan();
+    return message_bits(plan.user[carrier]) > 0
+               ? static_cast<float>(std::sqrt(plan.power[carrier]))
+               : 0;
 }
 
 int64_t frame::message_bits(size_t user) const
@@ -26,8 +27,7 @@ int64_t frame::message_bits(size_t user) const
 
 int64_t frame::sent_bits(size_t user) const
 {
-    return message_bits(user) ? int64_t{ map->bits_per_symbol(user) } * data_symbols()
-                              : 0;
+    return message_bits(user) ? map->bits_in(user, pilots()) : 0;
 }
 
 bool frame::is_consistent() const
@@ -36,11 +36,17 @@ bool frame::is_consistent() const
     if (map->hash() != head.map_hash || users.size() != head.user_infos.size())
         return false;
     for (size_t user = 0; user < users.size(); user++) {
+        if (head.has_harq) {
+            if (sent_bits(user) < head.schedules[user].sent_bits())
+                return false;
+            continue;
+        }
         const int64_t message = message_bits(user);
         const int64_t words = divide_up<int64_t>(message, users[user].message_bits);
         const bool are_whole = users[user].placement == bit_placement::by_carrier;
-        if (sent_bits(user) <
-            (are_whole ? words * users[user].sent_bits : message + words))
+        if ((are_whole && pilots().spacing > 1) ||
+            sent_bits(user) <
+                (are_whole ? words * users[user].sent_bits : message + words))
             return false;
     }
     return head.symbols <= most_payload_symbols(map->plan().bits.size());

@@ -15,10 +15,9 @@ struct frame {
     /// Null at a receiver that lacks it, or that can't use the frame.
     map_ptr map;
 
-    bool is_training(int symbol) const;
-    /// How many carry data, of `count` payload symbols from `first` on; or of all.
-    int data_symbols(int first, int count) const;
-    int data_symbols() const { return data_symbols(0, head.symbols); }
+    /// Both need the map. A carrier's amplitude is 0 while it is silent.
+    pilot_grid pilots() const;
+    float amplitude(size_t carrier) const;
 
     /// Both are 0 without a map, and for a user who has nothing in this frame.
     int64_t message_bits(size_t user) const;

@@ -25,16 +25,15 @@ frame_demodulator::frame_demodulator(const numerology& numerology,
       d_samples(d_synchroniser.reach_back()),
       d_reader(numerology),
       d_training(numerology),
-      d_smoother(numerology.used_carriers()),
+      d_equaliser(numerology),
       d_tracker(numerology),
+      d_clock(numerology),
       d_header_coder(d_carriers, header_scrambler_start),
       d_extension_coder(d_carriers, extension_scrambler_start),
       d_positions(carrier_positions(numerology)),
       d_counters(std::move(so_far)),
       d_row(d_positions.size()),
-      d_equaliser(d_carriers),
-      d_sent(numerology.used_carriers().size()),
-      d_snr(d_carriers)
+      d_sent(numerology.used_carriers().size())
 {
 }
 
@@ -118,7 +117,7 @@ bool frame_demodulator::lock()
         train_on_preamble(found->start, found->cfo + std::clamp(missed, -0.25, 0.25));
         d_symbol = 0;
         d_slip = 0;
-        adopt_training();
+        adopt_training(header_symbols(d_numerology));
     }
     return true;
 }
@@ -141,23 +140,18 @@ void frame_demodulator::train_on_preamble(int64_t start, double cfo)
 }
 
 /// Sets up for the symbols that follow, from all that is known so far.
-void frame_demodulator::adopt_training()
+void frame_demodulator::adopt_training(int control_symbols)
 {
     const ls_estimate& training = d_training.result();
-    d_gain = training.gain;
-    d_smoother.fit(
-        d_gain.data(), training.noise.data(), static_cast<float>(training.symbols));
-    d_tracker.start(
-        training, d_gain.data(), static_cast<double>(nominal_window(d_symbol) - d_start));
+    const auto time = static_cast<double>(nominal_window(d_symbol) - d_start);
+    d_equaliser.start(d_training, time, control_symbols);
+    const auto& gain = d_equaliser.gain();
+    d_tracker.start(training, gain.data(), time);
 
+    d_follows_clock = false;
     d_pulse_energy = 0;
-    for (size_t k = 0; k < d_gain.size(); k++)
-        d_pulse_energy += pulse_over_signal * (std::norm(d_gain[k]) + training.noise[k]);
-    for (size_t k = 0; k < d_carriers; k++) {
-        const float power = std::norm(d_gain[k]) + 1e-6F * training.noise[k];
-        d_equaliser[k] = std::conj(d_gain[k]) / power;
-        d_snr[k] = power / training.noise[k];
-    }
+    for (size_t k = 0; k < gain.size(); k++)
+        d_pulse_energy += pulse_over_signal * (std::norm(gain[k]) + training.noise[k]);
     d_control_rows.clear();
     d_header_coder.clear();
     d_extension_coder.clear();
@@ -175,7 +169,9 @@ int64_t frame_demodulator::drift() const
     // No real clock slips faster than this. However wild the tracker gets, the window
     // must stay among the samples that are kept.
     const double most = 1 + 0.002 * d_symbol * d_numerology.symbol_samples();
-    const double slip = -d_tracker.expected().slope * d_numerology.fft_size();
+    const double slip =
+        -(d_follows_clock ? d_clock.slope() : d_tracker.expected().slope) *
+        d_numerology.fft_size();
     const int64_t step = d_numerology.fft_size() / 2;
     return std::clamp<int64_t>(
         std::lround(std::abs(slip) <= most ? slip : std::copysign(most, slip)),
@@ -190,12 +186,15 @@ bool frame_demodulator::read_symbol(sample* raw)
     if (!have(window + d_numerology.fft_size()))
         return false;
     d_slip = slip;
-    const phase_ramp turned = d_tracker.expected();
+    const phase_ramp turned = d_follows_clock ? d_clock.expected() : d_tracker.expected();
     const double moved = static_cast<double>(slip) / d_numerology.fft_size();
     const float energy = d_reader.read(
         d_samples, window, { turned.phase, turned.slope + moved }, d_row.data());
     if (!(energy <= d_pulse_energy))
         std::fill(d_row.begin(), d_row.end(), 0);
+    else if (d_follows_clock || raw) // The frame may have begun in a fade.
+        d_pulse_energy +=
+            std::max(pulse_over_signal * energy - d_pulse_energy, 0.0F) / 16;
     if (raw)
         rotate(d_row.data(),
                d_positions.data(),
@@ -203,7 +202,13 @@ bool frame_demodulator::read_symbol(sample* raw)
                turned.slope,
                d_row.size(),
                raw);
-    d_tracker.update(&d_row[d_carriers], pilot_bits(d_numerology, d_symbol++));
+    const uint8_t* signs = pilot_bits(d_numerology, d_symbol++);
+    if (d_follows_clock)
+        d_clock.update(d_row.data(), signs);
+    else if (raw && d_equaliser.is_tracking()) // Two trackers would fight.
+        d_tracker.coast();
+    else
+        d_tracker.update(&d_row[d_carriers], signs);
     return true;
 }
 
@@ -216,18 +221,19 @@ bool frame_demodulator::read_control(control_coder& coder, int symbols)
             d_control_rows.resize(first);
             return false;
         }
-        for (size_t k = 0; k < d_carriers; k++)
-            d_row[k] *= d_equaliser[k];
-        coder.add_symbol(d_row.data(), d_snr.data());
+        const float* snr =
+            d_equaliser.equalise(d_row.data(), pilot_bits(d_numerology, d_symbol - 1));
+        coder.add_symbol(d_row.data(), snr);
     }
     return true;
 }
 
 /// `cells` are the data carriers that the symbols just read have turned out to hold.
-void frame_demodulator::learn_from_control(const std::vector<sample>& cells)
+void frame_demodulator::learn_from_control(const std::vector<sample>& cells,
+                                           int most_symbols)
 {
     const int symbols = static_cast<int>(cells.size() / d_carriers);
-    for (int i = 0; i < symbols; i++) {
+    for (int i = 0; i < std::min(symbols, most_symbols); i++) {
         const sample* row = &d_control_rows[i * d_row.size()];
         const int symbol = d_symbol - symbols + i;
         std::copy_n(&cells[i * d_carriers], d_carriers, d_sent.begin());
@@ -240,7 +246,6 @@ void frame_demodulator::learn_from_control(const std::vector<sample>& cells)
                            static_cast<double>(nominal_window(symbol) - d_start));
     }
     d_training.solve();
-    adopt_training();
 }
 
 bool frame_demodulator::read_header()
@@ -256,18 +261,25 @@ bool frame_demodulator::read_header()
         return true;
     }
     d_detector.restart(nominal_window(d_symbol));
-    if (head->version != air_version) {
+    if (head->version < 1 || head->version > air_version) {
         refuse_frame(
-            text("its air format is version ", head->version, ", not ", air_version));
+            text("its air format is version ", head->version, ", not 1..", air_version));
+    } else if (head->features != 0) {
+        refuse_frame(text("it has the unknown features ", head->features));
     } else if (head->run() == d_ignored) {
         d_counters.ignored++;
     } else if (static_cast<size_t>(head->map_bytes) > longest_map(d_carriers)) {
         refuse_frame(text("its map of ", head->map_bytes, " bytes is too long"));
+    } else if (head->extension_size >
+               longest_map(d_carriers) + longest_extension_fields) {
+        refuse_frame(
+            text("its extension of ", head->extension_size, " bytes is too long"));
     } else {
         d_frame = { *head, nullptr };
         d_is_refused = false;
         d_state = state::header_extension;
-        learn_from_control(d_header_coder.encode(wire, symbols));
+        learn_from_control(d_header_coder.encode(wire, symbols), symbols);
+        adopt_training(extension_symbols(d_numerology, *head));
     }
     return true;
 }
@@ -282,9 +294,19 @@ bool frame_demodulator::read_header_extension()
             return false;
     } else if (symbols > 0) {
         const bytes& wire = d_extension_coder.decode(extension_bytes(head));
-        map = decode_header_extension(wire, head);
-        if (map)
-            learn_from_control(d_extension_coder.encode(wire, symbols));
+        try {
+            map = decode_header_extension(wire, head);
+        } catch (const std::invalid_argument& error) {
+            refuse_frame(text("in its extension, ", error.what()));
+            return true;
+        }
+        // A channel that needs pilots holds still for about their period.
+        const int still =
+            head.pilot_period ? head.pilot_period - d_training.result().symbols : symbols;
+        if (map && still > 0) {
+            learn_from_control(d_extension_coder.encode(wire, symbols), still);
+            adopt_training(0);
+        }
     }
     find_map(map.value_or(bytes()));
     return true;
@@ -333,12 +355,22 @@ received_frame frame_demodulator::open_payload()
                            training.symbols,
                            static_cast<int>(
                                std::lround(training.measured_noise[0].samples)) };
-    for (const auto& measured : training.measured_noise)
-        result.noise.push_back(measured.power);
+    result.start = d_start;
+    // Without scattered pilots the payload's estimate lags the fading, which then is
+    // noise.
+    for (size_t k = 0; k < training.fading.size(); k++)
+        result.noise.push_back(training.measured_noise[k].power +
+                               (d_frame.head.pilot_period > 0 ? 0 : training.fading[k]));
 
     d_counters.frames++;
     d_state = state::searching;
     d_cut = false;
+    d_follows_clock = result.has_payload() && d_frame.head.pilot_period > 0;
+    if (d_follows_clock)
+        d_clock.start(training,
+                      static_cast<double>(nominal_window(d_symbol) - d_start),
+                      d_frame.head.run(),
+                      d_frame.pilots());
     if (result.has_payload())
         d_symbols_left = d_frame.head.symbols;
     else // Stop short of the end, because the drift hasn't been followed.
@@ -353,8 +385,9 @@ int frame_demodulator::read_payload(sample* cells, int most)
     int count = 0;
     for (; count < most && d_symbols_left > 0; count++, cells += used) {
         if (!d_cut) {
-            const bool read = !d_tracker.is_lost() && read_symbol();
-            if (!read && !d_tracker.is_lost() && !d_finished)
+            const bool is_lost = !d_follows_clock && d_tracker.is_lost();
+            const bool read = !is_lost && read_symbol();
+            if (!read && !is_lost && !d_finished)
                 break;
             d_cut = !read;
             d_counters.cut_short += d_cut;

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/clock_tracker.h"
 #include "phy/control_coding.h"
+#include "phy/control_equaliser.h"
 #include "phy/dc_iq_corrector.h"
 #include "phy/map_store.h"
 #include "phy/pilot_tracker.h"
 #include "phy/received_frame.h"
-#include "phy/smoother.h"
 #include "phy/synchroniser.h"
 
 namespace gr::aofdm::phy {
@@ -65,10 +66,10 @@ private:
     bool search();
     bool lock();
     void train_on_preamble(int64_t start, double cfo);
-    void adopt_training();
+    void adopt_training(int control_symbols);
     bool read_symbol(sample* raw = nullptr);
     bool read_control(control_coder& coder, int symbols);
-    void learn_from_control(const std::vector<sample>& cells);
+    void learn_from_control(const std::vector<sample>& cells, int most_symbols);
     bool read_header();
     bool read_header_extension();
     void find_map(const bytes& wire);
@@ -87,8 +88,9 @@ private:
     sample_history d_samples;
     symbol_reader d_reader;
     ls_channel_estimator d_training;
-    smoother d_smoother;
+    control_equaliser d_equaliser;
     pilot_tracker d_tracker;
+    clock_tracker d_clock;
     control_coder d_header_coder, d_extension_coder;
     std::vector<float> d_positions;
     map_store d_maps;
@@ -107,9 +109,9 @@ private:
     int64_t d_slip = 0;  ///< The drift at the last symbol.
     int d_symbols_left = 0;
     bool d_is_refused = false, d_cut = false;
-    float d_pulse_energy = 0; ///< A symbol with more than this is erased.
-    std::vector<sample> d_row, d_gain, d_equaliser, d_sent;
-    std::vector<float> d_snr;
+    bool d_follows_clock = false; ///< In a payload with scattered pilots.
+    float d_pulse_energy = 0;     ///< A symbol with more than this is erased.
+    std::vector<sample> d_row, d_sent;
     std::vector<sample> d_control_rows; ///< As received, of the header or its extension.
 };
 

@@ -17,16 +17,6 @@ int count(const std::vector<int>& carriers) { return static_cast<int>(carriers.s
 
 } // namespace
 
-int data_symbols_in(int symbols, int training_period)
-{
-    return symbols - (training_period ? symbols / (training_period + 1) : 0);
-}
-
-int symbols_holding(int data_symbols, int training_period)
-{
-    return data_symbols + (training_period ? (data_symbols - 1) / training_period : 0);
-}
-
 int preamble_periods(const numerology& numerology)
 {
     return std::max(2, divide_up(periodic_cells, count(numerology.used_carriers())));
@@ -50,10 +40,9 @@ int header_symbols(const numerology& numerology)
 
 int extension_symbols(const numerology& numerology, const header& head)
 {
-    constexpr int half_repeats[] = { 2, 3, 4, 6 };
     const int bits = 8 * static_cast<int>(extension_bytes(head));
     const int coded_bits = bits + round_up(bits, control_message_bits);
-    return divide_up(coded_bits * half_repeats[head.map_protection],
+    return divide_up(coded_bits * static_cast<int>(2 * map_repeats[head.map_protection]),
                      4 * count(numerology.data_carriers()));
 }
 

@@ -35,12 +35,6 @@ int short_frame_symbols(const numerology& numerology);
 /// this.
 int most_payload_symbols(size_t data_carriers);
 
-/// How many of `symbols` payload symbols carry data.
-int data_symbols_in(int symbols, int training_period);
-
-/// The payload symbols that hold `data_symbols`.
-int symbols_holding(int data_symbols, int training_period);
-
 /// Of all that comes before the payload, and of the whole frame.
 int64_t lead_samples(const numerology& numerology, const header& head);
 int64_t frame_samples(const numerology& numerology, const header& head);

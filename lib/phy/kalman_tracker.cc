@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/kalman_tracker.h"
 
+#include <Eigen/LU>
+
 #include <algorithm>
 #include <numeric>
 
 namespace gr::aofdm::phy {
 namespace {
+
+/// Of at most this size, so it needs no allocation.
+template <int Rows, int Columns>
+using matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, Rows, Columns>;
 
 /// The fraction of the power that each term is likely to have, over many fades.
 std::vector<double>
@@ -71,6 +77,16 @@ void kalman_tracker::add_change(const filter& f, std::vector<sample>& gain) cons
     }
 }
 
+void kalman_tracker::variances(std::vector<float>& out) const
+{
+    for (const filter& f : d_filters) {
+        const double total = f.covariance.diagonal().head(f.terms).sum();
+        for (const int k : f.band->members)
+            out[k] =
+                static_cast<float>(total / static_cast<double>(f.band->members.size()));
+    }
+}
+
 void kalman_tracker::predict(double symbols, std::vector<sample>& gain)
 {
     for (filter& f : d_filters) {
@@ -88,29 +104,42 @@ void kalman_tracker::predict(double symbols, std::vector<sample>& gain)
     }
 }
 
+/// All carriers of a band at once, in information form:
+/// K = P H' (I + J H P H')^-1, x += K gradient, P -= K J H P.
 void kalman_tracker::update(const std::vector<sample>& innovation,
                             const std::vector<float>& information,
                             const std::vector<float>& noise,
                             std::vector<sample>& gain)
 {
+    constexpr int widest = smoother::widest;
     for (filter& f : d_filters) {
         const auto& b = *f.band;
-        const size_t n = b.members.size();
-        d_step.setZero(2 * f.terms);
-        for (size_t k = 0; k < n; k++) {
+        const auto n = static_cast<Eigen::Index>(b.members.size());
+        const Eigen::Index t = f.terms;
+        const matrix<widest, most_terms> h =
+            Eigen::MatrixXf::Map(b.by_degree.data(), n, t).cast<double>();
+        matrix<widest, most_terms + 2> weighted(n, t + 2);
+        for (Eigen::Index k = 0; k < n; k++) {
             const int carrier = b.members[k];
-            const double known = information[carrier];
-            if (known == 0)
-                continue;
-            const state_vector<double> h =
-                Eigen::VectorXf::Map(&b.by_carrier[k * n], f.terms).cast<double>();
-            const state_vector<double> ph = f.covariance.leftCols(f.terms) * h;
-            const double scale = 1 / (noise[carrier] + known * h.dot(ph.head(f.terms)));
-            const std::complex<double> seen = innovation[carrier] * std::conj(b.ramp[k]);
-            d_step += scale * (seen - known * h.dot(d_step.head(f.terms))) * ph;
-            f.covariance.noalias() -= (known * scale * ph) * ph.transpose();
+            const double known = information[carrier], weight = 1.0 / noise[carrier];
+            const sample seen =
+                known == 0 ? 0 : innovation[carrier] * std::conj(b.ramp[k]);
+            weighted.row(k) << known * weight * h.row(k), weight * seen.real(),
+                weight * seen.imag();
         }
-        f.velocity += d_step.tail(f.terms);
+        // J, and beside it the gradient's two parts.
+        const matrix<most_terms, most_terms + 2> sums = h.transpose() * weighted;
+        const matrix<2 * most_terms, most_terms> ph = f.covariance.leftCols(t);
+        matrix<most_terms, most_terms> s = sums.leftCols(t) * ph.topRows(t);
+        s.diagonal().array() += 1;
+        const matrix<2 * most_terms, most_terms + 2> moves =
+            ph * s.partialPivLu().solve(sums);
+        f.covariance.noalias() -= moves.leftCols(t) * ph.transpose();
+        f.covariance = f.covariance.selfadjointView<Eigen::Upper>();
+        d_step.resize(2 * t);
+        d_step.real() = moves.col(t);
+        d_step.imag() = moves.col(t + 1);
+        f.velocity += d_step.tail(t);
         add_change(f, gain);
     }
 }

@@ -32,6 +32,9 @@ public:
                 const std::vector<float>& noise,
                 std::vector<sample>& gain);
 
+    /// Of the gains' errors, as their mean over each band.
+    void variances(std::vector<float>& out) const;
+
 private:
     struct filter {
         const smoother::band* band;
@@ -48,9 +51,7 @@ private:
     std::vector<filter> d_filters;
     /// At most so many terms move. Vectors of that size need no allocation.
     static constexpr int most_terms = 20;
-    template <typename T>
-    using state_vector = Eigen::Matrix<T, Eigen::Dynamic, 1, 0, 2 * most_terms>;
-    state_vector<std::complex<double>> d_step;
+    Eigen::Matrix<std::complex<double>, Eigen::Dynamic, 1, 0, 2 * most_terms> d_step;
 };
 
 } // namespace gr::aofdm::phy

@@ -52,41 +52,69 @@ void ls_channel_estimator::average()
     d_trend.assign(d_count, 0);
     for (size_t t = 0; t < d_times.size(); t++) {
         const double time = d_times[t] - r.time;
-        sample* row = &d_turned[t * stride];
+        sample* turned = &d_turned[t * stride];
         rotate(&d_rows[t * stride],
                d_carriers.data(),
                -r.rate.phase * time,
                -r.rate.slope * time,
                d_count,
-               row);
+               turned);
         for (size_t k = 0; k < d_count; k++) {
-            r.gain[k] += row[k] * (1 / symbols);
-            d_trend[k] += row[k] * static_cast<float>(time);
+            r.gain[k] += turned[k] * (1 / symbols);
+            d_trend[k] += turned[k] * static_cast<float>(time);
         }
     }
 
-    float signal = 0;
-    for (const sample gain : r.gain)
-        signal += std::norm(gain) / static_cast<float>(d_count);
+    measure_noise();
+}
+
+void ls_channel_estimator::measure_noise()
+{
+    auto& r = d_result;
+    const auto symbols = static_cast<float>(r.symbols),
+               spread = static_cast<float>(r.time_spread);
     // Echoes beyond the prefix disturb every symbol but the periodic ones, so those are
     // left out once there are enough others.
     const size_t first = d_times.size() >= 3 * d_periods ? d_periods : 0;
-    const float samples = static_cast<float>(d_times.size() - first) * (1 - 1 / symbols);
-    r.measured_noise.assign(d_count, { noise_floor * signal + 1e-36F, samples });
-    for (size_t t = first; t < d_times.size(); t++)
+    float signal = 0, trends = 0, scatter = 0;
+    for (size_t k = 0; k < d_count; k++) {
+        signal += std::norm(r.gain[k]) / static_cast<float>(d_count);
+        trends += std::norm(d_trend[k] / std::sqrt(spread));
+    }
+    for (size_t t = 0; t < d_times.size(); t++)
+        for (size_t k = 0; k < d_count; k++)
+            scatter += std::norm(row(t)[k] - r.gain[k]);
+    // Where the carriers' own trends stand out from the scatter, they are fading, not
+    // noise.
+    const float floor = noise_floor * signal + 1e-36F;
+    const float noise =
+        std::max(scatter - trends, 0.0F) / (symbols - 2) / static_cast<float>(d_count) +
+        floor;
+    r.mean_snr = signal / noise;
+    r.trend_ratio = trends / static_cast<float>(d_count) / noise;
+    const bool is_fading = r.trend_ratio > 1 + 5 * std::sqrt((1 + 1 / (symbols - 2)) /
+                                                             static_cast<float>(d_count));
+
+    const float samples = static_cast<float>(d_times.size() - first) *
+                          (1 - (is_fading ? 2.0F : 1.0F) / symbols);
+    r.measured_noise.assign(d_count, { floor, samples });
+    for (size_t t = first; t < d_times.size(); t++) {
+        const float along =
+            is_fading ? static_cast<float>(d_times[t] - r.time) / spread : 0;
         for (size_t k = 0; k < d_count; k++)
             r.measured_noise[k].power +=
-                std::norm(d_turned[t * stride + k] - r.gain[k]) * (1 / samples);
+                std::norm(row(t)[k] - r.gain[k] - along * d_trend[k]) * (1 / samples);
+    }
     pool_noise(r.measured_noise, r.noise);
+    r.fading.assign(d_count, 0);
+    for (size_t k = 0; k < d_count && is_fading; k++)
+        r.fading[k] = std::norm(d_trend[k] / std::sqrt(spread)) / (symbols - 1);
 }
 
 /// One Gauss-Newton step toward the likeliest rates.
 void ls_channel_estimator::improve_rates()
 {
     auto& r = d_result;
-    double spread = 0;
-    for (const double time : d_times)
-        spread += (time - r.time) * (time - r.time);
 
     Eigen::Vector2d gradient(0, -r.rate.slope / d_slope_variance);
     Eigen::Matrix2d curvature = Eigen::Vector2d(1e-6, 1 / d_slope_variance).asDiagonal();
@@ -96,7 +124,7 @@ void ls_channel_estimator::improve_rates()
         const Eigen::Vector2d h(1, d_carriers[k]);
         gradient += weight * (trend * std::conj(gain)).imag() * h;
         curvature.noalias() +=
-            weight * two_pi * std::norm(gain) * spread * h * h.transpose();
+            weight * two_pi * std::norm(gain) * r.time_spread * h * h.transpose();
     }
     r.rate_covariance = curvature.inverse();
     const Eigen::Vector2d step = r.rate_covariance * gradient;
@@ -107,6 +135,9 @@ void ls_channel_estimator::solve()
 {
     d_result.symbols = static_cast<int>(d_times.size());
     d_result.time = sum_of(d_times) / d_result.symbols;
+    d_result.time_spread = 0;
+    for (const double time : d_times)
+        d_result.time_spread += (time - d_result.time) * (time - d_result.time);
     average();
     for (int step = 0; step < 4; step++) {
         const phase_ramp before = d_result.rate;

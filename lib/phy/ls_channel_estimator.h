@@ -13,8 +13,15 @@ struct ls_estimate {
     std::vector<sample> gain; ///< At `time`, and not yet smoothed.
     std::vector<noise_measurement> measured_noise;
     std::vector<float> noise; ///< Pooled.
+    /// What each carrier's own trend adds to its scatter, where the channel fades that
+    /// fast.
+    std::vector<float> fading;
     int symbols = 0;
-    double time = 0; ///< The middle of the symbols, in samples.
+    double time = 0;        ///< The middle of the symbols, in samples.
+    double time_spread = 0; ///< The sum of their times' squares, from there.
+    /// Means over the carriers, over the noise: of a gain's power; and of the energy of
+    /// its own trend in time, which is 1 on a still channel.
+    double mean_snr = 0, trend_ratio = 0;
     /// How fast the carriers turn, for each sample: by the carrier offset that is left,
     /// and by the clock offset.
     phase_ramp rate;
@@ -34,13 +41,21 @@ public:
     /// `received` is the window at `time`, and `sent` its carriers, each of magnitude 1.
     void add(const sample* received, const sample* sent, double time);
 
-    /// Needs two symbols. It starts from the last result, so call it as they come in.
+    /// Needs three symbols. It starts from the last result, so call it as they come in.
     void solve();
 
     const ls_estimate& result() const { return d_result; }
 
+    /// The gains in each symbol, with the rates undone; and its time.
+    const sample* row(size_t symbol) const
+    {
+        return &d_turned[symbol * d_carriers.size()];
+    }
+    double time(size_t symbol) const { return d_times[symbol]; }
+
 private:
     void average();
+    void measure_noise();
     void improve_rates();
 
     size_t d_count, d_periods;

@@ -17,34 +17,44 @@ void payload_mapper::begin(const frame& f)
 {
     d_frame = f;
     d_symbol = 0;
-    d_mappers.clear();
+    d_users.clear();
     for (size_t user = 0; user < f.head.user_infos.size(); user++)
         if (f.message_bits(user) > 0)
-            d_mappers.push_back(f.map->mapper(user));
+            d_users.emplace_back().begin(f, user);
 }
 
 size_t payload_mapper::bits_for(int symbols) const
 {
-    const size_t data_symbols = d_frame.data_symbols(d_symbol, symbols);
     size_t bits = 0;
-    for (const auto& mapper : d_mappers)
-        bits += data_symbols * mapper.bits_per_symbol();
+    for (const user_cells& user : d_users)
+        bits += user.bits(d_symbol, symbols);
     return bits;
 }
 
 void payload_mapper::map(const uint8_t* bits, int symbols, sample* cells)
 {
     std::fill_n(cells, symbols * d_carriers, 0);
-    for (const auto& mapper : d_mappers)
-        for (int i = 0; i < symbols; i++) {
-            if (d_frame.is_training(d_symbol + i)) {
-                std::copy_n(d_training.begin(), d_carriers, cells + i * d_carriers);
-            } else {
-                mapper.map(bits, cells + i * d_carriers);
-                bits += mapper.bits_per_symbol();
-            }
+    for (const user_cells& user : d_users) {
+        const uint8_t* next = bits;
+        bits += user.bits(d_symbol, symbols);
+        if (d_frame.head.interleaved) {
+            d_interleaved.resize(bits - next);
+            user.interleaver().interleave(next, d_interleaved.data());
+            next = d_interleaved.data();
         }
-    d_symbol += symbols;
+        for (int i = 0; i < symbols; i++) {
+            const auto& mapper = user.mapper(d_symbol + i);
+            mapper.map(next, cells + i * d_carriers);
+            next += mapper.bits_per_symbol();
+        }
+    }
+    const pilot_grid grid = d_frame.pilots();
+    for (int i = 0; i < symbols; i++, cells += d_carriers)
+        if (grid.has_pilots(d_symbol++)) {
+            for (size_t k = 0; k < d_carriers; k += grid.spacing)
+                cells[k] = d_training[k];
+            cells[d_carriers - 1] = d_training[d_carriers - 1];
+        }
 }
 
 } // namespace gr::aofdm::phy

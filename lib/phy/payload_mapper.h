@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/frame.h"
+#include "phy/user_cells.h"
 
 namespace gr::aofdm::phy {
 
@@ -18,7 +18,7 @@ public:
     size_t bits_for(int symbols) const;
 
     /// Reads `bits_for(symbols)` bits, user after user, and writes the data carriers of
-    /// each symbol.
+    /// each symbol. An interleaved frame must be mapped whole.
     void map(const uint8_t* bits, int symbols, sample* cells);
 
 private:
@@ -26,7 +26,8 @@ private:
     std::vector<sample> d_training;
     frame d_frame;
     int d_symbol = 0;
-    std::vector<modulation::symbol_mapper> d_mappers; ///< Of the users who send.
+    std::vector<user_cells> d_users; ///< Those who send.
+    bytes d_interleaved;
 };
 
 } // namespace gr::aofdm::phy

@@ -28,6 +28,9 @@ public:
     /// The pilots have stopped making sense: samples were dropped, or the signal is gone.
     bool is_lost() const { return d_lost; }
 
+    /// Moves on to the next symbol at the present rates.
+    void coast() { predict(1); }
+
 private:
     struct pilot {
         float carrier;

@@ -73,16 +73,16 @@ void require_gain(const transport_block& first,
     CPPUNIT_ASSERT_EQUAL(3, count_right(first, message, both));
 }
 
-QA(two_redundancy_versions_that_fail_alone_decode_together)
+QA(two_increments_that_fail_alone_decode_together)
 {
     // At -1 dB a bit of BPSK carries 0.64, and each transmission has a rate above 0.7.
     for (const char* code : { "nr-bg1-64", "nr-bg2-128" })
-        for (const int version : { 1, 2, 3 }) {
+        for (const int start : { 4000, 5000, 9000 }) {
             const transport_block first{
                 { code, 1200, 1600, bit_placement::in_order }, 3001, 4000, 5
             };
             transport_block second{ first.coding, 3001, 4201, 77 };
-            second.redundancy_version = version;
+            second.start = start;
             require_gain(first, second, -1);
         }
 }
@@ -93,17 +93,6 @@ QA(two_copies_that_fail_alone_decode_together)
     require_gain(wifi, wifi, -3.3);
     const transport_block convolutional{ { "conv-7-1/2", 2048, 4108 }, 6000, 12036 };
     require_gain(convolutional, convolutional, -1.8);
-}
-
-QA(only_5g_nr_in_order_has_redundancy_versions)
-{
-    for (const char* code : { "wifi-648-1/2", "conv-3-1/2", "nr-bg2-16" }) {
-        transport_block block{ { code, 100, 300 }, 100, 300 };
-        block.redundancy_version = 1;
-        bytes message(100), sent(300);
-        CPPUNIT_ASSERT_THROW(block_encoder().encode(block, message.data(), sent.data()),
-                             std::invalid_argument);
-    }
 }
 
 QA(segmentation_deals_bits_evenly_with_the_first_words_taking_more)

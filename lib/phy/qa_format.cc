@@ -77,24 +77,27 @@ QA(inner_codes_have_a_place_in_the_map_and_are_refused)
 
 QA(a_header_survives_and_any_flipped_bit_is_caught)
 {
-    header head{
-        air_version, true,       false, 2,    200, 60000,
-        65535,       0xdeadbeef, 2,     2000, 3,   { { 70000, 9 }, { 5, 65000 } }
-    };
-    const bytes wire = encode_header(head),
-                header_extension = encode_header_extension(head, { 1, 2, 3 });
-    header got = decode_header(wire).value();
-    CPPUNIT_ASSERT(decode_header_extension(header_extension, got).value() ==
-                   bytes({ 1, 2, 3 }));
-    CPPUNIT_ASSERT(got.turn && !got.more && got.source == 200 &&
-                   got.map_hash == 0xdeadbeef);
-    CPPUNIT_ASSERT(got.user_infos[0].length == 70000 &&
-                   got.user_infos[1].sequence == 65000);
-    CPPUNIT_ASSERT(encode_header(got) == wire);
-    for (size_t bit = 0; bit < 8 * wire.size(); bit++) {
-        bytes damaged = wire;
-        damaged[bit / 8] ^= 1 << bit % 8;
-        CPPUNIT_ASSERT(!decode_header(damaged));
+    for (int version = 1; version <= air_version; version++) {
+        header head{
+            version, true,       false, 2,    200, 60000,
+            65535,   0xdeadbeef, 2,     2000, 3,   { { 70000, 9 }, { 5, 65000 } }
+        };
+        size_extension(head);
+        const bytes wire = encode_header(head),
+                    header_extension = encode_header_extension(head, { 1, 2, 3 });
+        header got = decode_header(wire).value();
+        CPPUNIT_ASSERT(decode_header_extension(header_extension, got).value() ==
+                       bytes({ 1, 2, 3 }));
+        CPPUNIT_ASSERT(got.turn && !got.more && got.source == 200 &&
+                       got.map_hash == 0xdeadbeef);
+        CPPUNIT_ASSERT(got.user_infos[0].length == 70000 &&
+                       got.user_infos[1].sequence == 65000);
+        CPPUNIT_ASSERT(encode_header(got) == wire);
+        for (size_t bit = 0; bit < 8 * wire.size(); bit++) {
+            bytes damaged = wire;
+            damaged[bit / 8] ^= 1 << bit % 8;
+            CPPUNIT_ASSERT(!decode_header(damaged));
+        }
     }
 }
 

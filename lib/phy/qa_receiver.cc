@@ -111,7 +111,7 @@ QA(the_reader_does_not_depend_on_how_the_stream_is_cut)
 QA(a_header_that_lies_costs_its_frame_and_no_other)
 {
     const std::function<void(header&)> lies[] = {
-        [](header& head) { head.version = 2; },
+        [](header& head) { head.version = air_version + 1; },
         [](header& head) { head.symbols = 0; },
         [](header& head) { head.user_infos[0].length = 1 << 23; },
         [](header& head) { head.map_hash++; },
@@ -227,8 +227,9 @@ QA(wild_symbols_do_not_spoil_the_gains_of_a_report)
         std::vector<float> snr(cells.size());
         for (tracker.begin(f); tracker.segment_symbols() > 0;)
             tracker.equalise(cells.data(), points.data(), snr.data());
+        const sample* gain = tracker.end().gain;
         for (size_t k = 0; k < 48; k++)
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(1, std::abs(tracker.gain()[k]), 0.1);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(1, std::abs(gain[k]), 0.1);
     }
 }
 

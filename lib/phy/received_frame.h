@@ -17,6 +17,8 @@ struct received_frame : frame {
     std::vector<sample> gain = {};
     std::vector<float> noise = {};
     int training_symbols = 0, noise_samples = 0;
+    /// The count of samples before its first FFT window.
+    int64_t start = 0;
 
     bool has_payload() const { return message_bits(user) > 0; }
 };

@@ -100,17 +100,20 @@ smoother::band smoother::make_band(std::vector<int> members,
 
 void smoother::find_ramp(band& b, const sample* gain, const float* noise)
 {
+    float gap = HUGE_VALF;
+    for (size_t k = 1; k < b.members.size(); k++)
+        gap = std::min(gap, b.carriers[k] - b.carriers[k - 1]);
     std::complex<double> phase_step = 0;
     for (size_t k = 1; k < b.members.size(); k++) {
         const int low = b.members[k - 1], high = b.members[k];
-        if (b.carriers[k] == b.carriers[k - 1] + 1)
+        if (b.carriers[k] == b.carriers[k - 1] + gap)
             phase_step += gain[high] * std::conj(gain[low]) / (noise[low] + noise[high]);
     }
     std::fill(b.ramp.begin(), b.ramp.end(), 1);
     rotate(b.ramp.data(),
            b.carriers.data(),
            0,
-           std::arg(phase_step) / two_pi,
+           std::arg(phase_step) / two_pi / gap,
            b.ramp.size(),
            b.ramp.data());
 }

@@ -141,11 +141,13 @@ int synchroniser::best_window()
     int peak = static_cast<int>(strongest - d_profile.begin());
     peak -= peak >= size / 2 ? size : 0;
 
+    const int reach = size / 2 / d_spacing; // Beyond it, the same paths come again.
+
     // Interference grows with a path's distance from the prefix. A slight pull to the
     // middle leaves room for drift where the response is short.
     const auto cost = [&](int window) {
         double total = 0;
-        for (int delay = peak - size / 2; delay < peak + size / 2; delay++) {
+        for (int delay = peak - reach; delay < peak + reach; delay++) {
             const float power = d_profile[d_to_time.bin(delay)] - noise;
             const double off_centre = std::abs(delay - window - prefix / 2.0);
             if (power > 0)
@@ -219,11 +221,16 @@ std::optional<frame_lock> synchroniser::lock(const sample_history& samples,
     for (const guess candidate : likely_cfo_integers()) {
         const auto cfo_integer = static_cast<int>(candidate.value);
         measure_channel(cfo_integer);
-        const guess first =
-            find_markers(samples, found.start, cfo_integer, best_window());
-        if (first.score > to_beat) {
-            to_beat = first.score;
-            best = { first.value, found.cfo_fractional + cfo_integer };
+        // With carriers far apart, a part of a period looks like the whole.
+        const int size = d_numerology.fft_size(), window = best_window();
+        for (int part = 0; part < d_spacing; part++) {
+            const int delay = window + part * size / d_spacing;
+            const guess first = find_markers(
+                samples, found.start, cfo_integer, delay - (delay > size / 2 ? size : 0));
+            if (first.score > to_beat) {
+                to_beat = first.score;
+                best = { first.value, found.cfo_fractional + cfo_integer };
+            }
         }
     }
     return best;

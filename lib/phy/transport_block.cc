@@ -35,6 +35,23 @@ transport_block payload_block(const frame& f, size_t user)
              user };
 }
 
+transport_block
+harq_word(const header& head, size_t user, const harq_part& part, int64_t offset)
+{
+    const block_format& format = part.format;
+    const auto bits = static_cast<int>(8 * format.word_bytes());
+    return { { format.code,
+               divide_up(bits, format.codewords),
+               0,
+               format.is_shuffled ? bit_placement::shuffled : bit_placement::in_order },
+             bits,
+             part.sent_bits,
+             payload_scrambler_start(head.number, user) + offset,
+             nullptr,
+             user,
+             part.start };
+}
+
 int64_t sent_bits_for(const user_coding& coding, int64_t message_bits)
 {
     const int64_t k = coding.message_bits, parity = coding.sent_bits - k;
@@ -76,15 +93,14 @@ segmentation segment(const transport_block& block)
 fec::codeword_format segmentation::format(size_t word) const
 {
     if (block.is_by_carrier()) // Its words are full, with zeros after the message.
-        return { block.coding.message_bits,
-                 block.coding.sent_bits,
-                 block.redundancy_version };
+        return { block.coding.message_bits, block.coding.sent_bits };
     const auto share = [&](size_t bits) {
         return static_cast<int>(bits / words + (word < bits % words));
     };
-    return { share(block.message_bits),
-             share(block.sent_bits),
-             block.redundancy_version };
+    fec::codeword_format result{ share(block.message_bits), share(block.sent_bits) };
+    if (block.start)
+        result.start = share(*block.start);
+    return result;
 }
 
 word_span segmentation::span(size_t first, size_t most) const

@@ -19,13 +19,18 @@ struct transport_block {
     /// Only a placement by carrier reads these.
     map_ptr map = nullptr;
     size_t user = 0;
-    int redundancy_version = 0;
+    /// Under HARQ: how far into their rings the codewords start, summed over them.
+    std::optional<int> start = {};
 
     bool is_by_carrier() const { return coding.placement == bit_placement::by_carrier; }
 };
 
 /// One user's payload.
 transport_block payload_block(const frame& f, size_t user);
+
+/// Under HARQ: the word of `part` whose bits begin at `offset` among the user's.
+transport_block
+harq_word(const header& head, size_t user, const harq_part& part, int64_t offset);
 
 /// How many bits a transmitter sends for a message, so that it is as safe as a full
 /// codeword of `coding`.

@@ -48,6 +48,8 @@ public:
     int get_unsigned();
     int get_signed();
 
+    size_t bits_left() const { return 8 * d_size - d_position; }
+
 private:
     const uint8_t* d_data;
     size_t d_size;

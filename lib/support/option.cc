@@ -29,7 +29,8 @@ void check_value(const option& row, const std::string& value)
         place_of(row.name, value, row.choices);
 }
 
-void check_value(const option& row, const std::optional<double>& value)
+template <typename T>
+void check_value(const option& row, const std::optional<T>& value)
 {
     if (value)
         check_value(row, *value);

@@ -29,6 +29,7 @@ struct option {
                  double*,
                  std::string*,
                  std::optional<bool>*,
+                 std::optional<int>*,
                  std::optional<double>*,
                  std::vector<int>*,
                  std::vector<double>*,

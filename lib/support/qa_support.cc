@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/qa.h"
 #include "support/rotate.h"
+#include "support/weighted_sum.h"
+#include <numeric>
 
 namespace gr::aofdm {
 namespace {
@@ -56,6 +58,23 @@ QA(rotation_matches_the_complex_exponential)
         for (size_t i = 0; i < count; i++)
             CPPUNIT_ASSERT_LESS(
                 3e-6F, std::abs(out[i] - in[i] * phasor(0.3 + 0.00411 * position[i])));
+    });
+}
+
+QA(a_weighted_sum_is_the_plain_one_and_stays_in_bounds)
+{
+    qa::on_every_instruction_set([] {
+        for (const size_t count : { 1, 8, 31, 100 }) {
+            const float weights[] = { 2, 9, -3, 9, 5 };
+            std::vector<float> rows(2 * (count + 1) + count), out(count + 1, -1);
+            std::iota(rows.begin(), rows.end(), 0);
+            weighted_sum(rows.data(), count + 1, weights, 2, 3, count, out.data());
+            for (size_t k = 0; k < count; k++)
+                CPPUNIT_ASSERT_EQUAL(2 * rows[k] - 3 * rows[count + 1 + k] +
+                                         5 * rows[2 * count + 2 + k],
+                                     out[k]);
+            CPPUNIT_ASSERT_EQUAL(-1.0F, out[count]);
+        }
     });
 }
 

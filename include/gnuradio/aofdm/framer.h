@@ -29,6 +29,10 @@ struct framer_options {
     int padding_samples = 0;
     /// The code of the `fixed` or robust mode, if not 802.11n's; see `fixed_allocation`.
     std::string code = {};
+    /// The Doppler to expect while no allocation is in force. Frames then get scattered
+    /// pilots, and are interleaved. `sample_rate` gives it its scale.
+    double doppler_hz = 0;
+    double sample_rate = 20e6;
 };
 
 /// Packs PDUs, or a byte stream, into frames that follow the latest allocation.
@@ -54,7 +58,8 @@ public:
 
     virtual uint64_t packets_sent() const = 0;
     virtual uint64_t packets_sent_to(int user) const = 0;
-    /// Those that were malformed, found the queue full, or were left in it at the end.
+    /// Those that were malformed, found the queue full, waited too long, or were left in
+    /// it at the end.
     virtual uint64_t packets_dropped() const = 0;
     virtual uint64_t frames_sent() const = 0;
     /// How many samples the frames take on air, since the flowgraph last started.

@@ -37,7 +37,7 @@ def measure_doppler(quick: bool, progress: Progress) -> Table:
         ratios = {f"delay_{d}": r.goodput / fixed.result.goodput for d, r in results.items()}
         rows.append({
             "case": f"{doppler} Hz",
-            "best_fixed": f"{fixed.mode}, {fixed.frame_symbols} symbols",
+            "best_fixed": str(fixed),
             "its_goodput": fixed.result.goodput,
             **ratios,
             "worst": min(ratios.values()),

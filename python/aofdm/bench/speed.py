@@ -15,8 +15,10 @@ from gnuradio import blocks, channels, digital, gr
 
 from .. import _native
 from ..hier.chains import receiver, transmitter
+from ..sim.simulation import simulate
 from ..support.progress import Progress, reporting
 from ..support.running import connected, run
+from .moving import CASES
 from .table import Table
 from .timing import Contender, cpu_seconds, take_turns
 
@@ -131,3 +133,48 @@ def measure_speed(quick: bool, progress: Progress) -> Table:
                 "ratio": ours / stock,
             })
     return Table("speed", "ratio", rows)
+
+
+def _loop_receiver(path: Path, frames: int, **link: Any) -> Contender:
+    """Records what the receiver of a closed loop hears. Each call decodes that again."""
+    numerology, rate = link.get("numerology", _native.Numerology()), link.get("sample_rate", 20e6)
+    air = gr.hier_block2("recorded", *[gr.io_signature(1, 1, SAMPLE)] * 2)
+    fading = _native.channel(
+        numerology, profile=link["channel"], snr_db=link["snr"], doppler_hz=link["doppler"],
+        sample_rate=rate,
+    )
+    sink = blocks.file_sink(SAMPLE, str(path))
+    air.connect(air, fading, air)
+    air.connect(fading, sink)
+    packets = simulate(air, frames=frames, numerology=numerology, sample_rate=rate).packets_ok
+    sink.close()
+
+    def speed() -> float:
+        listener = receiver(numerology)
+        seconds = cpu_seconds(connected(blocks.file_source(SAMPLE, str(path)), listener))
+        if listener.deframer.packets_ok() < packets:
+            raise RuntimeError("the receiver lost packets, so its speed means nothing")
+        return float(path.stat().st_size / SAMPLE / seconds)
+
+    return speed
+
+
+def measure_tracking_speed(quick: bool, progress: Progress) -> Table:
+    """The receiver of the adaptive link on moving channels, and on the same ones at rest."""
+    frames, rounds = (100, 1) if quick else (1500, 5)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, link in reporting(list(CASES.items())[-1 if quick else 0:], progress):
+            contenders = {
+                doppler: _loop_receiver(
+                    Path(folder) / str(doppler), frames, **{**link, "doppler": doppler}
+                )
+                for doppler in (link["doppler"], 0)
+            }
+            speeds = take_turns(contenders, rounds, None)
+            moving, still = (float(each.max()) / 1e6 for each in speeds.values())
+            rows.append({
+                "case": name, "unit": "MS/CPU-s", "moving": moving, "still": still,
+                "ratio": moving / still,
+            })
+    return Table("tracking", "ratio", rows)

@@ -69,6 +69,15 @@ void bind_algorithms(py::module& module)
     });
     module.attr("MAX_TAPS") = channels::max_taps;
     module.def("channel_names", &channels::profile_names);
+    module.def("channel_paths", [](const std::string& profile, double sample_rate) {
+        channels::settings options;
+        options.profile = profile;
+        options.sample_rate = sample_rate;
+        std::vector<std::pair<double, double>> paths;
+        for (const channels::path& path : channels::load_profile(options))
+            paths.emplace_back(path.delay, path.scattered_power);
+        return paths;
+    });
     module.def("instruction_set", [] {
         const int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
         return hwy::TargetName(usable & -usable); // The lowest bit is the best.

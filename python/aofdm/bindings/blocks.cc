@@ -4,6 +4,7 @@
 
 #include "blocks/block_tools.h"
 #include "blocks/chains.h"
+#include "blocks/ideal_csi.h"
 #include "blocks/options.h"
 #include "phy/frame_modulator.h"
 
@@ -125,7 +126,9 @@ void bind_receiving(py::module& module)
         .def("packets_ok", &deframer::packets_ok)
         .def("bytes_ok", &deframer::bytes_ok)
         .def("packets_lost", &deframer::packets_lost)
-        .def("awaits_more", &deframer::awaits_more);
+        .def("awaits_more", &deframer::awaits_more)
+        .def(
+            "latencies", &deframer::latencies, "How many packets took how many samples.");
 }
 
 void bind_fec_definitions(py::module& module)
@@ -167,6 +170,7 @@ void bind_blocks(py::module& module)
         "port"_a,
         "is_input"_a);
     module.def("wire_transmitter", &wire_transmitter);
+    module.def("use_ideal_csi", &use_ideal_csi);
     module.def("wire_receiver", &wire_receiver);
     py::class_<rate_limited_log>(module, "RateLimitedLog")
         .def(py::init())

@@ -47,15 +47,18 @@ py::dict describe(const option_table& table, const char* consumer)
             else
                 return py::none();
         };
-        rows[row.name] =
-            py::dict("default"_a = std::visit(value_of, row.member),
-                     "is_whole"_a = std::holds_alternative<std::vector<int>*>(row.member),
-                     "help"_a = row.help,
-                     "lowest"_a = row.lowest,
-                     "highest"_a = row.highest,
-                     "choices"_a = row.choices,
-                     "flag"_a = row.flag,
-                     "is_honoured"_a = !is_among(row.ignorers));
+        rows[row.name] = py::dict(
+            "default"_a = std::visit(value_of, row.member),
+            "is_whole"_a = std::holds_alternative<std::vector<int>*>(row.member) ||
+                           std::holds_alternative<std::optional<int>*>(row.member),
+            "is_number"_a = std::holds_alternative<std::optional<int>*>(row.member) ||
+                            std::holds_alternative<std::optional<double>*>(row.member),
+            "help"_a = row.help,
+            "lowest"_a = row.lowest,
+            "highest"_a = row.highest,
+            "choices"_a = row.choices,
+            "flag"_a = row.flag,
+            "is_honoured"_a = !is_among(row.ignorers));
     }
     return rows;
 }

@@ -4,13 +4,14 @@
 
 #include "blocks/messages.h"
 #include "coded_loading/coded_loader.h"
-#include "coded_loading/power_rounding.h"
+#include "link/frame_length_controller.h"
 #include "link/options.h"
 #include "loading/problem.h"
 #include "lockstep/timeline.h"
 #include "mac/station.h"
 #include "phy/code_rates.h"
 #include "phy/frame.h"
+#include "phy/presets.h"
 #include "support/check.h"
 
 #include <gnuradio/aofdm/phy/numerology.h>
@@ -40,6 +41,10 @@ void bind_numerology(py::module& module)
              "prefix"_a = -1,
              "data_carriers"_a = py::tuple(),
              "pilot_carriers"_a = py::tuple())
+        .def_static("preset",
+                    &numerology::preset,
+                    "name"_a,
+                    "That of a standard, such as lte-10.")
         .def("__repr__",
              [](const numerology& numerology) {
                  return text("<Numerology: FFT size ",
@@ -72,9 +77,12 @@ void bind_report(py::module& module)
                          int frame,
                          int64_t time,
                          double doppler,
-                         double error) {
-                 report csi{ user,    frame, time, std::move(gain), std::move(noise),
-                             doppler, error };
+                         double error,
+                         double delay_spread) {
+                 report csi{
+                     user,    frame, time,        std::move(gain), std::move(noise),
+                     doppler, error, delay_spread
+                 };
                  return messages::read_report(messages::to_pmt(csi)); // That checks it.
              }),
              "gain"_a,
@@ -83,9 +91,11 @@ void bind_report(py::module& module)
              "frame"_a = 0,
              "time"_a = 0,
              "doppler"_a = 0,
-             "error"_a = 0)
+             "error"_a = 0,
+             "delay_spread"_a = 0)
         .def_readonly("doppler", &report::doppler)
         .def_readonly("error", &report::error)
+        .def_readonly("delay_spread", &report::delay_spread)
         .def_readonly("user", &report::user)
         .def_readonly("frame", &report::frame)
         .def_readonly("time", &report::time)
@@ -100,8 +110,7 @@ void bind_report(py::module& module)
 phy::allocation validated(phy::allocation plan)
 {
     phy::encode_map(plan, plan.bits.size());
-    in_range("frame_symbols", plan.frame_symbols, 1, phy::max_frame_symbols);
-    in_range("map_protection", plan.map_protection, 0, 3);
+    phy::validate_framing(plan);
     return plan;
 }
 
@@ -143,7 +152,12 @@ void bind_allocation(py::module& module)
                          std::vector<int> user,
                          int frame_symbols,
                          int training_period,
-                         int map_protection) {
+                         int map_protection,
+                         int pilot_period,
+                         int pilot_spacing,
+                         bool interleaved,
+                         int harq,
+                         int64_t max_latency_samples) {
                  return validated({ std::move(bits),
                                     std::move(power),
                                     std::move(user),
@@ -151,7 +165,12 @@ void bind_allocation(py::module& module)
                                     std::move(users),
                                     frame_symbols,
                                     training_period,
-                                    map_protection });
+                                    map_protection,
+                                    pilot_period,
+                                    pilot_spacing,
+                                    interleaved,
+                                    harq,
+                                    max_latency_samples });
              }),
              "bits"_a,
              "power"_a,
@@ -159,7 +178,13 @@ void bind_allocation(py::module& module)
              "user"_a = py::tuple(),
              "frame_symbols"_a = usual.frame_symbols,
              "training_period"_a = usual.training_period,
-             "map_protection"_a = usual.map_protection)
+             "map_protection"_a = usual.map_protection,
+             py::kw_only(),
+             "pilot_period"_a = usual.pilot_period,
+             "pilot_spacing"_a = usual.pilot_spacing,
+             "interleaved"_a = usual.interleaved,
+             "harq"_a = usual.harq,
+             "max_latency_samples"_a = usual.max_latency_samples)
         .def_property_readonly("bits", as_array(&allocation::bits))
         .def_property_readonly("power", as_array(&allocation::power))
         .def_property_readonly("user", as_array(&allocation::user))
@@ -173,6 +198,11 @@ void bind_allocation(py::module& module)
             })
         .def_readonly("training_period", &allocation::training_period)
         .def_readonly("map_protection", &allocation::map_protection)
+        .def_readonly("pilot_period", &allocation::pilot_period)
+        .def_readonly("pilot_spacing", &allocation::pilot_spacing)
+        .def_readonly("interleaved", &allocation::interleaved)
+        .def_readonly("harq", &allocation::harq)
+        .def_readonly("max_latency_samples", &allocation::max_latency_samples)
         .def("to_pmt", [](const allocation& plan) { return messages::to_pmt(plan); })
         .def_static("from_pmt", &messages::read_allocation)
         .def_static(
@@ -220,9 +250,19 @@ void bind_values(py::module& module)
     bind_allocation(module);
     module.def("default_allocation",
                [](const phy::numerology& numerology, const py::kwargs& keywords) {
-                   return coded_loading::default_allocation(
+                   return link::default_allocation(
                        numerology, loader_options_from(keywords, link::consumer::loader));
                });
+    module.def("usual_harq",
+               [](const std::string& fixed, const std::string& goal, double target_loss) {
+                   link::loader_options options;
+                   options.fixed = fixed;
+                   options.goal = goal;
+                   options.target_loss = target_loss;
+                   return link::usual_harq(options);
+               });
+    module.def("preset_names", &phy::preset_names);
+    module.def("preset_sample_rate", &phy::preset_sample_rate);
     module.def("longest_frame_samples", &phy::longest_frame_samples);
     module.def("read_outcome", [](const pmt::pmt_t& message) {
         const auto o = messages::read_outcome(message);

@@ -2,12 +2,13 @@
 """Measure the figures that the manual gives."""
 
 import argparse
+from functools import partial
 from importlib import import_module
 
 from .. import _native
 from ..bench.table import Table
 from .console import Outcome, ProgressBar, say
-from .options import plot_file
+from .options import plot_file, ranged
 
 # The experiment and its function. Many load SciPy or much of GNU Radio, so none is imported here.
 _SUITES = {
@@ -20,6 +21,11 @@ _SUITES = {
     "files": ("efficiency", "measure_file_gap"),
     "budget": ("efficiency", "measure_budget"),
     "doppler": ("doppler", "measure_doppler"),
+    "moving": ("moving", "measure_moving"),
+    "estimation": ("moving", "measure_estimation"),
+    "fading": ("moving", "measure_stock_fading"),
+    "tracking": ("speed", "measure_tracking_speed"),
+    "envelope": ("envelope", "measure_envelope"),
     "recovery": ("doppler", "measure_recovery"),
     "loader": ("doppler", "measure_loader_time"),
     "downlink": ("efficiency", "measure_downlink"),
@@ -36,8 +42,8 @@ _SUITES = {
     "optimum": ("ofdma_methods", "measure_optimum"),
     "sharing": ("ofdma_methods", "measure_sharing_speed"),
 }
-_ON_REQUEST = ("tun", "soak")
-"""Not in "all": the first takes root, and the second some ten minutes."""
+_ON_REQUEST = ("tun", "soak", "envelope", "fading")
+"""Not in "all": the first takes root, and the others many minutes."""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -45,12 +51,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "suites", nargs="*", metavar="SUITE", help=f"{', '.join(_SUITES)} or all; default speed"
     )
     parser.add_argument("--quick", action="store_true", help="a short trial, with rough figures")
+    parser.add_argument(
+        "--seed", type=ranged(int, 0, 2**31), metavar="N", help="envelope's first; default 1"
+    )
 
 
 def run(options: argparse.Namespace) -> Outcome:
     for name in options.suites:
         if name not in (*_SUITES, "all"):
             raise ValueError(f"suite {name!r} is unknown; choose from {', '.join(_SUITES)}, all")
+    if options.seed is not None and "envelope" not in options.suites:
+        raise ValueError("--seed is for the suite envelope")
     tables: list[Table] = []
     with plot_file(options.plot) as save:
         say(f"instruction set: {_native.instruction_set()}")
@@ -58,6 +69,8 @@ def run(options: argparse.Namespace) -> Outcome:
         for name in every if "all" in options.suites else options.suites or ["speed"]:
             module, function = _SUITES[name]
             measure = getattr(import_module(f"..bench.{module}", __package__), function)
+            if name == "envelope" and options.seed is not None:
+                measure = partial(measure, first_seed=options.seed)
             with ProgressBar(name) as bar:
                 bar(0)
                 tables.append(measure(options.quick, bar))

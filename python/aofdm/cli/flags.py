@@ -15,6 +15,7 @@ _PLACEHOLDERS = {
     "fixed": "BITS:RATE", "mode": "BITS:RATE", "code": "NAME|FILE", "code_rate": "RATE",
     "method": "NAME", "profile": "FILE", "sizes": "N,N,...", "weights": "W,W,...", "mask": "P",
     "rate_bits": "N", "target_loss": "SHARE", "loss": "SHARE", "sample_rate": "HZ",
+    "max_latency": "SECONDS",
 }
 # The core checks these further, by the sample rate or the number of carriers.
 _RANGES = {"doppler_hz": (0, 10**7), "mask": (0, 1e100), "carrier_offset_hz": (-math.inf, math.inf)}
@@ -41,7 +42,7 @@ def add_flag(parser: Any, name: str, row: Row, each_user: bool = False, **change
         kind = int if row["is_whole"] or isinstance(row["default"], int) else float
         unit = name.rpartition("_")[2]
         how["metavar"] = _PLACEHOLDERS.get(name, unit.upper() if unit in _UNITS else "N")
-        if isinstance(usual, (int, float, list)):
+        if isinstance(usual, (int, float, list)) or row["is_number"]:
             lowest, highest = _RANGES.get(name, (row["lowest"], row["highest"]))
             convert: Any = ranged(kind, lowest, highest) if math.isfinite(lowest) else kind
             how["type"] = listed(convert) if each_user or usual == [] else convert

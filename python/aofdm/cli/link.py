@@ -9,9 +9,10 @@ import numpy as np
 
 from .. import _native, loading, ofdma
 from .._native import Allocation
+from ..formats.json_values import sample_rate_of
 from ..sim.best_fixed import best_fixed
 from ..sim.results import LinkResult
-from ..sim.simulation import MOST_FRAMES, simulate
+from ..sim.simulation import CSI, MOST_FRAMES, simulate
 from .console import Outcome, ProgressBar, say
 from .flags import add_flag, flag_for, given, loader_rows
 from .options import (
@@ -38,6 +39,7 @@ _RENAMED = {
     "report_group": ("feedback_delay", "group"),
 }
 _FOR_EACH_USER = ("snr", "doppler", "delay", "report_loss")
+_FOR_FIXED_MODES = {"fixed", "mask", "code", "frame_symbols", "harq", "max_latency"}
 _LOADER_ROWS = {
     **loader_rows("loader", "scheduler"),
     **{name: _native.options["scheduler"][name] for name in ("policy", "weights")},
@@ -70,6 +72,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help=f"how long to run, in frames as for --delay; default {_DEFAULTS['frames']}",
     )
     parser.add_argument("--compare", action="store_true", help="also find the best fixed mode")
+    parser.add_argument(
+        "--csi", choices=CSI, help="ideal tells the receivers the true gains; default measured"
+    )
     add_packet_size(parser)
     add_numerology(parser)
 
@@ -81,6 +86,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "method": f"{', '.join(alone)}, bockelmann, bockelmann-3, or FILE.py:FUNCTION; for"
         f" several users {', '.join(several)}; default auto",
         "goal": "by default it follows from the options",
+        "harq": "the most transmissions of a word; 0 is off. It is on unless --fixed,"
+        " --target-loss or the goal min_ber is given",
     }
     group = parser.add_argument_group("loader")
     for name, row in _LOADER_ROWS.items():
@@ -89,22 +96,25 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def _describe(name: str, result: LinkResult, sample_rate: float) -> str:
     gap = "" if result.gap_db is None else f", {result.gap_db:.2f} dB from capacity"
+    p99 = result.latency_ms["p99"]
+    latency = "" if p99 is None else f", 99% within {p99:.3g} ms"
     return (
         f"{name:<18} {result.goodput:.3f} bits a sample"
         f" ({result.goodput * sample_rate / 1e6:.1f} Mb/s){gap},"
-        f" {result.packet_error_rate:.1%} of {result.packets_sent} packets lost"
+        f" {result.packet_error_rate:.1%} of {result.packets_sent} packets lost{latency}"
     )
 
 
 def run(options: argparse.Namespace) -> Outcome:
     chosen = given(options, [*_DEFAULTS, *_LOADER_ROWS])
-    for key in chosen.keys() & _LOADER_ROWS.keys() - {"fixed", "mask", "code", "frame_symbols"}:
+    for key in chosen.keys() & _LOADER_ROWS.keys() - _FOR_FIXED_MODES:
         if options.fixed is not None:
             flag = flag_for(key, _LOADER_ROWS[key])
             raise ValueError(f"--fixed uses no loader, so {flag} would have no effect")
     is_demonstration = not chosen and options.fft_size is None
     numerology = numerology_of(options)
     link = {**(_DEMONSTRATION if is_demonstration else chosen), "numerology": numerology}
+    link.setdefault("sample_rate", sample_rate_of(options.numerology))
     setting = {**_DEFAULTS, **link}
     shown = {
         key: ",".join(f"{value:g}" for value in np.ravel(setting[key]))

@@ -11,7 +11,7 @@ from typing import Any, Callable, Iterator, Optional
 from .. import _native
 from .._native import Numerology
 from ..formats.files import replacing
-from ..formats.json_values import read_value
+from ..formats.json_values import read_numerology
 from ..formats.sample_files import FORMATS
 
 _PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
@@ -104,13 +104,24 @@ def add_numerology(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="with a prefix of a quarter, and 52/64 of the band in use; default 64",
     )
-    group.add_argument("--numerology", metavar="FILE", help="any other, as JSON")
+    group.add_argument(
+        "--numerology", metavar="NAME|FILE",
+        help=f"{', '.join(_native.preset_names())}, or any other as JSON",
+    )
+    parser.add_argument(
+        "--prefix", type=ranged(int, 0, _native.MAX_FFT_SIZE // 2), metavar="SAMPLES",
+        help="the cyclic prefix, in place of that one's",
+    )
 
 
 def numerology_of(options: argparse.Namespace) -> Numerology:
     if options.numerology is None:
-        return Numerology(options.fft_size or 64)
-    return read_value(options.numerology, Numerology)
+        base = Numerology(options.fft_size or 64)
+    else:
+        base = read_numerology(options.numerology)
+    if options.prefix is None:
+        return base
+    return Numerology(base.fft_size, options.prefix, base.data_carriers, base.pilot_carriers)
 
 
 def require_distinct(*paths: Optional[str]) -> None:

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> Outcome:
     # All outputs are opened first, so that a bad name costs neither time nor another file.
     with suppress(Discard), ExitStack() as reports:
         recording = reports.enter_context(open_recording(options.input, options.format))
-        if options.numerology is None and options.fft_size is None:
+        if options.numerology is None and options.fft_size is None and options.prefix is None:
             numerology = recording.numerology or numerology
         save = reports.enter_context(plot_file(options.plot))
         if options.csi_out is not None:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Optional
 
 from .._native import Allocation, Report
-from ..formats.json_values import read_value
+from ..formats.json_values import read_value, sample_rate_of
 from ..formats.sample_files import files_of, open_input, writing
 from ..radio.recordings import OPEN_LOOP_MARGIN_DB, transmit
 from .console import Outcome, ProgressBar, say
@@ -28,7 +28,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add_format(parser)
     parser.add_argument(
-        "--sample-rate", type=ranged(float, 1, 10**10), metavar="HZ", help="for SigMF's metadata"
+        "--sample-rate", type=ranged(float, 1, 10**10), metavar="HZ",
+        help="for SigMF's metadata, and for --doppler",
+    )
+    parser.add_argument(
+        "--doppler", type=ranged(float, 0, 10**7), default=0, metavar="HZ",
+        help="the most to expect; frames get pilots and interleaving for it",
     )
     add_shaping(parser, 0)
     choice = parser.add_mutually_exclusive_group()
@@ -63,8 +68,9 @@ def run(options: argparse.Namespace) -> Outcome:
         options.input, *files_of(options.output), options.csi, options.numerology, options.code,
         options.plot,
     )
-    if options.sample_rate is not None and files_of(options.output) == [options.output]:
-        warnings.warn("--sample-rate has no effect, as only SigMF records it")
+    is_raw = files_of(options.output) == [options.output]
+    if options.sample_rate is not None and is_raw and not options.doppler:
+        warnings.warn("--sample-rate has no effect without --doppler, as only SigMF records it")
     numerology = numerology_of(options)
     carriers = len(numerology.data_carriers)
     report: Optional[Report] = None
@@ -89,7 +95,8 @@ def run(options: argparse.Namespace) -> Outcome:
         with ProgressBar("sending") as bar:
             sent = transmit(
                 source, write, plan, numerology, bar, packet_bytes=options.packet_size or 1500,
-                taper_samples=options.taper, peak_db=options.peak,
+                taper_samples=options.taper, peak_db=options.peak, doppler_hz=options.doppler,
+                sample_rate=options.sample_rate or sample_rate_of(options.numerology),
             )
         save(lambda plots: plots.allocation_figure(options.output, numerology, plan, report))
 

@@ -2,8 +2,10 @@
 """The JSON form of a numerology, a report and an allocation; see docs/formats.md."""
 
 import json
-from typing import Any, Collection, Union
+import os
+from typing import Any, Collection, Optional, Union
 
+from .. import _native
 from .._native import Allocation, Coding, Numerology, Report
 from .files import AnyPath, decode_text, naming, read_bytes, replacing
 
@@ -14,11 +16,20 @@ JSON_VERSION = 1
 # For each class, its "format" and the attributes that are stored under their own names.
 _FORMS = {
     Numerology: ("aofdm-numerology", ("fft_size", "prefix", "data_carriers", "pilot_carriers")),
-    Report: ("aofdm-report", ("user", "frame", "time", "gain", "noise", "doppler", "error")),
+    Report: (
+        "aofdm-report",
+        ("user", "frame", "time", "gain", "noise", "doppler", "error", "delay_spread"),
+    ),
     Allocation: (
         "aofdm-allocation",
-        ("bits", "power", "user", "users", "frame_symbols", "training_period", "map_protection"),
+        ("bits", "power", "user", "users", "frame_symbols", "training_period", "map_protection",
+         "pilot_period", "pilot_spacing", "interleaved", "harq", "max_latency_samples"),
     ),
+}
+# These are written only where they differ from their defaults, which are given here.
+_OPTIONAL = {
+    "delay_spread": 0, "pilot_period": 0, "pilot_spacing": 1, "interleaved": False, "harq": 0,
+    "max_latency_samples": 0,
 }
 _CODING_KEYS = ("code", "message_bits", "sent_bits", "placement")
 
@@ -31,6 +42,7 @@ def _plain(value: Any) -> Any:
 
 def to_json(value: Value) -> bytes:
     name, keys = _FORMS[type(value)]
+    keys = tuple(k for k in keys if k not in _OPTIONAL or getattr(value, k) != _OPTIONAL[k])
     fields = {"format": name, "version": JSON_VERSION, **{k: getattr(value, k) for k in keys}}
     lines = (f'  "{key}": {json.dumps(item, default=_plain)}' for key, item in fields.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
@@ -89,6 +101,21 @@ def read_json(path: AnyPath) -> Value:
     text = decode_text(read_bytes(path))
     with naming(path):
         return from_fields(parse_json(text))
+
+
+def read_numerology(source: str) -> Numerology:
+    """From a file, or by a preset's name where there is no such file."""
+    if os.path.exists(source) or os.path.splitext(source)[1] or os.path.dirname(source):
+        numerology: Numerology = read_value(source, Numerology)
+        return numerology
+    return Numerology.preset(source)
+
+
+def sample_rate_of(source: Optional[str]) -> float:
+    """That of the preset which `read_numerology` takes, or else the usual one."""
+    if source in _native.preset_names() and not os.path.exists(str(source)):
+        return float(_native.preset_sample_rate(source))
+    return float(_native.options["channel"]["sample_rate"]["default"])
 
 
 def read_value(path: AnyPath, kind: type) -> Any:

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A second transmitter, written from docs/air-format.md, must give the same samples.
 
-This freezes version 1: a change that fails here needs a new version.
+This freezes its versions: a change that fails here needs a new one.
 """
 
+import binascii
 import zlib
+from itertools import count as numbers_from
 
 import numpy as np
 import pytest
@@ -55,12 +57,16 @@ def with_crc24(data):
     return data + crc.to_bytes(3, "big")
 
 
+def shuffled(n):
+    shuffle = list(range(n))
+    for i, draw in zip(range(n - 1, 0, -1), splitmix(n, n)):
+        shuffle[i], shuffle[draw % (i + 1)] = shuffle[draw % (i + 1)], shuffle[i]
+    return shuffle
+
+
 def coded(data, name, sent_bits, scrambler_start):
     code = ldpc.Code.load(name)
-    shuffle = list(range(code.n))
-    for i, draw in zip(range(code.n - 1, 0, -1), splitmix(code.n, code.n)):
-        shuffle[i], shuffle[draw % (i + 1)] = shuffle[draw % (i + 1)], shuffle[i]
-
+    shuffle = shuffled(code.n)
     message = np.unpackbits(np.frombuffer(data, np.uint8))
     count = -(-len(message) // code.k)
     out = []
@@ -104,20 +110,39 @@ def waveform(cells, periods=1):
     return np.concatenate([period[-16:], np.tile(period, periods)])
 
 
-def test_the_transmitter_follows_the_specification():
-    source, epoch, period = 7, 0xBEEF, 5
-    bits, power = [3] * 10 + [0] * 8 + [6] * 30, [1] * 10 + [0] * 8 + [10**-0.3] * 30
-    sent = rig.packets([150, 40])
-
+def fragments(packets, source, epoch):
     payload = b""
-    for sequence, data in enumerate(sent):
+    for sequence, data in enumerate(packets):
         fields = to_bytes(
             field(1, 4) + field(0, 12) + field(sequence, 16) + field(0, 16) + field(len(data), 16)
         )
         place = to_bytes(field(source, 8) + field(epoch, 16) + field(len(payload), 16 + 24))
         check, crc = zlib.crc32(place + fields), zlib.crc32(place + fields + data)
         payload += fields + bytes([check & 255]) + data + crc.to_bytes(4, "big")
+    return payload
 
+
+def control_rows(header, extension, repeats):
+    symbols = int(np.ceil(repeats * (8 * len(extension) + 324) / 96))
+    qpsk = [2] * 48, [1] * 48
+    return [
+        *symbols_of(coded(header, "wifi-648-1/2", 11 * 96, 0), *qpsk),
+        *symbols_of(coded(extension, "wifi-648-1/2", symbols * 96, 8192), *qpsk),
+    ]
+
+
+def frame_of(rows):
+    pilots = 1 - 2 * scrambler(16384, 4 * len(rows)).reshape(-1, 4)
+    return np.concatenate(
+        [waveform(known(0), 4), waveform(known(1)), *map(waveform, np.hstack([rows, pilots]))]
+    )
+
+
+def test_the_transmitter_follows_version_1():
+    source, epoch, period = 7, 0xBEEF, 5
+    bits, power = [3] * 10 + [0] * 8 + [6] * 30, [1] * 10 + [0] * 8 + [10**-0.3] * 30
+    sent = rig.packets([150, 40])
+    payload = fragments(sent, source, epoch)
     carrier_map = to_bytes(
         unsigned(0)  # One user,
         + unsigned(0) + unsigned(5) + unsigned(0) + signed(0) + unsigned(0)  # wifi-1296-2/3.
@@ -132,21 +157,11 @@ def test_the_transmitter_follows_the_specification():
         + field(zlib.crc32(carrier_map), 32) + field(0, 8) + field(symbols, 16)
         + field(len(carrier_map), 16) + field(len(payload), 24) + field(2, 16)
     ))
-    annex = with_crc24(carrier_map)
-    annex_symbols = int(np.ceil(1.5 * (8 * len(annex) + 324) / 96))
-
-    qpsk = [2] * 48, [1] * 48
-    rows = [
-        *symbols_of(coded(header, "wifi-648-1/2", 11 * 96, 0), *qpsk),
-        *symbols_of(coded(annex, "wifi-648-1/2", annex_symbols * 96, 8192), *qpsk),
-    ]
+    rows = control_rows(header, with_crc24(carrier_map), 1.5)
     stream = coded(payload, "wifi-1296-2/3", data_symbols * sum(bits), 0)
     for index, row in enumerate(symbols_of(stream, bits, power)):
         rows += [known(1)[:48], row] if index and index % period == 0 else [row]
-    pilots = 1 - 2 * scrambler(16384, 4 * len(rows)).reshape(-1, 4)
-    expected = np.concatenate(
-        [waveform(known(0), 4), waveform(known(1)), *map(waveform, np.hstack([rows, pilots]))]
-    )
+    expected = frame_of(rows)
 
     plan = aofdm.Allocation(
         bits, power, [aofdm.Coding("wifi-1296-2/3")], training_period=period, map_protection=1
@@ -154,6 +169,65 @@ def test_the_transmitter_follows_the_specification():
     samples = rig.send(sent, allocation=plan, source=source, epoch=epoch)
     assert samples == pytest.approx(expected, abs=1e-5)
     assert rig.receive(expected).packets == sent
+
+
+def interleaved(rows):
+    def step(thousandths):
+        first = len(rows) * thousandths // 1000
+        return next(s for s in numbers_from(first) if np.gcd(s, len(rows)) == 1)
+
+    row, column = np.indices(np.shape(rows))
+    out = np.empty_like(rows)
+    out[(row * step(618) + column // 4 * step(414)) % len(rows), column] = rows
+    return list(out)
+
+
+def test_the_transmitter_follows_version_2():
+    source, epoch, period, spacing, symbols = 7, 0xBEEF, 4, 5, 19
+    sent = rig.packets([150, 30])
+    payload = fragments(sent, source, epoch)
+    has_pilots = [t % period == 0 or t == symbols - 1 for t in range(symbols)]
+    is_pilot = np.array([k % spacing == 0 or k == 47 for k in range(48)])
+    bits = [np.where(is_pilot & thinned, 0, 3).tolist() for thinned in has_pilots]
+    room = int(np.sum(bits))
+
+    # One block of one word, which is two codewords. The first transmission fills the frame.
+    word = payload + binascii.crc_hqx(payload, 0xFFFF).to_bytes(2, "big")
+    stream = coded(word, "wifi-1296-2/3", room, 0)
+
+    carrier_map = to_bytes(
+        unsigned(0) + unsigned(0) + unsigned(5) + unsigned(0) + signed(0) + unsigned(0)
+        + unsigned(0) + "0" + signed(0) + unsigned(47) + signed(3) + signed(0)
+    )
+    extension = with_crc24(to_bytes(
+        unsigned(len(carrier_map)) + unsigned(0)
+        + field(1, 16) + unsigned(1) + signed(-1)  # With one transmission, the base has moved on.
+        + unsigned(0) + unsigned(5) + "1" + unsigned(1) + unsigned(0) + field(len(payload) - 1, 22)
+        + field(2, 16) + "0" + unsigned(0) + "1" + unsigned(0) + unsigned(room - 1)
+        + unsigned(0)
+    ) + carrier_map)
+    header = with_crc24(to_bytes(
+        field(2, 4) + "00" + field(1, 2) + field(source, 8) + field(epoch, 16) + field(0, 16)
+        + field(zlib.crc32(carrier_map), 32) + "11" + field(0, 6) + field(symbols, 16)
+        + field(len(extension), 20) + field(period, 11) + field(spacing - 1, 13) + "1"
+        + field(0, 11)
+    ))
+    rows = control_rows(header, extension, 6)
+    parts = np.split(stream, np.cumsum(np.sum(bits, axis=1))[:-1])
+    kinds = [interleaved([p for p, t in zip(parts, has_pilots) if t == kind]) for kind in (0, 1)]
+    for thinned, loaded in zip(has_pilots, bits):
+        (row,) = symbols_of(kinds[thinned].pop(0), loaded, np.sign(loaded))
+        rows.append(np.where(is_pilot & thinned, known(1)[:48], row))
+    expected = frame_of(rows)
+
+    plan = aofdm.Allocation(
+        [3] * 48, [1] * 48, [aofdm.Coding("wifi-1296-2/3")], map_protection=5,
+        pilot_period=period, pilot_spacing=spacing, interleaved=True, harq=1,
+    )
+    assert rig.receive(expected).packets == sent
+    assert rig.send(sent, allocation=plan, source=source, epoch=epoch) == pytest.approx(
+        expected, abs=1e-5
+    )
 
 
 def test_a_designed_code_puts_each_bit_on_its_own_carrier():

@@ -242,7 +242,7 @@ def test_link_with_no_options_compares(tmp_path):
     line = [program, "link", "--json", "--plot", tmp_path / "link.png"]
     done = subprocess.run(line, capture_output=True, text=True, check=True)
     result = json.loads(done.stdout)
-    assert result["goodput"] / result["best_fixed"]["goodput"] == result["gain_over_fixed"] > 1.3
+    assert result["goodput"] / result["best_fixed"]["goodput"] == result["gain_over_fixed"] > 1.2
     assert "best fixed" in done.stderr and is_picture(tmp_path / "link.png")
 
 

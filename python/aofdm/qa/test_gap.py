@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import aofdm
 from gnuradio.aofdm.bench.efficiency import DRAWS, SNRS_DB, file_trial, loop_trial
+from gnuradio.aofdm.bench.moving import CASES, SEEDS, frames_for
 
 MANUAL = (Path(__file__).resolve().parents[3] / "docs" / "performance.md").read_text()
 TOLERANCE_DB = 0.2
@@ -32,14 +33,18 @@ def test_still_channels(channel, way, snr):
     gaps, losses = np.transpose([trial(channel, snr, seed) for seed in seeds])
     assert gaps.mean() == pytest.approx(mean, abs=TOLERANCE_DB)
     assert gaps.max() <= max([mean, *worst]) + TOLERANCE_DB
-    assert losses.max() <= (0.01 if way == "loop" else 0)
+    assert losses.max() == 0
 
 
-@pytest.mark.parametrize("doppler, frames", [(30, 4000), (100, 1500), (300, 1500), (1000, 1500)])
-def test_moving_channels(doppler, frames):
-    head, *rows = rows_under("On a moving channel")
-    (row,) = (row for row in rows if row[0] == f"{doppler} Hz")
-    result = aofdm.simulate(snr=15, doppler=doppler, frames=frames)
-    gap = float(row[head.index("At delay 2: gap, dB")])
-    assert result.gap_db == pytest.approx(gap, abs=TOLERANCE_DB)
-    assert result.goodput == pytest.approx(12000 * result.packets_ok / result.samples)
+@pytest.mark.parametrize("name", CASES)
+def test_moving_channels(name):
+    head, *rows = rows_under("On moving channels")
+    (row,) = (row for row in rows if row[0] == name)
+    link = CASES[name]
+    seeds = SEEDS if link["snr"] == 25 else SEEDS[:2]  # Those differ the most.
+    results = [aofdm.simulate(**link, seed=seed, frames=frames_for(link)) for seed in seeds]
+    gap = float(row[head.index("Gap, dB")])
+    assert np.mean([each.gap_db for each in results]) == pytest.approx(gap, abs=TOLERANCE_DB)
+    for result in results:
+        assert result.packet_error_rate == 0 and result.latency_ms["p99"] <= 50
+        assert result.goodput == pytest.approx(12000 * result.packets_ok / result.samples)

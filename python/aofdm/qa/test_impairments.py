@@ -172,5 +172,5 @@ def test_shaping_lowers_peaks_and_spill_and_the_receiver_needs_no_word_of_it():
 
 
 def test_a_short_soak_delivers_nothing_damaged():
-    last = measure_soak(True, None).rows[-1]
-    assert last["damaged"] == 0 < last["packets_delivered"]
+    for last in measure_soak(True, None).rows[2::3]:
+        assert last["damaged"] == last["repeated_or_reordered"] == 0 < last["packets_delivered"]

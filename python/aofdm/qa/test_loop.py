@@ -21,8 +21,9 @@ def test_capacity_and_gap_against_closed_forms():
     assert gap_db(np.ones((1, 48)), 20, np.log2(11)) == pytest.approx(10, abs=1e-4)
 
 
-def test_the_search_finds_the_best_of_all_fixed_modes():
-    link = {"channel": "notched-b", "snr": 14, "frames": 60}
+@pytest.mark.parametrize("harq", [0, 16])
+def test_the_search_finds_the_best_of_all_fixed_modes(harq):
+    link = {"channel": "notched-b", "snr": 14, "frames": 60, "harq": harq}
     modes = [f"{bits}:{rate}" for bits in range(1, 9) for rate in ("1/2", "2/3", "3/4", "5/6")]
     results = [aofdm.simulate(fixed=mode, **link) for mode in modes]
     found = best_fixed(results[0].gains, **link)
@@ -31,7 +32,7 @@ def test_the_search_finds_the_best_of_all_fixed_modes():
 
 def test_one_seed_gives_one_result():
     link = {"doppler": 40, "snr": 6, "clock_offset": -60, "carrier_offset": 2e5, "delay": 0.1}
-    runs = [aofdm.simulate(**link, frames=600, seed=seed) for seed in (5, 5, 5, 6)]
+    runs = [aofdm.simulate(**link, frames=600, harq=0, seed=seed) for seed in (5, 5, 5, 6)]
     assert runs[0] == runs[1] == runs[2] != runs[3]
     assert 0 < runs[0].packet_error_rate < 1
 

@@ -43,6 +43,11 @@ PROBES = {
     "levels": ([0, 3, 9], {}),
     "target_loss": (0.3, {}),
     "frame_symbols": (40, {}),
+    "harq": (2, {}),
+    "max_latency": (0.002, {}),
+    "scheduler sample_rate": (1e7, {"max_latency": 0.002}),
+    "framer doppler_hz": (500, {}),
+    "framer sample_rate": (1e6, {"doppler_hz": 500}),
     "profile": (Profile(48, (Choice("chow", 4, 0.5, ""),)), {}),
     "weights": ([1, 0], {}),
     "power": (5, {}),
@@ -225,7 +230,7 @@ def test_an_observer_sees_the_same_twice(consumer):
 
 @pytest.mark.parametrize("name", TABLES["loader"])
 def test_simulate_hands_the_loader_its_options(name):
-    value, beside = (False, {}) if name == "use_outcomes" else probe("loader", name)
+    value, beside = (False, {"harq": 0}) if name == "use_outcomes" else probe("loader", name)
     assert fate(simulated, name, value, beside) == ("warns" if name == "noise" else "has an effect")
 
 

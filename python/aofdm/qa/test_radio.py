@@ -30,17 +30,19 @@ def facing(graph, impairments=None, **options):
 
 
 @pytest.mark.parametrize("duplex", ["full", "half"])
-def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex):
+@pytest.mark.parametrize("harq", [None, 0])
+def test_byte_streams_cross_both_ways_although_packets_are_lost(duplex, harq):
     graph = gr.top_block()
     pulses = {"pulses_per_second": 40, "pulse_samples": 3000, "pulse_db": 10}
-    nodes = facing(graph, pulses, duplex=duplex, stream_in=True, stream_out=True)
+    nodes = facing(graph, pulses, duplex=duplex, harq=harq, stream_in=True, stream_out=True)
     sent, sinks = rig.packets([200_001, 90_001]), [blocks.vector_sink_b() for _ in nodes]
     for node, data, sink in zip(nodes, sent, sinks[::-1]):
         graph.connect(blocks.vector_source_b(list(data)), (node, 1), sink)
     with rig.running(graph):
         rig.wait_until(lambda: all(s.nitems_read(0) == len(d) for s, d in zip(sinks, sent)))
     assert [bytes(sink.data()) for sink in sinks] == sent
-    assert sum(node.counters()["packets_repeated"] for node in nodes) > 0
+    # HARQ leaves ARQ nothing to repeat.
+    assert any(node.counters()["packets_repeated"] for node in nodes) == (harq == 0)
 
 
 @pytest.mark.parametrize("watch, loaded", [("outgoing", 0), ("incoming", 1)])

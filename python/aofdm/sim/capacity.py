@@ -40,12 +40,20 @@ def _information(bits: int) -> list[float]:
     return [_native.mutual_information(bits, 10 ** (db / 10)) for db in _GRID_DB]
 
 
-def fixed_mode_bound(gains: Gains, snr_db: float, bits: int, rate: float) -> float:
+def fixed_mode_bound(
+    gains: Gains, snr_db: float, bits: int, rate: float, has_harq: bool = False
+) -> float:
     """The most bits on a carrier that a fixed mode can deliver.
 
     It delivers nothing while the channel's mutual information is below its rate. No code
-    of 1944 bits works within half a decibel of that limit.
+    of 1944 bits works within half a decibel of that limit. HARQ repeats it instead, until the
+    copies add up to enough SNR; for that the bound is only a close estimate.
     """
     carrier_db = 10 * np.log10(gains + 1e-100) + snr_db - 0.5
-    information = np.interp(carrier_db, _GRID_DB, _information(bits)).mean(axis=1)
-    return bits * rate * float(np.mean(information >= bits * rate))
+    if has_harq:  # A sample of the cells is enough.
+        carrier_db = carrier_db[::max(len(gains) // 100, 1), ::max(gains.shape[1] // 100, 1)]
+    delivered = np.zeros(len(carrier_db))
+    for boost_db in np.arange(80 if has_harq else 1) / 4:
+        information = np.interp(carrier_db + boost_db, _GRID_DB, _information(bits)).mean(axis=1)
+        delivered = np.maximum(delivered, (information >= bits * rate) * 10 ** (-boost_db / 10))
+    return bits * rate * float(delivered.mean())

@@ -43,8 +43,10 @@ class LinkResult:
     """Of the frames' messages as they leave the decoder, before a damaged packet is dropped.
     The bits of a frame that was missed count as half wrong."""
     gap_db: Optional[float]
-    """The distance from water-filling capacity; None if no packet arrived."""
+    """The distance from water-filling capacity; None if no packet arrived, or if the channel
+    is a user's block."""
     packets_sent: int
+    """Without those that HARQ still had on their way at the end."""
     packets_ok: int
     bits_sent: int
     """In those messages: the packets, with their framing."""
@@ -57,6 +59,9 @@ class LinkResult:
     """The true |H|^2 of each data carrier, with a row for each of some evenly spaced times.
     With several users it is that of the best, relative to the first user's SNR."""
     trace: Optional[Trace] = field(repr=False, compare=False)
+    latency_ms: dict[str, Optional[float]] = field(default_factory=dict)
+    """From a packet's first transmission to its delivery, in sample time: "median", "p99" and
+    "max". Each is None if no packet arrived."""
 
     def summary(self) -> dict[str, Any]:
         """The numbers that `aofdm link --json` prints."""
@@ -69,6 +74,16 @@ class LinkResult:
             kept += ["seconds", "missed_deadlines"]
         fields["loader"] = {key: self.loader[key] for key in kept if key in self.loader}
         return fields
+
+
+def latency_ms(deframers: list[Any], sample_rate: float) -> dict[str, Optional[float]]:
+    pairs = sorted(pair for deframer in deframers for pair in deframer.latencies().items())
+    packets = np.cumsum([count for _, count in pairs])
+    return {
+        name: 1e3 * pairs[np.searchsorted(packets, share * packets[-1])][0] / sample_rate
+        if pairs else None
+        for name, share in (("median", 0.5), ("p99", 0.99), ("max", 1))
+    }
 
 
 class Tracer(gr.basic_block):

@@ -16,11 +16,14 @@ from ..support.progress import Progress
 from ..support.running import run
 from ..support.user_methods import Method, lent_method
 from .capacity import Gains, gap_db
-from .results import LinkResult, Tracer, UserResult
+from .results import LinkResult, Tracer, UserResult, latency_ms
 
 MOST_FRAMES = 10**9
+CSI = ("measured", "ideal")
 
 _INSTANTS = 1000
+# These of a channel's settings also tell the rest of the link about a user's own block.
+_SHARED = ("sample_rate", "clock_offset_ppm", "seed", "snr_db", "doppler_hz")
 
 ForEach = Union[float, Sequence[float]]
 """One number for all users, or one for each."""
@@ -43,6 +46,16 @@ def _goal_for(loader: Method, options: dict[str, Any]) -> str:
     return "min_ber" if is_for_ber or "mode" in options else "max_rate"
 
 
+def harq_for(
+    harq: Optional[int] = None, fixed: Optional[str] = None, loader: Method = "auto", **options: Any
+) -> int:
+    """What `simulate` takes, given these of its arguments."""
+    if harq is not None:
+        return harq
+    goal = options.get("goal", _goal_for(options.get("method", loader), options))
+    return int(_native.usual_harq(fixed or "", goal, options.get("target_loss", 0)))
+
+
 @contextmanager
 def _controller(
     numerology: Numerology, users: int, loader: Method, **options: Any
@@ -51,7 +64,6 @@ def _controller(
     options = {"use_outcomes": True, **options}
     if users > 1 or "policy" in options:
         options.setdefault("policy", "min_power" if "rate_bits" in options else "proportional_fair")
-        del options["sample_rate"]
         yield _native.scheduler(numerology, users=users, method=method, **options)
         return
     for name in "weights", "power":
@@ -67,6 +79,32 @@ def _controller(
         yield _native.loader(numerology, method=name, **options)
 
 
+def _is_block(channel: Any) -> bool:
+    return hasattr(channel, "to_basic_block")
+
+
+def _channels(
+    sources: list[Any], numerology: Numerology, settings: list[dict[str, Any]], csi: str
+) -> list[Any]:
+    """A user's own block stands as it is."""
+    if csi not in CSI:
+        raise ValueError(f"csi is {csi!r}; choose from {', '.join(CSI)}")
+    own = [source for source in sources if _is_block(source)]
+    if len(set(map(id, own))) < len(own):
+        raise ValueError("each user needs a channel block of its own")
+    if csi == "ideal" and not all(isinstance(block, _native.channel) for block in own):
+        raise ValueError("csi 'ideal' needs a channel whose gains are known, not another block")
+    for name, row in _native.options["channel"].items():
+        is_given = name not in _SHARED and settings[0].get(name) not in (None, {}, row["default"])
+        if own and is_given:
+            warnings.warn(f"{name} has no effect on a channel block", stacklevel=3)
+    return [
+        source if _is_block(source)
+        else _native.channel(numerology, **channel_options(source, numerology), **setting)
+        for source, setting in zip(sources, settings)
+    ]
+
+
 def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
     moves = any((air.response(0) != air.response(samples / np.pi)).any() for air in channels)
     instants = _INSTANTS if moves else 1
@@ -78,11 +116,26 @@ def _best_gains(channels: list[Any], snrs: list[float], samples: int) -> Gains:
     return gains
 
 
-def _user_result(sender: transmitter, listener: receiver, counter: Any, user: int) -> UserResult:
+def _user_result(
+    sender: transmitter, listener: receiver, counter: Any, user: int, repeats: bool
+) -> UserResult:
     sent, ok = sender.framer.packets_sent_to(user), listener.deframer.packets_ok()
+    if repeats and ok > 0:  # The rest are still on their way.
+        sent = ok + listener.deframer.packets_lost()
     goodput = 8 * listener.deframer.bytes_ok() / sender.framer.samples_sent()
     error_rates = (sent - ok) / max(sent, 1), counter.errors() / max(counter.bits(), 1)
     return UserResult(goodput, *error_rates, sent, ok)
+
+
+def _why_nothing_arrived(listener: receiver, frames_sent: int) -> str:
+    heard = listener.demodulator
+    if heard.frames() + heard.bad_headers() < frames_sent / 2:
+        return "most preambles weren't found: the SNR is too low, or too few carriers are alive"
+    if heard.frames() < frames_sent / 2:
+        return "most headers failed, from noise, echoes beyond the prefix or fast fading"
+    if heard.frames_without_map() > heard.frames() / 2:
+        return "most maps failed, from noise, echoes beyond the prefix or fast fading"
+    return "the channel is too weak for the mode, or the run or max_latency too short for a packet"
 
 
 def simulate(
@@ -109,6 +162,9 @@ def simulate(
     report_group: int = 1,
     code: Any = None,
     numerology: Numerology = Numerology(),
+    harq: Optional[int] = None,
+    max_latency: Optional[float] = None,
+    csi: str = "measured",
     trace: bool = False,
     progress: Progress = None,
     **options: Any,
@@ -117,12 +173,14 @@ def simulate(
 
     Args:
         channel: The name of a profile, a file of taps or of measured CSI, or a list of taps.
+            Or any GNU Radio block, which then adds its own noise.
         snr: In dB.
-        doppler: In Hz. With 0 the channel stands still.
+        doppler: In Hz. With 0 the channel stands still. A fixed mode gets pilots for it.
         delay: Of the feedback, in nominal frames of 8000 samples.
         users: Each has a receiver and a draw of the channel. The four arguments above and
             `report_loss` may then be lists.
-        fixed: BITS:RATE, such as "4:3/4", to send that on every carrier, with no feedback.
+        fixed: BITS:RATE, such as "4:3/4", to send that on every carrier. It has no feedback
+            unless `harq` is given.
         loader: A method's name, a function as `loading.register` takes, or FILE.py:FUNCTION.
         frames: How long to run, in nominal frames.
         frame_symbols: The longest frame. With 0 the loader chooses; a fixed mode takes 2048.
@@ -135,6 +193,10 @@ def simulate(
         report_step: In dB; the reports' SNRs are rounded to multiples of it.
         report_group: So many adjacent carriers share one SNR in a report.
         code: For the loader or the fixed mode: an `ldpc.Code`, or its name or file.
+        harq: The most transmissions of a word; 0 is off. By default it is on, except with
+            `fixed`, `target_loss` or the goal min_ber.
+        max_latency: In seconds, after which a packet is given up.
+        csi: "ideal" tells each receiver its channel's true gains.
         trace: Whether to keep what `LinkResult.trace` holds.
         progress: Is told now and then what share of the run is done.
         options: Those of the `loader` block, such as `mask`; or of `scheduler`, such as `policy`.
@@ -144,36 +206,49 @@ def simulate(
     if users not in range(1, MAX_USERS + 1):
         raise ValueError(f"users is {users}, outside 1..{MAX_USERS}")
     samples = int(frames * NOMINAL_FRAME_SAMPLES)
-    adaptive = fixed is None
-    if not adaptive:
+    if fixed is not None:
         Allocation.fixed(1, fixed, code)  # To the blocks an empty mode is none; here, a slip.
-    snrs = _for_each("snr", snr, users)
+    harq = harq_for(harq, fixed, loader, **options)
+    framing = {"sample_rate": sample_rate, "code": code, "harq": harq, "max_latency": max_latency}
+    start = _native.default_allocation(
+        numerology, fixed=fixed or "", mask=options.get("mask"),
+        frame_symbols=0 if fixed is None else frame_symbols, **framing,
+    )
+    has_feedback = fixed is None or harq > 1
+    if fixed is not None and has_feedback and users > 1:
+        raise ValueError("harq with a fixed mode is for one user")
+    snrs, dopplers = _for_each("snr", snr, users), _for_each("doppler", doppler, users)
     radios = [
         {"sample_rate": sample_rate, "clock_offset_ppm": clock_offset, "seed": seed + (user << 32)}
         for user in range(users)
     ]
-    channels = [
-        _native.channel(
-            numerology, snr_db=snr_db, doppler_hz=doppler_hz, carrier_offset_hz=carrier_offset,
-            delay_spread_ns=delay_spread, snapshot_seconds=csi_interval, impairments=impairments,
-            **channel_options(name, numerology), **radio,
-        )
-        for name, snr_db, doppler_hz, radio in zip(
-            _for_each("channel", channel, users), snrs, _for_each("doppler", doppler, users), radios
-        )
-    ]
+    sources = _for_each("channel", channel, users)
+    channels = _channels(sources, numerology, csi=csi, settings=[
+        {
+            "snr_db": snr_db, "doppler_hz": doppler_hz, "carrier_offset_hz": carrier_offset,
+            "delay_spread_ns": delay_spread, "snapshot_seconds": csi_interval,
+            "impairments": impairments, **radio,
+        }
+        for snr_db, doppler_hz, radio in zip(snrs, dopplers, radios)
+    ])
     if dict(impairments or {}).get("drops_per_second"):
         raise ValueError("a repeatable loop counts samples, so it can't take drops_per_second")
     delays, losses = _for_each("delay", delay, users), _for_each("report_loss", report_loss, users)
-    if not adaptive and (set(delays) != {2} or any(losses) or report_step or report_group != 1):
+    if not has_feedback and (set(delays) != {2} or any(losses) or report_step or report_group != 1):
         warnings.warn("the delay or report_... has no effect with a fixed mode", stacklevel=2)
 
+    is_awgn = all(isinstance(source, str) and source == "awgn" for source in sources)
     sender = transmitter(
-        numerology, stream=users, packet_bytes=packet_size, lockstep=adaptive, epoch=seed % 65536
+        numerology, stream=users, packet_bytes=packet_size, lockstep=has_feedback,
+        epoch=seed % 65536, sample_rate=sample_rate,
+        doppler_hz=0 if has_feedback or is_awgn else max(dopplers),
     )
+    sender.framer.set_default_allocation(start)
     sender.framer.set_sample_limit(samples)
     graph, tracer = gr.top_block(), Tracer(samples) if trace else None
-    listeners = [receiver(numerology, user=u, code=code, lockstep=adaptive) for u in range(users)]
+    listeners = [
+        receiver(numerology, user=user, code=code, lockstep=has_feedback) for user in range(users)
+    ]
     payload = np.random.default_rng(seed).integers(0, 256, 65521).tolist()
     counters = [_native.BerCounter() for _ in listeners]
     sender.connect(sender.framer, _native.sent_tap(counters))
@@ -182,12 +257,14 @@ def simulate(
         graph.connect(blocks.vector_source_b(payload, repeat=True), (sender, user))
         graph.connect(sender, channels[user], listener)
         listener.connect(listener.decoder, _native.decoded_tap(counters[user]))
+        if csi == "ideal":
+            _native.use_ideal_csi(listener.estimator, numerology, channels[user])
         for port in "csi", "outcome":
             late = _native.feedback_delay(
                 delays[user], loss=losses[user], quantise_db=report_step, group=report_group,
                 **radios[user],
             )
-            if adaptive:
+            if has_feedback:
                 graph.msg_connect(listener, port, late, "in")
                 feedback.append((late, port))
             if tracer:
@@ -199,38 +276,39 @@ def simulate(
         if progress:
             progress(min(sender.framer.samples_sent() / samples, 1))
 
-    options.update(frame_symbols=frame_symbols, sample_rate=sample_rate, code=code)
-    served = users if adaptive else 1
-    with _controller(numerology, served, loader, fixed=fixed or "", **options) as controller:
-        sender.framer.set_default_allocation(_native.default_allocation(
-            numerology, fixed=fixed or "", code=code, mask=options.get("mask"),
-            frame_symbols=0 if adaptive else frame_symbols,
-        ))
+    options.update(framing, frame_symbols=frame_symbols, fixed=fixed or "")
+    with _controller(numerology, users if fixed is None else 1, loader, **options) as controller:
         for late, port in feedback:
             graph.msg_connect(late, "out", controller, port)
-        if adaptive:
+        if has_feedback:
             graph.msg_connect(controller, "allocation", sender, "allocation")
             if tracer:
                 graph.msg_connect(controller, "allocation", tracer, "in")
         run(graph, watch)
 
-    each = tuple(_user_result(sender, listeners[u], counters[u], u) for u in range(users))
+    each = tuple(_user_result(sender, listeners[u], counters[u], u, harq > 1) for u in range(users))
     bits = sum(counter.bits() for counter in counters)
     sent, ok = sum(user.packets_sent for user in each), sum(user.packets_ok for user in each)
+    if ok == 0:
+        reason = _why_nothing_arrived(listeners[0], sender.framer.frames_sent())
+        warnings.warn(f"nothing arrived; {reason}", stacklevel=2)
     goodput = sum(user.goodput for user in each)
-    gains = _best_gains(channels, snrs, sender.framer.samples_sent())
+    gains = np.empty((0, len(numerology.data_carriers)))
+    if not any(map(_is_block, sources)):
+        gains = _best_gains(channels, snrs, sender.framer.samples_sent())
     bits_per_carrier = goodput * numerology.symbol_samples / len(numerology.data_carriers)
     return LinkResult(
         goodput=goodput,
-        packet_error_rate=(sent - ok) / sent,
-        bit_error_rate=sum(counter.errors() for counter in counters) / bits,
-        gap_db=gap_db(gains, snrs[0], bits_per_carrier),
+        packet_error_rate=(sent - ok) / sent if sent else 1.0,
+        bit_error_rate=sum(counter.errors() for counter in counters) / bits if bits else 0.5,
+        gap_db=gap_db(gains, snrs[0], bits_per_carrier) if len(gains) else None,
         packets_sent=sent,
         packets_ok=ok,
         bits_sent=bits,
         samples=sender.framer.samples_sent(),
         users=each,
-        loader=controller.status() if adaptive else {},
+        loader=controller.status() if fixed is None else {},
         gains=gains,
         trace=tracer.trace if tracer else None,
+        latency_ms=latency_ms([listener.deframer for listener in listeners], sample_rate),
     )

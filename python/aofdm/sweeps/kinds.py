@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import ldpc
 from .._native import Numerology
-from ..formats.json_values import read_value
+from ..formats.json_values import read_numerology, sample_rate_of
 from ..sim.codewords import Words, count_errors, noisy_words
 from ..sim.simulation import simulate
 
@@ -50,7 +50,8 @@ def _link_trial(
     if fft_size is not None:
         options["numerology"] = Numerology(fft_size)
     if numerology is not None:
-        options["numerology"] = read_value(numerology, Numerology)
+        options["numerology"] = read_numerology(numerology)
+        options.setdefault("sample_rate", sample_rate_of(numerology))
     result = simulate(seed=seed, **options)
     return {
         "packets": result.packets_sent,
@@ -72,7 +73,7 @@ def _link_figures(trials: Sequence[Counts]) -> Figures:
         "goodput_error": spread,
         "gap_db": None if None in gaps else float(np.mean(gaps)),
         "packet_error_rate": lost / packets if packets else None,
-        "ber": _total(trials, "bit_errors") / _total(trials, "bits"),
+        "ber": _total(trials, "bit_errors") / max(_total(trials, "bits"), 1),
         "packets": packets,
         "packet_errors": lost,
     }

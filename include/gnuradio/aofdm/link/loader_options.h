@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -88,6 +89,12 @@ struct loader_options {
     /// carriers that they were timed with.
     std::vector<loader_choice> profile;
     int profile_carriers = 0;
+
+    /// HARQ: the most transmissions of a word, up to 255; 0 is off. It needs the
+    /// outcomes. By default it is off, except in a transceiver; see docs/harq.md.
+    std::optional<int> harq = {};
+    /// In seconds. A packet that would arrive later is given up.
+    std::optional<double> max_latency = {};
 };
 
 } // namespace gr::aofdm::link

@@ -22,6 +22,8 @@ struct report {
     double doppler = 0;
     /// The RMS error that rounding or grouping has added to |gain|, relative to it.
     double error = 0;
+    /// From the first path that matters to the last, in samples; 0 if it wasn't measured.
+    double delay_spread = 0;
 
     /// The SNR of each carrier at power 1: |gain|^2 / noise.
     std::vector<double> cnr() const;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -44,8 +45,21 @@ struct allocation {
     int frame_symbols = max_frame_symbols;
     /// A training symbol follows this many payload symbols; 0 for none.
     int training_period = 0;
-    /// How often the coded map is repeated: 0, 1, 2, 3 for 1, 1.5, 2, 3 times.
+    /// How often the coded map is repeated: 0..7 for 1, 1.5, 2, 3, 4, 6, 8 and 12 times.
     int map_protection = 3;
+
+    /// Scattered pilots, in place of training symbols. The payload's first symbol, its
+    /// last, and every `pilot_period`th have them; 0 is none. There they take the last
+    /// data carrier and every `pilot_spacing`th.
+    int pilot_period = 0;
+    int pilot_spacing = 1;
+    /// Spread each codeword over the whole frame.
+    bool interleaved = false;
+    /// HARQ: the most transmissions of a word, up to 255; 0 is off. Above 1 the
+    /// transmitter needs a loader's messages, which bring it the receiver's answers.
+    int harq = 0;
+    /// With HARQ, a packet that would arrive later is given up; 0 for no limit.
+    int64_t max_latency_samples = 0;
 };
 
 /// Power 1 and one constellation on all `carriers`. `mode` is BITS:RATE, such as "4:3/4".

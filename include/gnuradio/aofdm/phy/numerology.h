@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <string>
 #include <vector>
 
 namespace gr::aofdm::phy {
@@ -23,6 +24,10 @@ public:
                         int prefix = -1,
                         std::vector<int> data_carriers = {},
                         std::vector<int> pilot_carriers = {});
+
+    /// That of a standard, such as "wifi-20" or "lte-10"; see docs/air-format.md.
+    /// \throws std::invalid_argument listing the names.
+    static numerology preset(const std::string& name);
 
     int fft_size() const { return d_fft_size; }
     int prefix() const { return d_prefix; }
