@@ -4,6 +4,7 @@
 #include "phy/code_rates.h"
 #include "support/check.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::aofdm::phy {
