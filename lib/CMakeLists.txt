@@ -26,7 +26,9 @@ if(BUILD_TESTING)
     add_executable(qa-core ${tests})
     target_link_libraries(qa-core PRIVATE core-objects PkgConfig::CPPUNIT)
     target_compile_options(qa-core PRIVATE $<$<CONFIG:Release>:-O1>)
-    add_test(NAME core COMMAND qa-core)
+    foreach(shard RANGE 1 6)
+        add_test(NAME core_${shard} COMMAND qa-core ${shard} 6)
+    endforeach()
 endif()
 
 # The blocks call the core's private names, so their library has a core of its own.

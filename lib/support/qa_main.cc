@@ -3,11 +3,14 @@
 
 #include <cppunit/BriefTestProgressListener.h>
 #include <cppunit/TestResult.h>
+#include <cppunit/TestResultCollector.h>
+#include <cppunit/TextOutputter.h>
 #include <cppunit/extensions/TestFactoryRegistry.h>
-#include <cppunit/ui/text/TestRunner.h>
 #include <hwy/targets.h>
 
 #include <iostream>
+#include <memory>
+#include <string>
 
 namespace gr::aofdm::qa {
 
@@ -42,13 +45,23 @@ bytes random_bytes(random_source& random, size_t count, unsigned values)
 
 } // namespace gr::aofdm::qa
 
-int main()
+/// "qa-core 2 4" runs every fourth test from the second, so that cores can share the work.
+int main(int argc, char** argv)
 {
+    const int shard = argc == 3 ? std::stoi(argv[1]) : 1;
+    const int shards = argc == 3 ? std::stoi(argv[2]) : 1;
     for (const int64_t target : hwy::SupportedAndGeneratedTargets())
         std::cout << "Instruction set: " << hwy::TargetName(target) << std::endl;
-    CppUnit::TextUi::TestRunner runner;
+
+    CppUnit::TestResult events;
     CppUnit::BriefTestProgressListener names;
-    runner.eventManager().addListener(&names);
-    runner.addTest(CppUnit::TestFactoryRegistry::getRegistry().makeTest());
-    return runner.run("", false, true, false) ? 0 : 1;
+    CppUnit::TestResultCollector results;
+    events.addListener(&names);
+    events.addListener(&results);
+    const std::unique_ptr<CppUnit::Test> tests(
+        CppUnit::TestFactoryRegistry::getRegistry().makeTest());
+    for (int i = shard - 1; i < tests->getChildTestCount(); i += shards)
+        tests->getChildTestAt(i)->run(&events);
+    CppUnit::TextOutputter(&results, std::cout).write();
+    return results.runTests() > 0 && results.wasSuccessful() ? 0 : 1;
 }
