@@ -4,6 +4,8 @@
 #include "blocks/runtime.h"
 #include "support/process_wide.h"
 
+#include <gnuradio/top_block.h>
+
 #include <atomic>
 #include <future>
 #include <set>
@@ -17,6 +19,7 @@ using namespace std::chrono_literals;
 struct running_calls {
     std::atomic<bool> python_is_exiting = false;
     std::atomic<int> count = 0;
+    std::atomic<int> functions_held = 0;
     std::set<unsigned long> threads; ///< Under the GIL.
 };
 
@@ -52,6 +55,25 @@ void enter_python(const std::function<void()>& work)
     }
 }
 
+/// A function that we hold keeps its script's variables alive, so Python never stops the
+/// flowgraphs among them. One that outlives GNU Radio's block registry aborts the process.
+void stop_flowgraphs()
+{
+    const py::object kind = py::module::import("gnuradio.gr").attr("top_block");
+    for (const py::handle object : py::module::import("gc").attr("get_objects")()) {
+        if (!PyObject_TypeCheck(object.ptr(), reinterpret_cast<PyTypeObject*>(kind.ptr())) ||
+            !py::hasattr(object, "_impl"))
+            continue;
+        std::packaged_task<void()> stop([graph = object.attr("_impl").cast<top_block_sptr>()] {
+            graph->stop();
+            graph->wait();
+        });
+        const auto stopped = stop.get_future();
+        std::thread(std::move(stop)).detach();
+        without_gil([&] { stopped.wait_for(2s); }); // A stuck block must not hold up the exit.
+    }
+}
+
 /// Python's exit is safe only once no call is in progress. Those that take long are
 /// interrupted; one that still goes on is asleep, and is left so.
 void end_calls()
@@ -63,16 +85,20 @@ void end_calls()
                 PyThreadState_SetAsyncExc(thread, PyExc_SystemExit);
         without_gil([] { std::this_thread::sleep_for(5ms); });
     }
+    if (calls().functions_held > 0)
+        stop_flowgraphs();
 }
 
 } // namespace
 
 python_function::python_function(const py::function& function)
     : d_function(function.inc_ref().ptr(), [](PyObject* object) {
+          calls().functions_held--;
           if (!calls().python_is_exiting)
               PyGILState_Check() ? release(object) : Py_AddPendingCall(release, object);
       })
 {
+    calls().functions_held++;
 }
 
 void python_function::run(std::function<void(const caller&)> work) const

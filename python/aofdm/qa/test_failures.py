@@ -206,7 +206,6 @@ def test_simulate_lets_go_of_a_function():
     assert [reference() for reference in references] == [None] * 3
 
 
-ENDS_WHILE_RUNNING = pytest.mark.unsanitized("GNU Radio frees its block registry while it is used")
 METHODS = {
     "quick": "return loading.max_rate(cnr, levels, power)",
     "asleep": "time.sleep(10**6)",
@@ -237,7 +236,6 @@ def script(method, body, **how):
 @pytest.mark.parametrize(
     "keep", ["", "import ctypes; ctypes.pythonapi.Py_IncRef(ctypes.py_object(graph))"]
 )
-@ENDS_WHILE_RUNNING
 def test_a_script_may_end_while_its_method_runs(method, keep):
     body = f"{FLOWGRAPH}graph.start()\n{keep}\ntime.sleep(0.2)\nsys.exit(7)"
     with script(method, body, stdout=subprocess.DEVNULL) as process:
@@ -247,14 +245,31 @@ def test_a_script_may_end_while_its_method_runs(method, keep):
             process.kill()
 
 
+def test_a_flowgraph_that_a_method_keeps_alive_stops_before_the_process_ends():
+    last_of_all = """
+        import atexit, os
+        @atexit.register
+        def count_late_messages():
+            before = log.num_messages()
+            time.sleep(0.1)
+            os._exit(log.num_messages() > before)
+        """
+    body = """
+        log = blocks.message_debug()
+        graph.msg_connect(blocks.message_strobe(pmt.PMT_T, 1), "strobe", log, "store")
+        graph.start()
+        while not log.num_messages():
+            time.sleep(0.01)
+        """
+    parts = last_of_all, PRELUDE.format(METHODS["quick"]), FLOWGRAPH, body
+    code = "".join(map(textwrap.dedent, parts))
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=30)
+    assert result.returncode == 0 and b"Traceback" not in result.stderr
+
+
 @pytest.mark.parametrize("method", ["asleep", "dozing", "busy"])
 @pytest.mark.parametrize(
-    "body",
-    [
-        "aofdm.simulate(loader=mine)",
-        pytest.param(f"{FLOWGRAPH}graph.run()", marks=ENDS_WHILE_RUNNING),
-    ],
-    ids=len,
+    "body", ["aofdm.simulate(loader=mine)", f"{FLOWGRAPH}graph.run()"], ids=len
 )
 def test_one_interrupt_ends_a_method_that_never_returns(method, body):
     with script(method, body, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
