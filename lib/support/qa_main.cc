@@ -45,7 +45,7 @@ bytes random_bytes(random_source& random, size_t count, unsigned values)
 
 } // namespace gr::aofdm::qa
 
-/// "qa-core 2 4" runs every fourth test from the second, so that cores can share the work.
+/// "qa-core 2 4" runs every fourth test from the second, to share them between cores.
 int main(int argc, char** argv)
 {
     const int shard = argc == 3 ? std::stoi(argv[1]) : 1;

@@ -55,22 +55,23 @@ void enter_python(const std::function<void()>& work)
     }
 }
 
-/// A function that we hold keeps its script's variables alive, so Python never stops the
-/// flowgraphs among them. One that outlives GNU Radio's block registry aborts the process.
+/// A function that we hold keeps its script's variables alive, so Python never stops
+/// the flowgraphs among them. One that outlives GNU Radio's block registry may abort.
 void stop_flowgraphs()
 {
     const py::object kind = py::module::import("gnuradio.gr").attr("top_block");
+    auto* const type = reinterpret_cast<PyTypeObject*>(kind.ptr());
     for (const py::handle object : py::module::import("gc").attr("get_objects")()) {
-        if (!PyObject_TypeCheck(object.ptr(), reinterpret_cast<PyTypeObject*>(kind.ptr())) ||
-            !py::hasattr(object, "_impl"))
+        if (!PyObject_TypeCheck(object.ptr(), type) || !py::hasattr(object, "_impl"))
             continue;
-        std::packaged_task<void()> stop([graph = object.attr("_impl").cast<top_block_sptr>()] {
+        const auto graph = object.attr("_impl").cast<top_block_sptr>();
+        std::packaged_task<void()> stop([graph] {
             graph->stop();
             graph->wait();
         });
         const auto stopped = stop.get_future();
         std::thread(std::move(stop)).detach();
-        without_gil([&] { stopped.wait_for(2s); }); // A stuck block must not hold up the exit.
+        without_gil([&] { stopped.wait_for(2s); }); // A block may be stuck.
     }
 }
 
